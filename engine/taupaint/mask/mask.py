@@ -1,0 +1,73 @@
+"""A mask: an ordered list of shapes, and its rasterisation."""
+
+import math
+from functools import lru_cache
+from typing import Annotated
+
+import numpy as np
+
+from taupaint.arrays import Flags, Floats
+from taupaint.mask.grid import Grid
+from taupaint.mask.scanlines import soften
+from taupaint.mask.shapes import AnyShape
+from taupaint.settings import Control, Settings
+
+
+class Mask(Settings, frozen=True):
+    """Shapes in physical coordinates, each adding to or erasing from those before it.
+
+    `taper` is the width in seconds over which an edge goes from 0 to 1: seconds of tau down the
+    panel, and seconds of far-offset moveout across it.
+    """
+
+    shapes: tuple[AnyShape, ...] = ()
+    taper: Annotated[
+        float,
+        Control(
+            "Taper",
+            "The width of the mask's soft edge, in time and in far-offset moveout.",
+            "ms",
+            scale=1e3,
+            low=0,
+        ),
+    ] = 0.0
+
+    def added(self, shape: AnyShape) -> "Mask":
+        """This mask with one more shape."""
+        return self.replace(shapes=(*self.shapes, shape))
+
+    def cells(self, grid: Grid) -> Flags:
+        """Which cells `[p, tau]` are painted, before the taper."""
+        cells = _painted(self.shapes[:-1], grid).copy()
+        for shape in self.shapes[-1:]:
+            shape.paint(cells, grid)
+        return cells
+
+    def raster(self, grid: Grid) -> Floats:
+        """Factors `[p, tau]` from 0 to 1."""
+        return tapered(self.cells(grid), self.taper, grid)
+
+
+def tapered(cells: Flags, taper: float, grid: Grid) -> Floats:
+    """`cells` as factors whose edges are `taper` seconds wide."""
+    soft = np.empty(grid.shape, np.float32)
+    down = _window(taper / (grid.dp * grid.leverage or math.inf), grid.shape[0])
+    soften(cells, down, _window(taper / grid.dt, grid.shape[1]), soft)
+    return soft
+
+
+# While a shape is being drawn, all those under it stay the same.
+@lru_cache(maxsize=4)
+def _painted(shapes: tuple[AnyShape, ...], grid: Grid) -> Flags:
+    cells = np.zeros(grid.shape, np.bool_)
+    for shape in shapes:
+        shape.paint(cells, grid)
+    return cells
+
+
+def _window(width: float, cells: int) -> Floats:
+    """A cosine window `width` cells wide, which turns a step into a raised-cosine ramp."""
+    width = min(max(width, 1.0), 2.0 * cells)
+    reach = math.ceil(width / 2) - 1
+    window = np.cos(np.pi * np.arange(-reach, reach + 1) / width)
+    return np.asarray(window / window.sum(), np.float32)

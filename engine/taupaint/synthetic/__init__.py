@@ -1,0 +1,1 @@
+"""Synthetic gathers whose truth is known."""
