@@ -2,11 +2,26 @@
 
 from typing import get_args
 
+from taupaint.radon.paths.absolute_linear import AbsoluteLinear
+from taupaint.radon.paths.apex_parabolic import ApexParabolic
 from taupaint.radon.paths.base import Axis, Path
+from taupaint.radon.paths.formula import Formula
+from taupaint.radon.paths.foster_mosher import FosterMosher
 from taupaint.radon.paths.linear import Linear
 from taupaint.radon.paths.parabolic import Parabolic
 
-AnyPath = Parabolic | Linear
+AnyPath = Parabolic | Linear | AbsoluteLinear | FosterMosher | ApexParabolic | Formula
 PATHS: tuple[type[Path], ...] = get_args(AnyPath)
 
-__all__ = ["PATHS", "AnyPath", "Axis", "Linear", "Parabolic", "Path"]
+__all__ = [
+    "PATHS",
+    "AbsoluteLinear",
+    "AnyPath",
+    "ApexParabolic",
+    "Axis",
+    "Formula",
+    "FosterMosher",
+    "Linear",
+    "Parabolic",
+    "Path",
+]
