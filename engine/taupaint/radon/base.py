@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +44,19 @@ class Operator(ABC):
     def adjoint(self, samples: ArrayLike) -> Floats:
         """Stack samples `[trace, time]` along the paths into a panel `[p, tau]`."""
         return self._adjoint(_fitting("samples", "[trace, time]", samples, self.geometry.shape))
+
+    def diagonal(self, weights: Floats) -> float:
+        """The typical diagonal element of `L^T W L`, for one weight a trace."""
+        return float(weights.sum())
+
+    def approximate_inverse(
+        self, weights: Floats, damping: float
+    ) -> Callable[[Floats], Floats] | None:
+        """A cheap symmetric positive definite likeness of `(L^T W L + damping * diagonal)^-1`.
+
+        It maps panels to new panels, as a preconditioner. None if the operator knows of none.
+        """
+        return None
 
     @abstractmethod
     def _forward(self, values: Floats) -> Floats:

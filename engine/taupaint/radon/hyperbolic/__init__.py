@@ -1,0 +1,1 @@
+"""Operators for hyperbolic paths: one sum, and several ways to compute it."""

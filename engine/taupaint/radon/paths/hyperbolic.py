@@ -1,0 +1,152 @@
+"""Hyperbolas: reflections in gathers that have had no NMO."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+
+from taupaint.arrays import Floats
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather, Geometry
+from taupaint.radon.base import Band, Operator
+from taupaint.radon.hyperbolic.choice import ScanOperator
+from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
+from taupaint.radon.paths.base import Axis, Path, count_for, straight_line
+from taupaint.radon.paths.linear import slowness_axes
+from taupaint.settings import Control
+from taupaint.spectrum import Bandwidth, round_figures
+
+_LEAST_TOLERANCE = 1e-5
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+_VELOCITIES = (1300.0, 6000.0)  # In m/s: from below water to above the fastest stacking velocity.
+_FIT_STEPS = 20
+
+
+def _order(axis: str) -> Control:
+    tip = f"The butterfly's Chebyshev points a box along {axis}; if unset, the tolerance decides."
+    return Control(f"q, {axis}", tip, low=2, high=20, rare=True)
+
+
+class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
+    """`t^2 = tau^2 + p^2 x^2`, with the slowness p in seconds per offset unit.
+
+    With a `shift` S and an `apex`, `t = tau (1 - 1/S) + sqrt((tau/S)^2 + p^2 (x - apex)^2 / S)`.
+    Every method computes the same band-limited sum, to within `tolerance` in relative RMS.
+    """
+
+    label: ClassVar[str] = "Hyperbolic"
+
+    method: Annotated[
+        Literal["auto", "butterfly", "scan", "exact"],
+        Control(
+            "Method",
+            "How the sum is computed; all give the same result to within the tolerance.",
+            words=("Fastest", "Butterfly", "Scan", "Exact (slow)"),
+        ),
+    ] = "auto"
+    tolerance: Annotated[
+        float,
+        Control(
+            "Tolerance",
+            "The relative error allowed in the transform; less costs more time.",
+            low=_LEAST_TOLERANCE,
+            high=0.5,
+            log=True,
+        ),
+    ] = 1e-2
+    shift: Annotated[
+        float,
+        Control(
+            "Shift",
+            "1 gives plain hyperbolas; more follows the far offsets of a layered earth.",
+            low=1,
+            high=100,
+            rare=True,
+        ),
+    ] = 1.0
+    apex: Annotated[
+        float, Control("Apex", "The offset at which every path is earliest.", "{x}", rare=True)
+    ] = 0.0
+    boxes: Annotated[
+        int | None,
+        Control(
+            "N",
+            "The butterfly's boxes along each axis, a power of two; if unset, cost decides.",
+            low=2,
+            high=1024,
+            log=True,
+            rare=True,
+        ),
+    ] = None
+    q_frequency: Annotated[int | None, _order("frequency")] = None
+    q_offset: Annotated[int | None, _order("offset")] = None
+    q_tau: Annotated[int | None, _order("tau")] = None
+    q_slowness: Annotated[int | None, _order("slowness")] = None
+    splits: Annotated[
+        int | None,
+        Control(
+            "Sub-bands",
+            "How many butterflies share the band; if unset, cost decides.",
+            low=1,
+            high=16,
+            rare=True,
+        ),
+    ] = None
+    memory: Annotated[
+        float,
+        Control(
+            "Memory",
+            "The most that the transform's plan may take.",
+            "MB",
+            low=1,
+            log=True,
+            rare=True,
+        ),
+    ] = 1000.0
+
+    def check(self) -> None:
+        super().check()
+        if self.p_min < 0:
+            raise TaupaintError(
+                "A hyperbola's slowness cannot be negative, as p and -p give the same path. "
+                "Start the range (p_min) at zero or above."
+            )
+        if self.boxes is not None and self.boxes & (self.boxes - 1):
+            below = 1 << (self.boxes.bit_length() - 1)
+            raise TaupaintError(
+                f"The butterfly's N (boxes) must be a power of two, not {self.boxes}. "
+                f"Use {below} or {2 * below}."
+            )
+
+    @classmethod
+    def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
+        far = gather.geometry.far or 1.0
+        end = max(float(gather.times[-1]), gather.dt * gather.samples.shape[1])
+        if gather.unit in _METRES:
+            high, low = (_METRES[gather.unit] / velocity for velocity in _VELOCITIES)
+        else:
+            high, low = end / far, 0.0
+        # A small spread over soft ground holds slower events; a long one cannot record slow ones.
+        high = round_figures(float(np.clip(high, 0.1 * end / far, 2 * end / far)))
+        low = round_figures(min(low, high / 4))
+        return cls(low, high, count_for((high - low) * far, spectrum))
+
+    def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
+        return slowness_axes(unit)
+
+    def times(self, tau: Floats | float, p: float, offsets: Floats) -> Floats:
+        return Hyperbola(self.shift)(tau, p, offsets - self.apex)
+
+    def fit(self, offsets: Floats, times: Floats) -> tuple[Floats, Floats]:
+        squares, lean = np.square(offsets - self.apex) / self.shift, 1 - 1 / self.shift
+        tau = times.min(axis=-1)
+        for _ in range(_FIT_STEPS if lean else 1):
+            intercept, slope = straight_line(squares, np.square(times - lean * tau[..., None]))
+            tau = lean * tau + np.sqrt(np.maximum(intercept, 0.0))
+        return tau, np.sqrt(np.maximum(slope, 0.0))
+
+    def leverage(self, geometry: Geometry) -> float:
+        return float(np.abs(geometry.offsets - self.apex).max() / np.sqrt(self.shift))
+
+    def operator(self, geometry: Geometry, band: Band | None) -> Operator:
+        layout = Layout(geometry, self.p, Hyperbola(self.shift), self.apex, band)
+        return ScanOperator(layout, self.tolerance)
