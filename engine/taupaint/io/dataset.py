@@ -1,0 +1,240 @@
+"""A dataset: a lazy sequence of gathers, with the account of how they were read."""
+
+import operator
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, Self, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from taupaint import files
+from taupaint.arrays import Floats, Integers
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.io.options import ReadOptions
+
+Kind = Literal["cmp", "shot", "section"]
+Headers = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A file as it was when it was opened."""
+
+    path: Path
+    size: int
+    modified: int
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        try:
+            status = path.stat()
+        except OSError as error:
+            raise files.refusal("read", path, error) from error
+        return cls(path, status.st_size, status.st_mtime_ns)
+
+    def require_unchanged(self, stream: BinaryIO) -> None:
+        status = os.fstat(stream.fileno())
+        if (status.st_size, status.st_mtime_ns) != (self.size, self.modified):
+            raise TaupaintError(f"{self.path} has changed since it was opened. Open it again.")
+
+    @contextmanager
+    def reading(self) -> Iterator[BinaryIO]:
+        """The open file, which must be unchanged both before and after the block."""
+        try:
+            with self.path.open("rb") as stream:
+                self.require_unchanged(stream)
+                yield stream
+                self.require_unchanged(stream)
+        except OSError as error:
+            raise files.refusal("read", self.path, error) from error
+
+
+@dataclass(frozen=True)
+class Description:
+    """What can be shown of a file before it is understood."""
+
+    format: str
+    text_header: str
+    trace_headers: Headers
+
+
+class Dataset(ABC):
+    """Gathers by position. Picklable and safe to read from any thread; it keeps no file open.
+
+    `notes` lists everything assumed or repaired, and `undecided` names the options that the user
+    should be asked about. `complete` is False for a preview of the start of a file.
+    """
+
+    name: str
+    format: str
+    keys: NDArray[Any]
+    key_name = "Gather"
+    kind: Kind = "section"
+    suffix = ".sgy"
+    paths: tuple[Path, ...] = ()
+    source: tuple[Path, ...] = ()
+    options = ReadOptions()
+    text_header = ""
+    undecided: tuple[str, ...] = ()
+    complete = True
+    notes: list[str]
+
+    @abstractmethod
+    def _read(self, index: int) -> Gather: ...
+
+    @abstractmethod
+    def rows(self, index: int) -> Integers:
+        """Where the traces of one gather stand among all the traces, counted from 0."""
+
+    @property
+    @abstractmethod
+    def trace_count(self) -> int: ...
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, index: SupportsIndex) -> Gather:
+        return self._read(self.position(index))
+
+    def __iter__(self) -> Iterator[Gather]:
+        return map(self._read, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"Dataset({self.name!r}, {self.format}, {counted(len(self), 'gather')})"
+
+    def position(self, index: SupportsIndex) -> int:
+        """`index` counted from the start, or an IndexError."""
+        number = operator.index(index)
+        if not -len(self) <= number < len(self):
+            raise IndexError(f"{self.name} has {counted(len(self), 'gather')}: no index {number}.")
+        return number % len(self)
+
+    def index_of(self, key: float) -> int:
+        """The position of the gather with this CDP, shot or other number."""
+        found = np.flatnonzero(self.keys == key)
+        if not len(found):
+            raise TaupaintError(
+                f"{self.name} has no {self.key_name} {key}. "
+                f"Choose from {self.keys.min():.10g} to {self.keys.max():.10g}."
+            )
+        return int(found[0])
+
+    def trace_headers(self, index: int) -> Headers:
+        """Each header word of one gather, with a value for each trace."""
+        gather = self[index]
+        return {"offset": gather.offsets, "weight": gather.weights}
+
+    def facts(self) -> list[tuple[str, str]]:
+        """What the data holds, as labels and values."""
+        first = self[0]
+        times, offsets = first.times, first.offsets
+        keys = f"{self.keys.min():.10g}" + (f" to {self.keys.max():.10g}" if len(self) > 1 else "")
+        return [
+            ("Format", self.format),
+            *self._storage(),
+            ("Gathers", f"{len(self)} ({self.key_name} {keys})"),
+            ("Traces", f"{self.trace_count}"),
+            ("Samples", f"{len(times)} at {seconds(first.dt)}"),
+            ("Times", f"{times[0]:g} to {times[-1]:g} s"),
+            (
+                "Offsets" if len(self) == 1 else "Offsets in the first gather",
+                f"{offsets.min():g} to {offsets.max():g} {first.unit}",
+            ),
+        ]
+
+    def _storage(self) -> list[tuple[str, str]]:
+        return []
+
+
+class MemoryDataset(Dataset):
+    """Gathers that are in memory, or that the sequence makes when asked."""
+
+    format = "Synthetic"
+
+    def __init__(
+        self,
+        gathers: Sequence[Gather],
+        name: str,
+        keys: ArrayLike | None = None,
+        kind: Kind = "cmp",
+    ) -> None:
+        if keys is None:
+            own = [each.key for each in gathers] if isinstance(gathers, list | tuple) else [None]
+            distinct = None not in own and len(set(own)) == len(own)
+            keys = np.array(own) if distinct else np.arange(1, len(gathers) + 1)
+        self.keys = np.array(keys)
+        if not len(gathers) or self.keys.shape != (len(gathers),):
+            raise TaupaintError("A dataset needs at least one gather, and one key for each.")
+        if len(np.unique(self.keys)) < len(self.keys):
+            raise TaupaintError("Two gathers have the same key. Give each its own.")
+        self.name, self.kind, self.notes = name, kind, []
+        self.key_name = {"cmp": "CDP", "shot": "Shot", "section": "Section"}[kind]
+        self._gathers = gathers
+        self._counts = np.zeros(len(gathers), np.int64)
+
+    def _read(self, index: int) -> Gather:
+        gather, key = self._gathers[index], self.keys[index].item()
+        self._counts[index] = len(gather.offsets)
+        return gather if gather.key == key else gather.replace(key=key)
+
+    def rows(self, index: int) -> Integers:
+        index = self.position(index)
+        for unseen in np.flatnonzero(self._counts[: index + 1] == 0):
+            self._read(int(unseen))
+        return self._counts[:index].sum() + np.arange(self._counts[index])
+
+    @property
+    def trace_count(self) -> int:
+        return int(self.rows(-1)[-1]) + 1
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def seconds(value: float) -> str:
+    return f"{value * 1e3:g} ms" if abs(value) < 1 else f"{value:g} s"
+
+
+def usable(samples: Floats) -> tuple[NDArray[np.bool_], str]:
+    """Which traces are finite and not all zero, and words for the others, if there are any."""
+    low, high = samples.min(axis=1), samples.max(axis=1)
+    broken, empty = ~(np.isfinite(low) & np.isfinite(high)), (low == 0) & (high == 0)
+    kinds = {"all-zero trace": empty.sum(), "NaN or infinite trace": broken.sum()}
+    words = " and ".join(counted(int(count), kind) for kind, count in kinds.items() if count)
+    return ~(broken | empty), words
+
+
+def left_out(traces: str) -> str:
+    return f"Given weight zero, and passed through unchanged: {traces}."
+
+
+def differing(old: Floats, new: Floats) -> NDArray[np.bool_]:
+    """Which traces have changed, at the precision of `new`. NaN equals NaN here."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        old = old.astype(new.dtype, copy=False)
+    unequal = old != new
+    if np.isnan(old.min()):
+        unequal &= ~(np.isnan(old) & np.isnan(new))
+    return np.asarray(unequal.any(axis=1))
+
+
+def require_like(gather: Gather, offsets: Floats, length: int, dt: float, t0: float) -> None:
+    """Refuse a gather that the headers of the one it replaces would describe wrongly."""
+    fits = (
+        gather.samples.shape == (len(offsets), length)
+        and abs(gather.dt - dt) <= 1e-9 * dt
+        and abs(gather.t0 - t0) <= 1e-4 * dt
+        and np.abs(gather.offsets - offsets).max() <= 1e-6 * np.abs(offsets).max()
+    )
+    if not fits:
+        raise TaupaintError(
+            f"{gather!r} does not have the offsets and times of the gather that it replaces. "
+            "Use write_gathers, which makes new headers."
+        )

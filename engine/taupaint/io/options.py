@@ -1,0 +1,100 @@
+"""What the user may say about a file, over what the file says about itself."""
+
+from typing import Annotated, Any, Literal
+
+from taupaint.errors import TaupaintError
+from taupaint.settings import Control, Settings
+
+SampleFormat = Literal[
+    "ibm", "float32", "float64",
+    "int8", "int16", "int24", "int32", "int64",
+    "uint8", "uint16", "uint24", "uint32", "uint64",
+]  # fmt: skip
+
+
+class NeedsDecision(TaupaintError):
+    """The file cannot be opened until the field `option` of `ReadOptions` is given.
+
+    `choices` lists the values that would do, where they are few.
+    """
+
+    def __init__(self, message: str, option: str, choices: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = choices
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.option, self.choices)
+
+
+class Spaced(Settings, frozen=True, tag="spaced"):
+    """Offsets `first + i * spacing` for trace i of each gather."""
+
+    first: Annotated[float, Control("First offset", "The offset of the first trace.", "{x}")]
+    spacing: Annotated[
+        float, Control("Spacing", "The step to the next trace; negative if far is first.", "{x}")
+    ]
+
+
+class Distances(Settings, frozen=True, tag="distances"):
+    """A distance for each station, named as STA, NET.STA, NET.STA.LOC.CHA or by its file."""
+
+    rows: tuple[tuple[str, float], ...]
+
+
+class ReadOptions(Settings, frozen=True, omit_defaults=True):
+    """Overrides for opening data. None leaves the matter to the file."""
+
+    dt: Annotated[
+        float | None,
+        Control("Sample interval", "The time between samples.", "ms", 1e3, low=1e-12, high=1e9),
+    ] = None
+    offsets: Annotated[
+        tuple[float, ...] | Spaced | Distances | str | int | None,
+        Control(
+            "Offsets",
+            "Values, a first offset and spacing, a header word or byte, or a table of distances.",
+        ),
+    ] = None
+    gather_key: Annotated[
+        str | int | None,
+        Control("Gather key", "The header word or byte that traces of one gather share, or none."),
+    ] = None
+    byte_order: Annotated[
+        Literal["big", "little"] | None,
+        Control(
+            "Byte order",
+            "The order of the bytes in a SEG-Y or SU file's numbers.",
+            words=("Big-endian", "Little-endian"),
+        ),
+    ] = None
+    sample_format: Annotated[
+        SampleFormat | None,
+        Control("Sample format", "How a SEG-Y or SU file's samples are really stored."),
+    ] = None
+    unit: Annotated[
+        str | None,
+        Control("Offset unit", "What the offsets are in, such as m, ft, km or deg; a label only."),
+    ] = None
+    align: Annotated[
+        str | None,
+        Control("Align on", "The SAC marker (a, o, t0 to t9), start or clock that is time zero."),
+    ] = None
+    t0: Annotated[
+        float | None,
+        Control("First sample", "The time of the first sample.", "s", low=-1e12, high=1e12),
+    ] = None
+    matrix: Annotated[
+        str | None, Control("Matrix", "The variable of an array file that holds the samples.")
+    ] = None
+    times: Annotated[
+        str | None, Control("Time axis", "The variable of an array file that holds the times.")
+    ] = None
+    traces_in: Annotated[
+        Literal["rows", "columns"] | None,
+        Control(
+            "Traces are",
+            "Which way round an array file's matrix is stored.",
+            words=("Rows", "Columns"),
+        ),
+    ] = None

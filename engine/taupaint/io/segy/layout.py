@@ -1,0 +1,307 @@
+"""Where the traces of a SEG-Y or SU file lie, worked out from evidence.
+
+Any header field may be junk, so each reading that the headers allow is tried against the file. A
+reading is right if trace headers turn up where it expects them, and if it accounts for the size.
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from taupaint.errors import TaupaintError
+from taupaint.io.dataset import Stamp
+from taupaint.io.options import NeedsDecision, ReadOptions
+from taupaint.io.segy import samples
+from taupaint.io.segy.words import (
+    BINARY,
+    HEADER,
+    PREAMBLE,
+    TEXT,
+    WORDS,
+    Bytes,
+    Order,
+    decode_text,
+    is_text,
+)
+
+_PROBES = 24
+_MOST_TEXTS = 10_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Traces of `length` samples, each after `header` bytes, from byte `start` up to `end`."""
+
+    order: Order
+    format: samples.Format
+    length: int
+    start: int
+    end: int
+    header: int = HEADER
+    preamble: bytes = b""
+
+    @property
+    def su(self) -> bool:
+        return not self.preamble
+
+    @property
+    def stride(self) -> int:
+        return self.header + self.length * self.format.width
+
+    @property
+    def count(self) -> int:
+        return max(self.end - self.start, 0) // self.stride
+
+    @property
+    def spare(self) -> int:
+        """Bytes after the last whole trace."""
+        return (self.end - self.start) % self.stride
+
+    @property
+    def revision_2(self) -> bool:
+        # Some little-endian writers swap the two bytes as if they were one number.
+        version = tuple(self.preamble[3500:3502])
+        return version in ((2, 0), (2, 1)) or (self.order == "<" and version in ((0, 2), (1, 2)))
+
+    def binary(self, name: str) -> Any:
+        """A word of the binary header, or zero if there is none."""
+        if self.su:
+            return 0
+        return BINARY[name].of(np.frombuffer(self.preamble, np.uint8), self.order).item()
+
+
+class _Evidence(NamedTuple):
+    """For a layout; a better one compares greater."""
+
+    lined_up: bool
+    fits: bool
+    plausible: bool
+
+
+def read_at(stream: BinaryIO, position: int, size: int) -> bytes:
+    stream.seek(position)
+    return stream.read(size)
+
+
+def header_at(stream: BinaryIO, position: int) -> Bytes:
+    return np.frombuffer(read_at(stream, position, HEADER).ljust(HEADER, b"\0"), np.uint8)
+
+
+def spread(count: int, most: int) -> list[int]:
+    """Up to `most` of `range(count)`: the first few, and the rest from all over."""
+    if count <= most:
+        return list(range(count))
+    return sorted({0, 1, 2, 3, *np.linspace(0, count - 1, most - 4).astype(int).tolist()})
+
+
+def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[Layout, list[str]]:
+    """The layout of a file and notes on it, or a refusal."""
+    orders: dict[str | None, tuple[Order, ...]] = {"big": (">",), "little": ("<",)}
+    allowed = orders.get(options.byte_order, (">", "<"))
+    chosen = samples.BY_NAME.get(options.sample_format or "")
+    as_su = [_as_su(stream, stamp.size, order, chosen or samples.IEEE) for order in allowed]
+    su = [layout for layout in as_su if layout is not None]
+    ranked = [(_weigh(stream, layout), layout) for layout in su]
+    sound = [layout for evidence, layout in ranked if evidence.lined_up]
+    sound = [layout for layout in sound if not layout.spare] or sound
+    if len(sound) == 2:
+        layout = min(sound, key=lambda layout: _strangeness(stream, layout))
+        order = "big" if layout.order == ">" else "little"
+        return layout, [f"Both byte orders fit the file's size. The values suggest {order}-endian."]
+    if sound:
+        return sound[0], []
+
+    preamble = read_at(stream, 0, PREAMBLE)
+    blanks = [Layout(order, samples.IEEE, 0, 0, stamp.size, HEADER, preamble) for order in allowed]
+    blanks = blanks if len(preamble) == PREAMBLE else []
+    labelled = [blank for blank in blanks if blank.binary("format") in samples.BY_CODE]
+    if preamble[3296:3300] == b"\2\1\4\3":
+        raise TaupaintError(
+            f"{stamp.path} has its bytes swapped in pairs. Convert it to big- or little-endian."
+        )
+    tried = [
+        layout
+        for blank in labelled or (blanks if chosen else [])
+        for layout in _as_segy(stream, blank, chosen or samples.BY_CODE[blank.binary("format")])
+    ]
+    if found := _best(stream, tried):
+        return found, _disagreements(stream, found)
+
+    for layout in (*su, *tried):
+        require_one_length(stream, stamp, layout, 0)
+    widths = [samples.BY_CODE[code] for code in (5, 3, 8, 7, 6)]
+    for blank, form in product(blanks, widths):
+        other = _best(stream, list(_as_segy(stream, blank, form)))
+        if other and _weigh(stream, other).lined_up:
+            said = chosen.name if chosen else f"code {blank.binary('format')}"
+            raise NeedsDecision(
+                f"The sample format of {stamp.path} ({said}) is unknown or does not fit: its "
+                f"samples take {form.width} bytes each. Give the sample format (sample_format=).",
+                "sample_format",
+                tuple(each.name for each in samples.FORMATS if each.width == form.width),
+            )
+    if options.byte_order or chosen:
+        raise TaupaintError(
+            f"{stamp.path} is not SEG-Y or SU with the byte order and sample format given. "
+            "Leave them to be detected."
+        )
+    if labelled and (is_text(preamble[:80]) or not any(preamble[:80])):
+        raise TaupaintError(
+            f"{stamp.path} starts like SEG-Y, but holds no whole trace that agrees with its "
+            f"headers ({labelled[0].binary('ns')} samples a trace, in {stamp.size:,} bytes). "
+            "It is damaged or cut short: get a new copy."
+        )
+    raise not_seismic(stamp)
+
+
+def not_seismic(stamp: Stamp) -> TaupaintError:
+    return TaupaintError(
+        f"{stamp.path} is {'' if stamp.size else 'empty, so it is '}not seismic data that TauPaint "
+        "knows. Choose a SEG-Y, SU, SEG-2, SAC, miniSEED, .mat, .npz or .npy file."
+    )
+
+
+def require_one_length(stream: BinaryIO, stamp: Stamp, layout: Layout, first: int) -> None:
+    """Refuse the file if, from trace `first` on, it is a chain of traces of their own lengths."""
+    position = layout.start + first * layout.stride
+    interval = WORDS["dt"].of(header_at(stream, layout.start), layout.order)
+    lengths = [layout.length] if first else []
+    while position + HEADER <= layout.end:
+        header = header_at(stream, position)
+        length = int(WORDS["ns"].of(header, layout.order))
+        if not length or WORDS["dt"].of(header, layout.order) != interval:
+            return
+        lengths.append(length)
+        position += layout.header + length * layout.format.width
+        if len(lengths) > 10_000 or (len(lengths) > 8 and length != lengths[0] and interval):
+            break
+    if len(set(lengths)) > 1 and (position == layout.end or len(lengths) > 3):
+        raise TaupaintError(
+            f"{stamp.path} has traces of different lengths ({min(lengths)} and {max(lengths)} "
+            "samples). Pad them to one length first, for example with suvlength."
+        )
+
+
+def _looks_like_header(header: Bytes) -> bool:
+    """Trace headers have zero bytes, unlike text, and do not repeat, unlike a flat picture."""
+    repeats = header.any() and (header[108:-12] == header[120:]).all() and header[114:116].any()
+    return np.count_nonzero(header) <= HEADER - 12 and not repeats
+
+
+def _as_su(stream: BinaryIO, size: int, order: Order, form: samples.Format) -> Layout | None:
+    header = header_at(stream, 0)
+    length = int(WORDS["ns"].of(header, order))
+    sound = length and _looks_like_header(header) and not is_text(header[:40].tobytes())
+    return Layout(order, form, length, 0, size) if sound else None
+
+
+def _as_segy(stream: BinaryIO, blank: Layout, form: samples.Format) -> Iterator[Layout]:
+    """Each reading that the binary header allows, the most literal first."""
+    word = blank.binary
+    starts = [PREAMBLE + TEXT * max(word("texts"), 0), PREAMBLE]
+    starts.insert(0 if word("texts") < 0 else 2, _after_texts(stream, word("texts") < 0))
+    if blank.revision_2 and word("start") >= PREAMBLE:
+        starts.insert(0, word("start"))
+    ends = [blank.end]
+    if blank.revision_2 and word("trailers") > 0:
+        last = blank.end - TEXT * word("trailers")
+        ends = [last] if last > 0 and is_text(read_at(stream, last, 80)) else [blank.end, last]
+    for start in dict.fromkeys(start for start in starts if start < blank.end):
+        header = header_at(stream, start)
+        if not _looks_like_header(header):
+            continue
+        named = decode_text(read_at(stream, start + 2 * HEADER - 8, 8)) == "SEG00001"
+        declared = [n for n in (word("extras"), word("long_extras")) if 0 < n < 256]
+        extras = (declared or [1]) if named else [*declared, 0] if blank.revision_2 else [0]
+        lengths = [word("ns"), int(WORDS["ns"].of(header, blank.order))]
+        if blank.revision_2:
+            lengths.append(word("long_ns"))
+        for extra, length, end in product(extras, dict.fromkeys(lengths), ends):
+            if length > 0:
+                size = HEADER * (1 + extra)
+                yield replace(blank, format=form, length=length, start=start, end=end, header=size)
+
+
+def _after_texts(stream: BinaryIO, until_stanza: bool) -> int:
+    """The end of the extended text headers, going by their content."""
+    after_text = PREAMBLE
+    for start in range(PREAMBLE, PREAMBLE + _MOST_TEXTS * TEXT, TEXT):
+        block = read_at(stream, start, TEXT)
+        if len(block) < TEXT:
+            break
+        squeezed = (block.decode("latin-1") + block.decode("cp037")).replace(" ", "").lower()
+        if "((seg:endtext))" in squeezed or "((endtext))" in squeezed:
+            return start + TEXT
+        if after_text == start and is_text(block[:HEADER]):
+            after_text += TEXT
+        elif not until_stanza:
+            break
+    return after_text
+
+
+def _weigh(stream: BinaryIO, layout: Layout) -> _Evidence:
+    if layout.count == 0:
+        return _Evidence(False, False, False)
+    fits = layout.spare == 0
+    rows = spread(layout.count + (layout.spare >= HEADER), _PROBES)
+    headers = np.array([header_at(stream, layout.start + row * layout.stride) for row in rows])
+    lengths, intervals = (WORDS[name].of(headers, layout.order) for name in ("ns", "dt"))
+    if len(rows) == 1:
+        agreed = lengths[0] == layout.length
+        return _Evidence(fits and bool(agreed), fits, fits or (bool(agreed) and not layout.su))
+    alike = (headers[1:] == headers[0]).mean(axis=1)
+    if lengths[0] or intervals[0]:
+        same_length = (lengths[1:] == lengths[0]) & (lengths[0] > 0)
+        same_interval = (intervals[1:] == intervals[0]) & (intervals[0] > 0)
+        found = same_length if layout.su else same_length | same_interval
+        lined_up = (found & (alike > 0.3)).mean() > 0.6
+    else:
+        lined_up = headers.any(axis=1).all() and alike.min() > 0.8
+    return _Evidence(bool(lined_up), fits, bool(lined_up or (fits and np.median(alike) > 0.7)))
+
+
+def _best(stream: BinaryIO, layouts: list[Layout]) -> Layout | None:
+    def merit(pair: tuple[_Evidence, Layout]) -> tuple[Any, ...]:
+        evidence, layout = pair
+        # Headers also line up at a multiple of the true stride, and from a later trace on.
+        return evidence.lined_up, layout.count if evidence.lined_up else 0, evidence.fits
+
+    weighed = [(_weigh(stream, layout), layout) for layout in layouts]
+    plausible = [pair for pair in weighed if pair[0].plausible]
+    return max(plausible, key=merit)[1] if plausible else None
+
+
+def _strangeness(stream: BinaryIO, layout: Layout) -> tuple[float, bool]:
+    """In the wrong byte order, header words are huge and sample exponents jump about."""
+    rows = spread(layout.count, _PROBES)
+    raw = b"".join(read_at(stream, row * layout.stride, layout.stride) for row in rows)
+    traces = np.frombuffer(raw, np.uint8).reshape(len(rows), -1)
+    words = traces[:, :28].view(layout.order + "i4").astype(float)
+    score = float(np.log2(1 + np.abs(words)).mean())
+    score += 2 * bool(WORDS["dt"].of(traces[0], layout.order) % 25)
+    if layout.format.width == 4:
+        stored = traces[:, HEADER:].view(layout.order + "u4")
+        exponents = (stored[stored != 0] >> 23 & 0xFF).astype(float)
+        score += float(np.abs(exponents - 127).mean()) / 4 if exponents.size else 0
+        score += float(exponents.std()) if exponents.size else 0
+    return score, (layout.order == "<") != (sys.byteorder == "little")
+
+
+def _disagreements(stream: BinaryIO, layout: Layout) -> list[str]:
+    notes = []
+    in_trace = int(WORDS["ns"].of(header_at(stream, layout.start), layout.order))
+    if layout.length < 65536 and {layout.binary("ns"), in_trace or layout.length} != {
+        layout.length
+    }:
+        notes.append(
+            f"The sample counts disagree: {layout.binary('ns')} in the binary header and "
+            f"{in_trace} in the trace headers. Used {layout.length}, which fits the file's size."
+        )
+    texts = (layout.start - PREAMBLE) // TEXT
+    if texts and layout.binary("texts") not in (texts, -1):
+        notes.append(f"Found {texts} extended text headers that the binary header does not count.")
+    return notes

@@ -1,0 +1,238 @@
+"""A SEG-Y or SU file as a dataset."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taupaint import limits
+from taupaint.arrays import Floats, Integers
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.io.dataset import Dataset, Description, Headers, Kind, Stamp, left_out, usable
+from taupaint.io.offsets import ASK, given_offsets
+from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
+from taupaint.io.segy import samples, survey, words
+from taupaint.io.segy.index import Columns, read_columns
+from taupaint.io.segy.layout import Layout, find_layout, header_at, read_at
+from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order, Word
+
+PEEK_BYTES = 32 << 20
+SURVEY_SAMPLES_BELOW_BYTES = 16 << 20
+_TEXTS_SHOWN = 32
+_KEYS: dict[Word | None, tuple[str, Kind]] = {
+    WORDS["cdp"]: ("CDP", "cmp"),
+    WORDS["fldr"]: ("Shot", "shot"),
+    WORDS["ep"]: ("Source point", "shot"),
+    WORDS["iline"]: ("Inline", "section"),
+    WORDS["xline"]: ("Crossline", "section"),
+    None: ("Gather", "section"),
+}
+
+
+class SegyDataset(Dataset):
+    """Holds a few numbers for each trace, and reads samples when asked.
+
+    With `preview`, only the gathers in the first `PEEK_BYTES` are found.
+    """
+
+    def __init__(self, path: Path, options: ReadOptions, preview: bool = False) -> None:
+        self.stamp = Stamp.of(path)
+        self.name, self.paths, self.options = path.name, (path,), options
+        key, source = options.gather_key, options.offsets
+        key_word = None if key is None or str(key).lower() == "none" else words.find_word(key)
+        named = isinstance(source, str | int) and source != "coordinates"
+        offset_word = words.find_word(str(source)) if named else None
+        with self.stamp.reading() as stream:
+            layout, self.notes = find_layout(stream, self.stamp, options)
+            found = survey.Findings(self.notes)
+            if options.sample_format is None:
+                layout = replace(layout, format=survey.true_format(stream, layout, found))
+            else:
+                self.notes.append(f"The samples are read as {layout.format.label}s, as given.")
+            count = layout.count
+            if preview:
+                count = min(count, max(PEEK_BYTES // layout.stride, 2))
+            more = [word for word in (key_word, offset_word) if word]
+            columns = read_columns(stream, self.stamp, layout, count, more)
+            survey.check_lengths(stream, self.stamp, layout, columns, found)
+            self.text_header = _text_header(stream, layout)
+        self.layout, self.complete, self._count = layout, count == layout.count, count
+        self.format, self.suffix = ("SU", ".su") if layout.su else ("SEG-Y", ".sgy")
+        self._dt, self._intervals = survey.interval(self.stamp, layout, columns, options.dt, found)
+        if options.t0 is None:
+            self._starts = survey.start_times(layout, columns, found)
+        else:
+            self._starts = np.array([options.t0])
+            self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
+        self._live = survey.live_flags(columns, found)
+        self.key_word = survey.gather_key(layout, columns, found) if key is None else key_word
+        self._find_gathers(columns)
+        self._offsets = self._find_offsets(columns, offset_word, found)
+        self.unit = options.unit or {1: "m", 2: "ft"}.get(layout.binary("feet"), "")
+        if not self.unit:
+            self.unit = "m"
+            self.notes.append("The file names no offset unit. Assumed metres.")
+        self.undecided = tuple(found.undecided)
+        self._surveyed = count * layout.stride < SURVEY_SAMPLES_BELOW_BYTES
+        if self._surveyed and self._live.any():
+            traces = self.decode(self.read_traces(np.arange(count)))
+            if unusable := usable(traces[self._live])[1]:
+                self.notes.append(left_out(unusable))
+
+    def _find_gathers(self, columns: Columns) -> None:
+        word = self.key_word
+        column = survey.finite_column(columns, word) if word else np.ones(self._count, np.int8)
+        self.keys, self._bounds, self._order = survey.group(column)
+        self.key_name, self.kind = _KEYS.get(word) or (words.word_name(word or Word(0, "")), "cmp")
+        if self._order is not None:
+            self.notes.append(
+                f"The traces of each {self.key_name} are not stored together. They are collected "
+                "for reading, and exported in the file's order."
+            )
+        elif not self.complete and len(self.keys) > 1:  # The last may go on past the preview.
+            self.keys, self._bounds = self.keys[:-1], self._bounds[:-1]
+
+    def _find_offsets(
+        self, columns: Columns, word: Word | None, found: survey.Findings
+    ) -> NDArray[Any] | tuple[float, ...] | Spaced:
+        given = self.options.offsets
+        if given is None:
+            return survey.header_offsets(columns, found)
+        if isinstance(given, Distances):
+            raise NeedsDecision(f"{self.format} traces have no station names. {ASK}", "offsets")
+        if isinstance(given, tuple | Spaced):
+            sizes = np.diff(self._bounds) if self.complete else []
+            for index in np.unique(sizes, return_index=True)[1]:
+                given_offsets(given, self.rows(index), self.layout.count)
+            self.notes.append("The offsets are as given, not from the headers.")
+            return given
+        offsets = (
+            survey.finite_column(columns, word) if word else survey.coordinate_offsets(columns)
+        )
+        self.notes.append(f"The offsets are from {words.word_name(word) if word else given}.")
+        if len(offsets) > 1 and (offsets == offsets[0]).all():
+            found.ask("offsets", f"Every trace has the offset {offsets[0]:g}. {ASK}")
+        return offsets
+
+    @property
+    def trace_count(self) -> int:
+        return self.layout.count
+
+    def rows(self, index: int) -> Integers:
+        index = self.position(index)
+        start, stop = self._bounds[index : index + 2]
+        return np.arange(start, stop) if self._order is None else self._order[start:stop]
+
+    def read_traces(self, rows: Integers) -> Bytes:
+        """`raw[trace, byte]`, headers and all."""
+        layout = self.layout
+        way_out = "Choose a gather key that makes smaller gathers."
+        limits.require_size("The gather", len(rows), layout.length, limits.GATHER_SAMPLES, way_out)
+        raw = np.empty((len(rows), layout.stride), np.uint8)
+        with self.stamp.reading() as stream:
+            for row, part in runs(rows):
+                stream.seek(layout.start + row * layout.stride)
+                if stream.readinto(raw[part].data) != raw[part].size:  # type: ignore[attr-defined]
+                    raise TaupaintError(f"{self.stamp.path} ended early. Open it again.")
+        return raw
+
+    def read_headers(self, index: int) -> Bytes:
+        """The standard 240 bytes of each trace of a gather."""
+        starts = self.layout.start + self.rows(index) * self.layout.stride
+        with self.stamp.reading() as stream:
+            return np.array([header_at(stream, start) for start in starts.tolist()])
+
+    def decode(self, raw: Bytes) -> Floats:
+        return samples.decode(raw[:, self.layout.header :], self.layout.format, self.layout.order)
+
+    def time_grid(self, rows: Integers) -> tuple[float, float, Integers]:
+        """A gather's `dt` and `t0`, and the sample at which each of its traces starts."""
+        dt = self._dt
+        if self._intervals is not None:
+            own = np.setdiff1d(self._intervals[rows], [0])
+            dt = int(own[0]) / 1e6 if len(own) == 1 else dt
+        if len(self._starts) == 1:
+            return dt, float(self._starts[0]), np.zeros(len(rows), np.int64)
+        starts, live = self._starts[rows], self._live[rows]
+        t0 = float(starts[live].min() if live.any() else starts[0])
+        shifts = np.where(live, np.rint((starts - t0) / dt), 0)
+        limits.require_size(
+            "With its differing recording delays, the gather",
+            len(rows),
+            shifts.max() + self.layout.length,
+            limits.GATHER_SAMPLES,
+            "If the delays are junk, give the time of the first sample (t0=).",
+        )
+        return dt, t0, shifts.astype(np.int64)
+
+    def offsets(self, rows: Integers) -> Floats:
+        if isinstance(self._offsets, np.ndarray):
+            return self._offsets[rows].astype(np.float64)
+        return given_offsets(self._offsets, rows, self.layout.count)
+
+    def _read(self, index: int) -> Gather:
+        rows = self.rows(index)
+        traces = self.decode(self.read_traces(rows))
+        sound, unusable = usable(traces)
+        if unusable and not self._surveyed and not sound[self._live[rows]].all():
+            self._surveyed = True
+            where = f"{unusable} in {self.key_name} {self.keys[index]}, and any like them elsewhere"
+            self.notes.append(left_out(where))
+        dt, t0, shifts = self.time_grid(rows)
+        if shifts.any():
+            padded = np.zeros((len(rows), self.layout.length + shifts.max()), traces.dtype)
+            np.put_along_axis(padded, shifts[:, None] + np.arange(self.layout.length), traces, 1)
+            traces = padded
+        weights, key = sound & self._live[rows], self.keys[index].item()
+        return Gather(traces, dt, self.offsets(rows), t0, weights, unit=self.unit, key=key)
+
+    def trace_headers(self, index: int) -> Headers:
+        return _named(self.read_headers(index), self.layout.order, self.layout.su)
+
+    def _storage(self) -> list[tuple[str, str]]:
+        return [
+            ("Byte order", "big-endian" if self.layout.order == ">" else "little-endian"),
+            ("Sample format", self.layout.format.label),
+        ]
+
+
+def runs(rows: Integers) -> Iterator[tuple[int, slice]]:
+    """Each stretch of consecutive traces: its first row in the file, and its place in `rows`."""
+    cuts = [0, *(np.flatnonzero(np.diff(rows) != 1) + 1).tolist(), len(rows)]
+    for start, stop in pairwise(cuts):
+        yield int(rows[start]), slice(start, stop)
+
+
+def describe_segy(path: Path, options: ReadOptions, traces: int = 100) -> Description:
+    stamp = Stamp.of(path)
+    with stamp.reading() as stream:
+        try:
+            layout, _ = find_layout(stream, stamp, options)
+        except NeedsDecision as open_question:
+            fitting = options.replace(sample_format=open_question.choices[0])
+            layout, _ = find_layout(stream, stamp, fitting)
+        rows = range(min(layout.count, traces))
+        headers = np.array([header_at(stream, layout.start + row * layout.stride) for row in rows])
+        named = _named(headers, layout.order, layout.su)
+        return Description("SU" if layout.su else "SEG-Y", _text_header(stream, layout), named)
+
+
+def _named(headers: Bytes, order: Order, su: bool) -> Headers:
+    known = WORDS
+    if su:
+        known = {name: word for name, word in WORDS.items() if word.byte < 181} | words.SU_WORDS
+    return {
+        name: word.of(headers[:, :HEADER], order).astype(word.type) for name, word in known.items()
+    }
+
+
+def _text_header(stream: BinaryIO, layout: Layout) -> str:
+    if layout.su:
+        return ""
+    extended = read_at(stream, PREAMBLE, min(layout.start - PREAMBLE, _TEXTS_SHOWN * TEXT))
+    return words.card_lines(layout.preamble[:TEXT] + extended)

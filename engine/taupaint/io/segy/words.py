@@ -1,0 +1,124 @@
+"""Header words, by the Seismic Unix names and the byte positions that segyio gives them."""
+
+import re
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import segyio
+from numpy.typing import NDArray
+
+from taupaint.errors import TaupaintError
+
+Bytes = NDArray[np.uint8]
+Order = Literal[">", "<"]
+HEADER = 240
+TEXT = 3200
+PREAMBLE = 3600
+SCALARS = (1, 10, 100, 1000, 10000, -1, -10, -100, -1000, -10000)
+
+
+class Word(NamedTuple):
+    """A number of numpy type `type` at `byte`, counted from 1 as the standard does."""
+
+    byte: int
+    type: str
+
+    def of(self, headers: Bytes, order: Order) -> NDArray[Any]:
+        """A writable view of this word in each of `headers[..., byte]`."""
+        kind = np.dtype(order + self.type)
+        return headers[..., self.byte - 1 : self.byte - 1 + kind.itemsize].view(kind)[..., 0]
+
+
+def _standard_words() -> dict[str, Word]:
+    named = vars(segyio.su.words).items()
+    starts = sorted((at, name) for name, at in named if isinstance(at, int) and at <= HEADER)
+    return {
+        name: Word(at, f"{'u' if name in ('ns', 'dt') else 'i'}{end - at}")
+        for (at, name), (end, _) in pairwise([*starts, (HEADER + 1, "")])
+    }
+
+
+WORDS = _standard_words()
+SU_WORDS = {name: Word(181 + 4 * i, "f4") for i, name in enumerate(("d1", "f1", "d2", "f2"))}
+BINARY = {
+    "fold": Word(3213, "i2"),
+    "dt": Word(3217, "u2"),
+    "ns": Word(3221, "u2"),
+    "format": Word(3225, "i2"),
+    "feet": Word(3255, "i2"),
+    "long_ns": Word(3269, "i4"),
+    "long_dt": Word(3273, "f8"),
+    "major": Word(3501, "u1"),
+    "minor": Word(3502, "u1"),
+    "fixed": Word(3503, "i2"),
+    "texts": Word(3505, "i2"),
+    "extras": Word(3507, "i2"),
+    "long_extras": Word(3507, "i4"),  # Revision 2.0 gave the count four bytes, and 2.1 two.
+    "start": Word(3521, "u8"),
+    "trailers": Word(3529, "i4"),
+}
+_AT = {word.byte: word for word in WORDS.values()}
+_NAMES = {
+    **{name.lower(): _AT[at] for name, at in segyio.tracefield.keys.items() if at in _AT},
+    **WORDS,
+    **SU_WORDS,
+    "cmp": WORDS["cdp"],
+    "shot": WORDS["fldr"],
+    "ffid": WORDS["fldr"],
+    "inline": WORDS["iline"],
+    "crossline": WORDS["xline"],
+}
+
+
+def find_word(given: str | int) -> Word:
+    """The word called "cdp" or "FieldRecord", at byte 21, or at "233:i2" with that type."""
+    text = str(given).strip().lower()
+    if text in _NAMES:
+        return _NAMES[text]
+    if match := re.fullmatch(r"([0-9]{1,3})(?::([iu][124]|f[48]))?", text):
+        byte = int(match[1])
+        word = Word(byte, match[2]) if match[2] else _AT.get(byte, Word(byte, "i4"))
+        if 1 <= byte <= HEADER + 1 - int(word.type[1]):
+            return word
+    raise TaupaintError(
+        f"There is no trace header word {given!r}. Give a name such as cdp, fldr or offset, "
+        "a byte from 1 to 237, or a byte and a type such as 233:i2 or 233:f4."
+    )
+
+
+def word_name(word: Word) -> str:
+    names = (name for name, known in (WORDS | SU_WORDS).items() if known == word)
+    return next(names, f"byte {word.byte}")
+
+
+def scaled(values: NDArray[Any], scalars: NDArray[Any]) -> NDArray[np.float64]:
+    """Apply SEG-Y scalars: positive multiplies, negative divides, and zero is one."""
+    factors = scalars.astype(np.float64)
+    result: NDArray[np.float64] = values * np.maximum(factors, 1) / np.maximum(-factors, 1)
+    return result
+
+
+def swapped(headers: Bytes) -> Bytes:
+    """Trace headers in the other byte order."""
+    bytes_ = [word.byte - 1 + np.arange(int(word.type[1]))[::-1] for word in WORDS.values()]
+    return np.ascontiguousarray(headers[:, np.concatenate(bytes_)])
+
+
+def decode_text(raw: bytes) -> str:
+    """Text from ASCII or EBCDIC, whichever reads better, with control codes made spaces."""
+    readings = (raw.decode("latin-1"), raw.decode("cp037"))
+    text = max(readings, key=lambda text: len(re.findall("[A-Za-z0-9 ]", text)))
+    return re.sub("[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def is_text(raw: bytes) -> bool:
+    """Whether nearly all of `raw` is printable, in ASCII or in EBCDIC."""
+    readings = (raw.decode("latin-1"), raw.decode("cp037"))
+    return any(len(re.findall("[ -~\r\n\t]", text)) > 0.9 * len(raw) for text in readings)
+
+
+def card_lines(raw: bytes) -> str:
+    """Text headers as lines of 80 characters."""
+    text = "".join(decode_text(raw[at : at + TEXT]) for at in range(0, len(raw), TEXT))
+    return "\n".join(text[at : at + 80].rstrip() for at in range(0, len(text), 80)).rstrip()

@@ -1,0 +1,82 @@
+"""What every export has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import BinaryIO
+
+import numpy as np
+
+from taupaint import progress
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.io.dataset import Dataset
+from taupaint.io.segy.plan import CopyPlan, NeedsFloat, Piece
+from taupaint.io.segy.reader import SegyDataset
+
+
+class Writer(ABC):
+    """Takes new samples for the gathers of `data`, in any order, from one thread at a time.
+
+    `notes` says what the format could not hold as it was.
+    """
+
+    def __init__(self, data: Dataset) -> None:
+        self.data = data
+        self.notes: list[str] = []
+        self._written = np.zeros(len(data), bool)
+        self._finished = False
+
+    def write(self, index: int, gather: Gather) -> None:
+        """Put `gather` in the place of `data[index]`, whose offsets and times it must have."""
+        if self._finished:
+            raise TaupaintError("The export is finished. Write inside the `with` block.")
+        index = self.data.position(index)
+        self._put(index, gather)
+        self._written[index] = True
+
+    def finish(self) -> None:
+        """Pass through the gathers that were not written, and complete the file."""
+        self._finished = True
+        left = np.flatnonzero(~self._written).tolist()
+        for done, index in enumerate(left):
+            progress.report("Copying the other gathers", done, len(left))
+            self._put(index, None)
+        self._close()
+
+    @abstractmethod
+    def _put(self, index: int, gather: Gather | None) -> None:
+        """None stands for the input's own gather."""
+
+    @abstractmethod
+    def _close(self) -> None: ...
+
+
+class CopyWriter(Writer):
+    """SEG-Y to SEG-Y, or SU to SU."""
+
+    def __init__(self, data: SegyDataset, stream: BinaryIO) -> None:
+        super().__init__(data)
+        self._stream = stream
+        self._plan = CopyPlan(data, changed=False)
+        self.notes[:] = self._plan.notes
+
+    def _put(self, index: int, gather: Gather | None) -> None:
+        try:
+            pieces = self._plan.encode(index, gather)
+        except NeedsFloat:
+            # All written so far was unchanged, so it can be passed through again at the end.
+            self._plan = CopyPlan(self._plan.data, changed=True)
+            self.notes[:] = self._plan.notes
+            self._written[:] = False
+            self._stream.truncate(0)
+            pieces = self._plan.encode(index, gather)
+        put_pieces(self._stream, pieces)
+
+    def _close(self) -> None:
+        put_pieces(self._stream, self._plan.frame())
+
+
+def put_pieces(stream: BinaryIO, pieces: Iterable[Piece]) -> None:
+    for position, content in pieces:
+        stream.seek(position)
+        stream.write(content)
