@@ -3,10 +3,29 @@
 from typing import get_args
 
 from taupaint.solvers.base import Solver
+from taupaint.solvers.coherent import NthRoot, PhaseWeighted, SemblanceWeighted
+from taupaint.solvers.damped import Damped
+from taupaint.solvers.irls import L1, Cauchy
 from taupaint.solvers.l2 import L2
+from taupaint.solvers.rho import Rho
+from taupaint.solvers.sparse import Sparse
 from taupaint.solvers.stack import Stack
 
-AnySolver = L2 | Stack
+AnySolver = L2 | Sparse | L1 | Cauchy | Stack | Rho | NthRoot | PhaseWeighted | SemblanceWeighted
 SOLVERS: tuple[type[Solver], ...] = get_args(AnySolver)
 
-__all__ = ["L2", "SOLVERS", "AnySolver", "Solver", "Stack"]
+__all__ = [
+    "L1",
+    "L2",
+    "SOLVERS",
+    "AnySolver",
+    "Cauchy",
+    "Damped",
+    "NthRoot",
+    "PhaseWeighted",
+    "Rho",
+    "SemblanceWeighted",
+    "Solver",
+    "Sparse",
+    "Stack",
+]

@@ -3,32 +3,63 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+import numpy as np
+
+from taupaint.arrays import Floats
+from taupaint.errors import TaupaintError
 from taupaint.radon.fourier import FourierOperator
 from taupaint.settings import Control
-from taupaint.solvers.base import Iterate, Problem, Solver
-
-Damping = Annotated[
-    float,
-    Control(
-        "Damping",
-        "A fraction of the normal matrix's diagonal: more is smoother, less fits closer.",
-        positive=True,
-        log=True,
-    ),
-]
+from taupaint.solvers.base import Iterate, Problem, misfit
+from taupaint.solvers.damped import Damped
+from taupaint.solvers.descent import Descent
 
 
-class L2(Solver, frozen=True, tag="l2"):
-    """`m = (L^H W L + damping * diagonal * I)^-1 L^H W d` at each frequency (Beylkin 1987, V)."""
+class L2(Damped, frozen=True, tag="l2"):
+    """`m = (L^H W L + damping * diagonal * I)^-1 L^H W d` (Beylkin 1987, V).
+
+    It is solved directly at each frequency, or by preconditioned conjugate gradients when samples
+    are muted or the paths change with time.
+    """
 
     label: ClassVar[str] = "Least squares (L2)"
+    span: ClassVar[tuple[float, float]] = (1e-6, 1e2)
 
-    damping: Damping = 0.01
+    iterations: Annotated[
+        int,
+        Control(
+            "Iterations",
+            "The most steps taken when muted samples or hyperbolas rule out a direct solution.",
+            low=1,
+            high=10_000,
+            rare=True,
+        ),
+    ] = 20
 
-    def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        operator, weights = problem.operator, problem.weights
-        assert isinstance(operator, FourierOperator)
-        inverse = operator.damped_inverse(weights, self.damping)
-        # Double precision from here: the solve magnifies rounding in the stack by count / damping.
-        data = operator.data_spectra(problem.samples) * weights[:, None]
-        yield Iterate(operator.to_values(inverse(operator.stack(data))))
+    def solve(self, problem: Problem, damping: float) -> Iterator[Iterate]:
+        if isinstance(problem.operator, FourierOperator) and problem.known is None:
+            yield Iterate(_direct(problem.operator, problem, damping))
+            return
+        descent, fallen = Descent(problem, damping), 0.0
+        for number in range(1, self.iterations + 1):
+            fall = descent.step()
+            fallen += fall
+            settled = fall <= 1e-10 * fallen
+            yield Iterate(descent.values, number, number if settled else self.iterations)
+            if settled:
+                return
+
+    def norm(self, values: Floats) -> float:
+        return float(np.sqrt(np.square(values).sum(dtype=np.float64)))
+
+
+def _direct(operator: FourierOperator, problem: Problem, damping: float) -> Floats:
+    inverse = operator.damped_inverse(problem.weights, damping)
+    # Double precision from here: the solve magnifies rounding in the stack by count / damping.
+    data = operator.data_spectra(problem.samples) * problem.weights[:, None]
+    values = operator.to_values(inverse(operator.stack(data)))
+    # Near singularity the factoring can succeed and still give a panel worse than none.
+    if damping < 1e-8 and not misfit(problem, values) <= 1:
+        raise TaupaintError(
+            "The least-squares system is singular to working precision. Raise the damping."
+        )
+    return values

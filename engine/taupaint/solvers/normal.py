@@ -1,0 +1,121 @@
+"""Solves `(L^H W L / diagonal + Q) m = b` at every frequency, for a diagonal `Q` that changes.
+
+Vectors are `[frequency, p]` in complex128: a few steps of conjugate gradients magnify rounding,
+and in single precision the result would depend visibly on the data's scale.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.fft
+
+from taupaint import progress
+from taupaint.arrays import Complexes, Floats
+from taupaint.cores import for_blocks, kernel
+from taupaint.radon.fourier import FourierOperator
+from taupaint.radon.separable import SeparableOperator
+
+_FREQUENCIES = 32
+# What the preconditioner `1 / (Q + _SHIFT)` takes for the diagonal of the normal matrix. The true
+# value is 1; less lets the few strong paths converge first.
+_SHIFT = 0.1
+
+
+class NormalEquations:
+    """The normal matrices of an operator, applied by FFT where they are Toeplitz."""
+
+    def __init__(self, operator: FourierOperator, weights: Floats) -> None:
+        self._operator = operator
+        self._weights = weights[:, None] / operator.diagonal(weights)
+        self._circulant: Any = None
+        if isinstance(operator, SeparableOperator):
+            column = operator.normal_column(self._weights[:, 0]).T
+            size = 2 * scipy.fft.next_fast_len(column.shape[1], real=True)
+            self._circulant = scipy.fft.hfft(column, size) / size
+
+    def right_side(self, data: Complexes) -> Complexes:
+        """`b` for data spectra `[trace, frequency]`."""
+        return np.ascontiguousarray(self._operator.stack(data * self._weights).T)
+
+    def refine(self, panel: Complexes, right: Complexes, penalty: Floats, steps: int) -> None:
+        """Improve `panel` in place, with `penalty` as the diagonal of `Q`."""
+        if self._circulant is None:
+            _gradients(self._product, panel, right, penalty, steps)
+            return
+
+        def block(start: int, stop: int) -> None:
+            circulant = self._circulant[start:stop]
+            padded = np.empty(circulant.shape, np.complex128)
+
+            def product(vectors: Complexes) -> Complexes:
+                padded[:, : vectors.shape[1]] = vectors
+                padded[:, vectors.shape[1] :] = 0
+                spectra: Any = scipy.fft.fft(padded, overwrite_x=True)
+                _scale(spectra, circulant)
+                return scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
+
+            _gradients(product, panel[start:stop], right[start:stop], penalty[start:stop], steps)
+
+        for_blocks(block, len(panel), _FREQUENCIES)
+
+    def _product(self, vectors: Complexes) -> Complexes:
+        progress.check()
+        return self.right_side(self._operator.spread(np.ascontiguousarray(vectors.T)))
+
+
+def _gradients(
+    product: Callable[[Complexes], Complexes],
+    panel: Complexes,
+    right: Complexes,
+    penalty: Floats,
+    steps: int,
+) -> None:
+    """Conjugate gradients on each row. `product` may return more columns than it was given."""
+    residual = right - product(panel)[:, : panel.shape[1]] - penalty * panel
+    # Real and imaginary parts are treated alike, so the kernel sees rows of twice the length.
+    twice = np.repeat(penalty, 2, axis=1)
+    scaling = 1 / (twice + _SHIFT)
+    m, r = panel.view(np.float64), residual.view(np.float64)
+    direction = r * scaling
+    size = np.einsum("fp,fp->f", r, direction)
+    for _ in range(steps):
+        image = product(direction.view(np.complex128)).view(np.float64)
+        _step(m, r, direction, image, twice, scaling, size)
+
+
+@kernel
+def _scale(spectra: Complexes, factors: Floats) -> None:
+    for f in range(len(spectra)):
+        row, factor = spectra[f], factors[f]
+        for k in range(len(row)):
+            row[k] = complex(row[k].real * factor[k], row[k].imag * factor[k])
+
+
+@kernel
+def _step(
+    panel: Floats,
+    residual: Floats,
+    direction: Floats,
+    image: Floats,
+    penalty: Floats,
+    scaling: Floats,
+    size: Floats,
+) -> None:
+    for f in range(len(panel)):
+        m, r, d, a, q, s = panel[f], residual[f], direction[f], image[f], penalty[f], scaling[f]
+        curvature = 0.0
+        for k in range(len(m)):
+            a[k] += q[k] * d[k]
+            curvature += a[k] * d[k]
+        if not (curvature > 1e-200 and size[f] > 1e-200):  # Solved, or an empty frequency.
+            continue
+        length, new_size = size[f] / curvature, 0.0
+        for k in range(len(m)):
+            m[k] += length * d[k]
+            r[k] -= length * a[k]
+            new_size += r[k] * r[k] * s[k]
+        keep = new_size / size[f]
+        for k in range(len(m)):
+            d[k] = s[k] * r[k] + keep * d[k]
+        size[f] = new_size
