@@ -20,7 +20,7 @@ _BLOCK_ENTRIES = 1 << 19
 _ROWS = 8
 
 
-class _Store:
+class Store:
     """Keeps the arrays that it is first asked for, until it is full."""
 
     def __init__(self) -> None:
@@ -55,13 +55,13 @@ class DenseOperator(FourierOperator):
     ) -> None:
         super().__init__(geometry, p, delays, band)
         self._terms = terms
-        self._store = _Store()
+        self._store = Store()
         self._inverse = lru_cache(maxsize=1)(self._factor)
         self.block = max(_BLOCK_ENTRIES // (geometry.shape[0] * len(p)), 1)
 
     @property
     def summary(self) -> str:
-        return "The formula depends on frequency, so each frequency has a matrix of its own."
+        return "With f, a phase or a shift in the formula, each frequency has a matrix of its own."
 
     def spread(self, panel: Complexes) -> Complexes:
         data = np.empty((self.geometry.shape[0], panel.shape[1]), panel.dtype)
@@ -147,7 +147,7 @@ class CurveOperator(DenseOperator):
 
     @cached_property
     def _step(self) -> Complexes:
-        return np.exp(-2j * np.pi * self.df * self._delays)
+        return np.asarray(np.exp(-2j * np.pi * self.df * self._delays))
 
     @cached_property
     def _power(self) -> Floats:
@@ -205,7 +205,7 @@ class _CholeskyInverse:
                 "Change the weight."
             )
         self._wide = len(weights) < len(operator.p)
-        self._store = _Store()
+        self._store = Store()
 
     def __call__(self, right: Complexes) -> Complexes:
         # In double precision throughout: Woodbury's difference cancels by count / damping.

@@ -33,7 +33,7 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
         Literal["3.8", "6.1"],
         Control(
             "Formula",
-            "Solve for the traces, or for the paths, which also works with fewer paths than traces.",
+            "Solve for the traces, or for the paths, which may then be fewer than the traces.",
             words=("Over traces (3.8)", "Over paths (6.1)"),
         ),
     ] = "3.8"
@@ -82,7 +82,7 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
             where = runs(np.flatnonzero(singular), lambda k: f"{operator.frequencies[k]:.4g}")
             fate = "left out" if self.singular == "omit" else "only partly kept"
             notes.append(
-                f"Singular and {fate}: {where} Hz ({singular.sum()} of {len(singular)} frequencies)."
+                f"Singular, {fate}: {where} Hz ({singular.sum()} of {len(singular)} in the band)."
             )
         yield Iterate(operator.to_values(panel), note=" ".join(notes))
 

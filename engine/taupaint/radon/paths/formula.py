@@ -26,10 +26,11 @@ _PROBES = 48
 
 
 class Formula(Path, frozen=True, tag="formula"):
-    """`L(x, p, f) = weight * exp(-2 pi i (f * delay + phase))`, each a formula in p, x and f.
+    """`L(x, p, f) = weight * exp(-2 pi i ((f + shift) * delay + phase))`.
 
-    `delay` is in seconds and `phase` in cycles; x is in the offset unit and f in hertz. Where they
-    depend on f, `times` and `fit` use the group delay at `frequency`.
+    `delay` (seconds), `weight` and `phase` (cycles) are formulas in p, offset x and frequency f in
+    hertz. Where they depend on f, `times` and `fit` use the group delay at `frequency`. `shift` is
+    the spectrum shift of equation 8.1, in hertz.
     """
 
     label: ClassVar[str] = "Formula"
@@ -53,6 +54,17 @@ class Formula(Path, frozen=True, tag="formula"):
             rare=True,
         ),
     ] = 25.0
+    shift: Annotated[
+        float,
+        Control(
+            "Spectrum shift",
+            "Treats each frequency as this much higher, which steadies Beylkin's exact inverse.",
+            "Hz",
+            low=0,
+            high=1e9,
+            rare=True,
+        ),
+    ] = 0.0
 
     def check(self) -> None:
         super().check()
@@ -115,12 +127,12 @@ class Formula(Path, frozen=True, tag="formula"):
         return parse(self.delay, "delay"), parse(self.weight, "weight"), parse(self.phase, "phase")
 
     def _arrival(self, p: Floats | float, x: Floats, checked: bool = True) -> Floats:
-        """The group delay `d (f delay + phase) / d f` at `frequency`."""
+        """The group delay `d ((f + shift) delay + phase) / d f` at `frequency`."""
         delay, _, phase = (term if checked else term.unchecked for term in self._terms())
         if not any(term.uses("f") for term in self._terms()[::2]):
             return delay(p, x, self.frequency)
         low, high = self.frequency * (1 - 1e-4), self.frequency * (1 + 1e-4)
-        turn = high * delay(p, x, high) - low * delay(p, x, low)
+        turn = (high + self.shift) * delay(p, x, high) - (low + self.shift) * delay(p, x, low)
         return (turn + phase(p, x, high) - phase(p, x, low)) / (high - low)
 
 
@@ -134,7 +146,7 @@ def _operator(path: Formula, geometry: Geometry, band: Band | None) -> Operator:
     delay, weight, phase = path._terms()
     fixed = {term: _table(term, p, x, 0.0) for term in (delay, weight, phase) if not term.uses("f")}
 
-    if len(fixed) == 3 and not fixed[phase].any():
+    if len(fixed) == 3 and not fixed[phase].any() and not path.shift:
         delays, gains = fixed[delay], fixed[weight]
         if not gains.any():
             raise TaupaintError(
@@ -150,7 +162,7 @@ def _operator(path: Formula, geometry: Geometry, band: Band | None) -> Operator:
         return fixed[term] if term in fixed else _table(term, p, x, f)
 
     def terms(f: float) -> tuple[Floats, Floats]:
-        return at(weight, f), f * at(delay, f) + at(phase, f)
+        return at(weight, f), (f + path.shift) * at(delay, f) + at(phase, f)
 
     # Energy arrives at the group delay, so that is what the tau axis must leave room for. It
     # changes fastest at low frequencies, where the probes are closest.
