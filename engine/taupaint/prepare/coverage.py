@@ -10,26 +10,32 @@ from taupaint.cores import kernel
 # Past this alpha, the compressed trace aliases frequencies below 0.8 of Nyquist.
 COMPRESSION_LIMIT = 1.1
 _MOST_TAILS = 64
+_RIM = 6
 
 
 @dataclass(frozen=True)
 class Coverage:
     """`used` flags the corrected samples from which the inverse works: one branch of any fold.
 
-    `covered` flags the input samples that lie among them, and `resolved` those of them that are
-    also sampled densely enough.
+    The rest lie on the input axis. `covered` flags the samples that lie among the used ones, and
+    `inner` leaves out the rim next to unseen samples, where too little surrounds a sample to fix
+    it exactly. `resolved` also leaves out what is sampled too sparsely.
     """
 
     used: Flags
     covered: Flags
+    inner: Flags
     resolved: Flags
 
+    def select(self, rows: slice) -> "Coverage":
+        return Coverage(self.used[rows], self.covered[rows], self.inner[rows], self.resolved[rows])
 
-def coverage(positions: Floats, alpha: Floats, filled: Flags, length: int) -> Coverage:
-    shape = len(positions), length
-    found = Coverage(np.zeros(filled.shape, bool), np.zeros(shape, bool), np.zeros(shape, bool))
-    _cover(positions, alpha, filled, found.used, found.covered, found.resolved)
-    return found
+
+def coverage(positions: Floats, alpha: Floats, filled: Flags) -> Coverage:
+    used, covered, inner, resolved = (np.zeros(filled.shape, bool) for _ in range(4))
+    _cover(positions, alpha, filled, used, covered, resolved)
+    _trim(positions, used, covered, inner)
+    return Coverage(used, covered, inner, resolved & inner)
 
 
 @kernel
@@ -56,6 +62,30 @@ def _cover(
 
 
 @kernel
+def _trim(positions: Floats, used: Flags, covered: Flags, inner: Flags) -> None:
+    length = covered.shape[1]
+    for trace in range(len(positions)):
+        seen, places = covered[trace], positions[trace][used[trace]]
+        inner[trace] = seen
+        for sample in range(1, length):
+            if seen[sample] == seen[sample - 1]:
+                continue
+            # The rim is the span of the first few corrected samples, less those that coincide
+            # with an input sample and so fix it alone.
+            if seen[sample]:
+                edge = np.searchsorted(places, sample - 1 + 1e-6)
+                reach = places[min(edge + _RIM, len(places) - 1)]
+                first, last = sample, min(int(reach), length - 1)
+            else:
+                edge = np.searchsorted(places, sample - 1e-6) - 1
+                first, last = max(int(np.ceil(places[max(edge - _RIM, 0)])), 0), sample - 1
+            for rim in range(first, last + 1):
+                nearest = places[min(np.searchsorted(places, rim - 1e-6), len(places) - 1)]
+                if abs(nearest - rim) > 1e-6:
+                    inner[trace, rim] = False
+
+
+@kernel
 def root_weights(positions: Floats, used: Flags, out: Floats) -> None:
     """The square root of the stretch of input, at most a sample, that each used sample stands for.
 
@@ -79,8 +109,8 @@ def root_weights(positions: Floats, used: Flags, out: Floats) -> None:
 
 
 @kernel
-def _stand_ins(covered: Flags, period: int) -> Integers:
-    """Unseen samples that can stand for all of them: dense near seen ones, sparse far away."""
+def _stand_ins(covered: Flags, inner: Flags, period: int) -> Integers:
+    """The rim, and unseen samples that can stand for all: dense near seen ones, sparse far away."""
     length = len(covered)
     chosen = np.empty(length, np.int64)
     seen = np.flatnonzero(covered)
@@ -90,28 +120,31 @@ def _stand_ins(covered: Flags, period: int) -> Integers:
         for sample in range(length):
             if covered[sample]:
                 ahead += 1
+                if not inner[sample] and count < _MOST_TAILS:
+                    chosen[count] = sample
+                    count += 1
                 continue
             before = seen[ahead - 1] if ahead else seen[-1] - period
             after = seen[ahead] if ahead < len(seen) else seen[0] + period
             if sample - previous >= growth * min(sample - before, after - sample):
                 chosen[count], previous = sample, sample
                 count += 1
-        if count <= _MOST_TAILS:
+        if count <= _MOST_TAILS or growth > length:
             break
         growth *= 1.5
-    return chosen[:count]
+    return chosen[: min(count, _MOST_TAILS)]
 
 
 @kernel
 def tail_basis(
-    positions: Floats, roots: Floats, covered: Flags, period: int, smallest: float
+    positions: Floats, roots: Floats, covered: Flags, inner: Flags, period: int, smallest: float
 ) -> Floats:
     """Orthonormal rows that span what one trace's unseen samples add to its weighted shift.
 
     Sample n adds sin(pi (p - n)) / (N tan(pi (p - n) / N)) at position p. Far from n that is
     sin(pi p) times a smooth function, so a few such tails span them all.
     """
-    samples, size = _stand_ins(covered, period), len(positions)
+    samples, size = _stand_ins(covered, inner, period), len(positions)
     basis = np.empty((len(samples), size))
     if not len(samples):
         return basis
@@ -133,7 +166,7 @@ def tail_basis(
         for index in range(size):
             across = sine[index] * c - cosine[index] * s
             value = wave[index] * (cosine[index] * c + sine[index] * s) / across
-            row[index] = value if across != 0 else 0.0
+            row[index] = value if abs(across) > 1e-10 else roots[index] * (1 - 2 * (sample & 1))
         for _ in range(2):  # The tails are nearly parallel, and one pass would leave them so.
             project_out(basis[:rank], row)
         energy = 0.0

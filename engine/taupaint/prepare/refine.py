@@ -9,59 +9,90 @@ fixed, the inverse is linear; and it cannot amplify what no input trace could ha
 
 import numpy as np
 
-from taupaint.arrays import Flags, Floats
+from taupaint.arrays import Flags, Floats, Integers
 from taupaint.cores import kernel
-from taupaint.prepare.coverage import project_out, root_weights, tail_basis
+from taupaint.prepare.coverage import Coverage, project_out, root_weights, tail_basis
 from taupaint.prepare.resample import resampler
 
-_LOWEST, _HIGHEST = 0.35, 1.1
-_STEPS = {False: 8, True: 24}
+_LOWEST, _HIGHEST = 0.45, 1.05
+# A direction seen more faintly than this is only partly restored, lest noise grow along it.
+_FAINTEST = 1e-3
+_STEPS = {False: 12, True: 24}
 _SMALLEST_TAIL = {False: 1e-7, True: 1e-12}
 
 
 class Refinement:
     """The plan of the exact inverse for a block of traces, in one precision."""
 
-    def __init__(self, positions: Floats, used: Flags, covered: Flags, double: bool) -> None:
-        self._positions, self._used, self._covered = positions, used, covered
-        self._resampler = resampler(covered.shape[1], "fourier", double)
+    def __init__(self, positions: Floats, seen: Coverage, double: bool) -> None:
+        used, inner = seen.used, seen.inner
+        self._positions, self._used, self._inner = positions, used, inner
+        self._resampler = resampler(inner.shape[1], "fourier", double)
         self._steps = _STEPS[double]
         real = np.float64 if double else np.float32
         roots = np.empty(positions.shape)
         root_weights(positions, used, roots)
         bases = [
             tail_basis(*trace, self._resampler.period, _SMALLEST_TAIL[double])
-            for trace in zip(positions, roots, covered, strict=True)
+            for trace in zip(positions, roots, seen.covered, inner, strict=True)
         ]
         self._roots: Floats = roots.astype(real)
         self._tails: Floats = np.concatenate(bases, dtype=real)
         self._starts = np.cumsum([0, *map(len, bases)])
+        self._find_slow_direction()
 
-    def solve(self, corrected: Floats) -> Floats:
-        """The traces whose shift fits `corrected` best, zero where they were not seen."""
-        work = np.zeros_like(corrected)
-        traces = np.ascontiguousarray(self._weighted_adjoint(corrected, work))
-        step = np.zeros_like(traces)
+    def _find_slow_direction(self) -> None:
+        """Where alpha is nearly 1 at the end of the record, one ripple at Nyquist is barely seen.
+
+        It is what remains of a ripple when the iteration has removed all that it can.
+        """
+        samples = np.arange(self._inner.shape[1])
+        ripple = (-1.0) ** samples * ((samples + 1) / len(samples)) ** 4
+        nothing, self._slow_shift = np.zeros_like(self._roots), np.empty_like(self._roots)
+        self._slow: Floats = (ripple * self._inner).astype(nothing.dtype)
+        self._iterate(nothing, self._slow)
+        self._slow_normal = self._descent(nothing, self._slow, self._slow_shift)
+        energy = np.vecdot(self._slow, self._slow)
+        curvature = np.maximum(-np.vecdot(self._slow, self._slow_normal), _FAINTEST * energy)
+        self._slow *= np.divide(1, curvature, out=np.zeros_like(energy), where=energy > 1e-12)[
+            :, None
+        ]
+
+    def improve(self, corrected: Floats, traces: Floats) -> None:
+        """Turn the estimate `traces` into those whose shift fits `corrected` best."""
+        self._iterate(corrected, traces)
+        pull = np.vecdot(self._slow_normal, traces) - np.vecdot(self._slow_shift, corrected)
+        traces += pull[:, None] * self._slow
+
+    def _iterate(self, corrected: Floats, traces: Floats) -> None:
+        work, step = np.empty_like(corrected), np.zeros_like(traces)
         centre, radius = (_HIGHEST + _LOWEST) / 2, (_HIGHEST - _LOWEST) / 2
         ratio, momentum, gain = radius / centre, 0.0, 1 / centre
         for _ in range(self._steps):
-            self._resampler.evaluate(traces, self._positions, self._used, work)
-            step *= momentum
-            step += gain * self._weighted_adjoint(corrected, work)
-            traces += step
+            _advance(self._descent(corrected, traces, work), momentum, gain, step, traces)
             following = 1 / (2 * centre / radius - ratio)
             ratio, momentum, gain = following, following * ratio, 2 * following / radius
-        return traces
 
-    def _weighted_adjoint(self, corrected: Floats, work: Floats) -> Floats:
-        """A' W^½ P W^½ of `corrected - work`, on the seen samples. Overwrites `work`."""
+    def _descent(self, corrected: Floats, traces: Floats, work: Floats) -> Floats:
+        """A' of the weighted misfit W^½ P W^½ (corrected - A traces), which is left in `work`."""
+        self._resampler.evaluate(traces, self._positions, self._used, work)
         _weigh_misfit(corrected, self._roots, self._tails, self._starts, work)
-        return self._resampler.transpose(work, self._positions, self._used) * self._covered
+        return self._resampler.transpose(work, self._positions, self._used) * self._inner
+
+
+@kernel
+def _advance(descent: Floats, momentum: float, gain: float, step: Floats, traces: Floats) -> None:
+    keep, add = step.dtype.type(momentum), step.dtype.type(gain)
+    for trace in range(len(traces)):
+        down, move, line = descent[trace], step[trace], traces[trace]
+        for sample in range(len(line)):
+            move[sample] = keep * move[sample] + add * down[sample]
+            line[sample] += move[sample]
 
 
 @kernel
 def _weigh_misfit(
-    corrected: Floats, roots: Floats, tails: Floats, starts: np.ndarray, work: Floats
+    corrected: Floats, roots: Floats, tails: Floats, starts: Integers, work: Floats
 ) -> None:
     for trace in range(len(work)):
         line, given, root = work[trace], corrected[trace], roots[trace]

@@ -19,9 +19,9 @@ from taupaint.cores import kernel
 Interpolant = Literal["fourier", "sinc", "linear", "nearest"]
 
 # How many samples past either end of the record a trace is still evaluated.
-OVERHANG = 2
+OVERHANG = 8
 _PAD = 32
-_MARGIN = 16
+_MARGIN = 32
 _ROWS = 1024
 
 

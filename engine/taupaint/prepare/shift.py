@@ -144,7 +144,7 @@ class Shift:
 
     @cached_property
     def _coverage(self) -> Coverage:
-        return coverage(self.positions, self.alpha, self.filled, self.geometry.length)
+        return coverage(self.positions, self.alpha, self.filled)
 
     def within(self, flags: Flags) -> "Shift":
         """The same shift with a further mute, which keeps only the corrected samples in `flags`."""
@@ -172,28 +172,24 @@ class Shift:
     def undo(self, samples: ArrayLike, draft: bool = False, live: Flags | None = None) -> Floats:
         """The traces that were shifted, zero where the corrected gather holds nothing of them.
 
-        A `draft` is the paper's weighted adjoint alone. Without `use_alpha` it is the bare adjoint,
-        and a conventional interpolant interpolates back at q(p); neither of those is refined.
+        A `draft` is the paper's weighted adjoint alone. So is the inverse with a conventional
+        interpolant, and without `use_alpha` it is the bare adjoint: those exist to be compared.
         """
-        used, covered = self._coverage.used, self._coverage.covered
-        sources = None if self.interpolant == "fourier" else self.sources
+        seen = self._coverage
+        refine = self.interpolant == "fourier" and self.use_alpha and not draft
 
         def unshift(block: Floats, rows: slice, out: Floats) -> None:
-            double, positions = block.itemsize == 8, self.positions[rows]
+            double, positions, used = block.itemsize == 8, self.positions[rows], seen.used[rows]
             plan = resampler(self.geometry.length, self.interpolant, double)
-            if sources is not None:
-                plan.evaluate(block, sources[rows], covered[rows], out)
-            elif draft or not self.use_alpha:
-                if self.use_alpha:
-                    block = np.multiply(block, self.alpha[rows], dtype=block.dtype)
-                np.multiply(plan.transpose(block, positions, used[rows]), covered[rows], out=out)
-            else:
+            weighted = block
+            if self.use_alpha:
+                weighted = np.multiply(block, self.alpha[rows], dtype=block.dtype)
+            np.multiply(plan.transpose(weighted, positions, used), seen.covered[rows], out=out)
+            if refine:
                 key = rows.start, double
                 if key not in self._refinements:
-                    self._refinements[key] = Refinement(
-                        positions, used[rows], covered[rows], double
-                    )
-                out[:] = self._refinements[key].solve(block)
+                    self._refinements[key] = Refinement(positions, seen.select(rows), double)
+                self._refinements[key].improve(block, out)
 
         return self._each_block(unshift, samples, live)
 

@@ -1,0 +1,164 @@
+"""The hyperbolic events of a gather, found strongest first.
+
+Each event is fitted and subtracted before weaker ones are judged. That uncovers primaries under
+stronger multiples, and removes the smear that a strong event leaves across the spectrum.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint import progress
+from taupaint.arrays import Floats
+from taupaint.cores import kernel
+from taupaint.gather import Gather
+from taupaint.velocity.scan import FINE, Scan, dominant_period, usable
+
+_ROUNDS = 3
+_MOST_IN_A_ROUND = 120
+_STRETCH = 1.8
+# Against traces balanced to an RMS of 1: what is left of a subtracted event stays below this.
+_QUIET = 0.15
+# Semblance times fold is about 1 in noise, and its highest peaks there stay below this.
+_NOISE_PEAK = 7.0
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """In order of time. `confidence` runs from 0 to 1; `blur` is the relative error in velocity."""
+
+    times: Floats
+    velocities: Floats
+    confidence: Floats
+    blur: Floats
+    period: float
+
+
+def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
+    from scipy.ndimage import maximum_filter
+
+    gather = usable(gather)
+    period = dominant_period(gather)
+    scan = Scan(_balanced(gather, period))
+    dt, start, offsets = gather.dt / FINE, gather.t0, gather.offsets
+    # Even in slowness, at steps that move the far trace by a fifth of a period or less.
+    span = offsets[-1] * (1 / slowest - 1 / fastest)
+    speeds = 1 / np.linspace(1 / slowest, 1 / fastest, int(np.clip(4 * span / period, 40, 400)))
+    half = max(round(period / dt), FINE)
+    threshold = min(_NOISE_PEAK, 0.5 * len(offsets))
+    found: list[tuple[float, float, float, float]] = []
+    for turn in range(_ROUNDS):
+        progress.report("Picking", turn, _ROUNDS)
+        with progress.watched(None):
+            values, power, fold = scan.run(speeds, period, _STRETCH, quiet=_QUIET)
+        score = values * np.maximum(fold, scan.least_fold)
+        height = power * fold * values
+        peaks = height == maximum_filter(height, (5, 2 * (half // (2 * FINE)) + 1))
+        rows, columns = np.nonzero(peaks & (score > 0.7 * threshold))
+        before = len(found)
+        for peak in np.argsort(-height[rows, columns], kind="stable")[: 4 * _MOST_IN_A_ROUND]:
+            progress.check()
+            time, speed = gather.times[columns[peak]], speeds[rows[peak]]
+            reach = min(
+                time * speed * np.sqrt(_STRETCH**2 - 1),
+                speed * np.sqrt(max(gather.times[-1] ** 2 - time**2, 0)),
+            )
+            near = offsets[offsets <= reach] / dt
+            if len(near) < min(4, len(offsets)) or near[0] == near[-1]:
+                continue
+            tau, slowness, strength = _climb(
+                scan.fine, near, start / dt, time / dt, 1 / speed, half
+            )
+            if strength < threshold or not 0.98 / fastest <= slowness <= 1.02 / slowest:
+                continue
+            _subtract(
+                scan.fine, np.hypot(tau, slowness * offsets / dt) - start / dt, len(near), half
+            )
+            moveout = np.ptp(np.hypot(tau, slowness * near))
+            found.append((tau * dt, 1 / slowness, strength / threshold - 1, half / (16 * moveout)))
+            if len(found) - before == _MOST_IN_A_ROUND:
+                break
+        if len(found) == before:
+            break
+    times, velocities, excess, blur = np.array(sorted(found)).reshape(-1, 4).T.copy()
+    return Events(times, np.clip(velocities, slowest, fastest), 1 - np.exp(-excess), blur, period)
+
+
+def _balanced(gather: Gather, period: float) -> Gather:
+    """The gather without noise far above its band, and with a slow gain to an RMS of 1."""
+    from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+
+    samples = gaussian_filter1d(gather.samples.astype(np.float64), period / gather.dt / 12)
+    size = int(12 * period / gather.dt)
+    energy = uniform_filter1d(uniform_filter1d(samples**2, size), size)
+    samples /= np.sqrt(np.maximum(energy, 0) + 1e-6 * energy.max())
+    return gather.replace(samples=samples.astype(np.float32), weights=None)
+
+
+@kernel
+def _measure(
+    fine: Floats, offsets: Floats, start: float, tau: float, slowness: float, taper: Floats
+) -> tuple[float, float]:
+    """The stack's energy, and semblance times fold, in a window that moves without stretching."""
+    stack, energy = np.zeros(len(taper)), 0.0
+    for trace in range(len(offsets)):
+        place = np.sqrt(tau**2 + (slowness * offsets[trace]) ** 2) - start
+        whole = int(np.floor(place))
+        rest = place - whole
+        for lag in range(len(taper)):
+            sample = whole + FINE * (lag - len(taper) // 2)
+            if 0 <= sample < fine.shape[1] - 1:
+                value = (1 - rest) * fine[trace, sample] + rest * fine[trace, sample + 1]
+                stack[lag] += value
+                energy += taper[lag] * value**2
+    coherent = (taper * stack**2).sum()
+    return coherent, coherent / (energy + len(offsets) * taper.sum() * _QUIET**2)
+
+
+@kernel
+def _climb(
+    fine: Floats, offsets: Floats, start: float, tau: float, slowness: float, half: int
+) -> tuple[float, float, float]:
+    """The nearby hyperbola of most stack energy, and its strength. Times are in fine samples."""
+    taper = np.hanning(2 * (half // FINE) + 3)[1:-1]
+    best, strength = _measure(fine, offsets, start, tau, slowness, taper)
+    # Moving the near and far times keeps the search along the ridge on which t0 and v trade off.
+    far, step = offsets[-1], half / 6
+    top, bottom = tau, np.hypot(tau, slowness * far)
+    for _ in range(60):
+        moved = False
+        for up, down in ((1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0), (1, -1), (-1, 1)):
+            early, late = top + up * step, bottom + down * step
+            if 0 < early < late:
+                trial = np.sqrt(late**2 - early**2) / far
+                energy, coherence = _measure(fine, offsets, start, early, trial, taper)
+                if energy > best:
+                    best, strength, top, bottom, slowness = energy, coherence, early, late, trial
+                    moved = True
+        if not moved:
+            step /= 2
+            if step < half / 200:
+                break
+    return top, slowness, strength
+
+
+@kernel
+def _subtract(fine: Floats, arrivals: Floats, count: int, half: int) -> None:
+    """Take off the wavelet that the first `count` traces share, its amplitude smooth in offset."""
+    reach = half + half // 4
+    wavelet, shares = np.zeros(2 * reach + 1), np.zeros(len(fine))
+    firsts = np.rint(arrivals).astype(np.int64) - reach
+    for trace in range(count):
+        for lag in range(max(-firsts[trace], 0), min(len(wavelet), fine.shape[1] - firsts[trace])):
+            wavelet[lag] += fine[trace, firsts[trace] + lag]
+    for lag in range(len(wavelet)):
+        wavelet[lag] *= np.sin(np.pi / 2 * min(2 * (reach - abs(lag - reach)) / reach, 1.0)) ** 2
+    wavelet /= np.sqrt((wavelet**2).sum()) + 1e-30
+    for trace in range(len(fine)):
+        for lag in range(max(-firsts[trace], 0), min(len(wavelet), fine.shape[1] - firsts[trace])):
+            shares[trace] += wavelet[lag] * fine[trace, firsts[trace] + lag]
+    side = max(len(fine) // 8, 4)
+    for trace in range(len(fine)):
+        share = shares[max(trace - side, 0) : trace + side + 1].mean()
+        for lag in range(max(-firsts[trace], 0), min(len(wavelet), fine.shape[1] - firsts[trace])):
+            fine[trace, firsts[trace] + lag] -= share * wavelet[lag]

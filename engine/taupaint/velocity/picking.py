@@ -1,0 +1,127 @@
+"""Automatic picking: the best path through the events of a velocity spectrum.
+
+Multiples may be stronger and more numerous than primaries, but they are slower. So a path earns
+for each event on it, pays double for each that it leaves on its fast side, and pays for every
+pick and every unlikely interval velocity. Dynamic programming finds the best path.
+"""
+
+import math
+
+import numpy as np
+
+from taupaint.arrays import Flags, Floats, Integers
+from taupaint.cores import kernel
+from taupaint.errors import TaupaintError
+from taupaint.velocity.events import Events, find_events
+from taupaint.velocity.function import Velocity
+from taupaint.velocity.spectra import Spectrum
+
+_MOST_PICKS = 20
+_PICK_COST = 0.2
+_FASTER_COST = 2.0
+_ON_PATH = 0.008
+
+
+def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float = 0.15) -> Velocity:
+    """A few picks on the primaries, within the spectrum's range of velocities.
+
+    With a `guide`, picks stay within the fraction `corridor` of it.
+    """
+    if not (math.isfinite(corridor) and corridor > 0):
+        raise TaupaintError(f"The corridor is a fraction above zero, such as 0.15, not {corridor}.")
+    slowest, fastest = float(spectrum.velocities.min()), float(spectrum.velocities.max())
+    if slowest == fastest:
+        raise TaupaintError("Picking needs a spectrum of more than one velocity. Scan a range.")
+    events = find_events(spectrum.gather, slowest, fastest)
+    allowed = np.ones(len(events.times), bool)
+    if guide is not None:
+        allowed = np.abs(events.velocities / guide(events.times) - 1) <= corridor
+    if not allowed.any():
+        where = "in the corridor" if guide else f"between {slowest:g} and {fastest:g}"
+        raise TaupaintError(
+            f"No hyperbolic event stands out from the noise {where}. Widen the range, use a "
+            "supergather, or pick by hand. A gather that has had NMO has none."
+        )
+    worth = np.where(_multiples(events), 0.1, 1.0) * events.confidence
+    chosen = [each[allowed] for each in (events.times, events.velocities, worth, events.blur)]
+    times, velocities, worth, blur = chosen
+    cost = _PICK_COST
+    while (
+        len(path := _best_path(times, velocities, worth, blur, events.period, cost)) > _MOST_PICKS
+    ):
+        cost *= 1.3
+    return Velocity(tuple(times[path].tolist()), tuple(velocities[path].tolist()))
+
+
+def _multiples(events: Events) -> Flags:
+    """Events that are an earlier one plus a bounce in the top layer: both t and v^2 t add up."""
+    times, flags = events.times, np.zeros(len(events.times), bool)
+    moments, clear = events.velocities**2 * times, events.confidence > 0.5
+    if clear.any():
+        top = int(np.argmax(clear))
+        later = times[clear] + times[top]
+        speeds = np.sqrt((moments[clear] + moments[top]) / later)
+        on_time = np.abs(times[:, None] - later) < 0.4 * events.period
+        on_speed = np.abs(events.velocities[:, None] / speeds - 1) < 0.015
+        flags = np.asarray((on_time & on_speed).any(axis=1))
+    return flags
+
+
+@kernel
+def _earnings(speed: float, on_path: float, worth: float, blur: float) -> float:
+    """What an event of velocity `speed` adds to a path that passes it at `on_path`."""
+    excess = speed / on_path - 1
+    if abs(excess) < _ON_PATH:
+        return worth * (1 - (excess / _ON_PATH) ** 2 / 2)
+    return -_FASTER_COST * worth * min(max((excess - blur) / 0.04, 0.0), 1.0)
+
+
+@kernel
+def _best_path(
+    times: Floats, speeds: Floats, worth: Floats, blur: Floats, period: float, cost: float
+) -> Integers:
+    count = len(times)
+    score, previous = np.empty(count), np.full(count, -1)
+    best, last = -np.inf, 0
+    for here in range(count):
+        time, speed = times[here], speeds[here]
+        score[here] = worth[here] - cost
+        for other in range(here):
+            score[here] += min(_earnings(speeds[other], speed, worth[other], blur[other]), 0.0)
+        for before in range(here):
+            gap = time - times[before]
+            if gap < 1.5 * period:
+                break
+            # The Dix velocity over the velocity above, at either end of what the errors allow.
+            slack = min(0.004 + 0.3 * (blur[here] + blur[before]), 0.02)
+            rise = speed / speeds[before]
+            most = ((rise + slack) ** 2 * time - times[before]) / gap
+            least = ((rise - slack) ** 2 * time - times[before]) / gap
+            if most <= 0.3 or rise**2 * time <= times[before]:
+                continue
+            earned = worth[here]
+            for other in range(before + 1, here):
+                on_path = speeds[before] + (speed - speeds[before]) * (
+                    1 - (time - times[other]) / gap
+                )
+                earned += max(_earnings(speeds[other], on_path, worth[other], blur[other]), 0.0)
+            # Reverberations keep the velocity of what they repeat, so a level path earns little.
+            total = score[before] + earned * (1.0 if rise > 1.01 else 0.4) - cost
+            total -= 4 * max(0.9 - np.sqrt(most), 0.0)
+            total -= 3 * max(np.sqrt(max(least, 0.0)) - 1.8, 0.0)
+            for other in range(before + 1, here):
+                on_path = speeds[before] + (speed - speeds[before]) * (
+                    1 - (time - times[other]) / gap
+                )
+                total += min(_earnings(speeds[other], on_path, worth[other], blur[other]), 0.0)
+            if total > score[here]:
+                score[here], previous[here] = total, before
+        total = score[here]
+        for other in range(here + 1, count):
+            total += min(_earnings(speeds[other], speed, worth[other], blur[other]), 0.0)
+        if total > best:
+            best, last = total, here
+    path = [last]
+    while previous[path[-1]] >= 0:
+        path.append(previous[path[-1]])
+    return np.array(path[::-1])

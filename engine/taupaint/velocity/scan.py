@@ -1,0 +1,220 @@
+"""Sums along hyperbolas t^2 = t0^2 + x^2 / v^2, from which semblance follows."""
+
+from typing import Literal
+
+import numpy as np
+import scipy.fft
+
+from taupaint import progress
+from taupaint.arrays import Floats, Integers
+from taupaint.cores import for_blocks, kernel
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+
+# Traces are oversampled this many times once, so that each look-up is a single load.
+FINE = 4
+_BLOCK = 8
+_REACH = 4
+
+
+def usable(gather: Gather) -> Gather:
+    """The traces that are live and not all zero, in order of distance, scaled to a peak of 1."""
+    peaks = np.abs(gather.live_samples).max(axis=1)
+    rows = np.flatnonzero(peaks > 0)
+    rows = rows[np.argsort(np.abs(gather.offsets[rows]), kind="stable")]
+    distances = np.abs(gather.offsets[rows])
+    if len(rows) < 2:
+        raise TaupaintError(
+            f"Velocity analysis needs at least two live traces, and this gather has {len(rows)}. "
+            "Choose another gather, or join neighbours into a supergather."
+        )
+    if distances[0] == distances[-1]:
+        raise TaupaintError(
+            f"Velocity analysis needs traces at different offsets, but all are at "
+            f"{distances[0]:g} {gather.unit}. Give the true offsets when opening the file."
+        )
+    samples = (gather.samples[rows] / peaks.max()).astype(np.float32, copy=False)
+    weights = gather.weights[rows] / gather.weights[rows].max()
+    return gather.replace(samples=samples, offsets=distances, weights=weights)
+
+
+def dominant_period(gather: Gather) -> float:
+    """The period in seconds about which the spectrum peaks, once white noise is taken off."""
+    samples = gather.samples[:: max(len(gather.samples) // 24, 1)].astype(np.float64)
+    samples -= samples.mean(axis=1, keepdims=True)
+    samples /= np.maximum(np.abs(samples).max(axis=1, keepdims=True), 1e-300)
+    power = np.square(np.abs(scipy.fft.rfft(samples))).mean(axis=0)
+    excess = np.maximum(power - np.median(power), 0)
+    cycles = float((excess * np.arange(len(power))).sum()) / samples.shape[1]
+    period = float(excess.sum()) / cycles if cycles > 0 else 0.0
+    return gather.dt * max(min(period, samples.shape[1] / 8), 4.0)
+
+
+def oversampled(samples: Floats) -> Floats:
+    """The traces at `FINE` points a sample, by a tapered sinc."""
+    distance = np.arange(FINE)[:, None] / FINE - np.arange(1 - _REACH, _REACH + 1)
+    taps = np.sinc(distance) * np.sinc(distance / _REACH)
+    taps /= taps.sum(axis=1, keepdims=True)
+    fine = np.empty((len(samples), samples.shape[1] * FINE), np.float32)
+    _oversample(np.pad(samples, ((0, 0), (_REACH - 1, _REACH))), taps.astype(np.float32), fine)
+    return fine
+
+
+@kernel
+def _oversample(padded: Floats, taps: Floats, fine: Floats) -> None:
+    line = np.empty(fine.shape[1] // FINE, np.float32)
+    for trace in range(len(fine)):
+        for phase in range(FINE):
+            line[:] = 0
+            for tap in range(taps.shape[1]):
+                weight, source = taps[phase, tap], padded[trace, tap:]
+                for sample in range(len(line)):
+                    line[sample] += weight * source[sample]
+            for sample in range(len(line)):
+                fine[trace, sample * FINE + phase] = line[sample]
+
+
+class Scan:
+    """Semblance of a `usable` gather. `fine` holds its oversampled traces."""
+
+    def __init__(self, gather: Gather) -> None:
+        self.gather = gather
+        self.fine = oversampled(gather.samples)
+        # Zeros above a trace's first arrival are a mute, and do not count against coherence.
+        self.firsts = np.argmax(gather.samples != 0, axis=1)
+        count = len(gather.offsets)
+        self.least_fold = min(count, max(12.0, 2 * count**0.5))
+
+    def run(
+        self,
+        velocities: Floats,
+        window: float,
+        stretch_mute: float | None,
+        kind: Literal["conventional", "ab"] = "conventional",
+        quiet: float = 0.0,
+    ) -> tuple[Floats, Floats, Floats]:
+        """Semblance, stack power and fold, each `[velocity, time]`.
+
+        The power is the square of the mean along the hyperbola, averaged over the window. `quiet`
+        is an amplitude below which coherence is discounted.
+        """
+        gather = self.gather
+        length = gather.samples.shape[1]
+        values, power, fold = (np.empty((len(velocities), length), np.float32) for _ in range(3))
+        half = min(int(window / gather.dt / 2 + 1e-6), length)
+        # Each trace counts for its weight, so the fold is in units of the mean weight.
+        weights = gather.weights / gather.weights.mean()
+        ab = kind == "ab"
+        least = min(len(weights), 2 * self.least_fold) if ab else self.least_fold
+        # The stretch t / t0 is within the mute wherever t0 >= lean * x / v.
+        lean = 0.0 if stretch_mute is None else max(stretch_mute * stretch_mute - 1, 1e-12) ** -0.5
+        start = gather.t0 / gather.dt
+
+        def block(first: int, last: int) -> None:
+            progress.report("Semblance", first, len(velocities))
+            rows = slice(first, last)
+            slownesses = 1 / (velocities[rows] * gather.dt)
+            sums = np.zeros((last - first, 3, length), np.float32)
+            counts = np.zeros((last - first, 3, length + 1))
+            traces = self.fine, self.firsts, gather.offsets, weights
+            _sum(*traces, start, slownesses, lean, ab, sums, counts)
+            _ratio(sums, counts, ab, half, least, quiet, values[rows], power[rows], fold[rows])
+
+        for_blocks(block, len(velocities), _BLOCK)
+        return values, power, fold
+
+
+@kernel
+def _sum(
+    fine: Floats,
+    firsts: Integers,
+    offsets: Floats,
+    weights: Floats,
+    start: float,
+    slownesses: Floats,
+    lean: float,
+    ab: bool,
+    sums: Floats,
+    counts: Floats,
+) -> None:
+    """`sums` takes w a, w a^2 and w x a; `counts` the changes with time of w, w x and w x^2."""
+    length = sums.shape[2]
+    squares = ((FINE * (start + np.arange(length))) ** 2).astype(np.float32)
+    places, found = np.empty(length, np.uint32), np.empty(length, np.float32)
+    origin, end = np.float32(0.5 - FINE * start), np.float32(fine.shape[1] - 1)
+    for trace in range(len(fine)):
+        line, weight, x = fine[trace], np.float32(weights[trace]), offsets[trace] / offsets[-1]
+        for row in range(len(slownesses)):
+            moveout = offsets[trace] * slownesses[row]
+            top = max(start + firsts[trace], 0.0) ** 2 - moveout**2
+            bottom = max(start + length - 1, 0.0) ** 2 - moveout**2
+            earliest = max(np.sqrt(max(top, 0.0)), lean * moveout) - start
+            if bottom <= 0 or earliest >= length:
+                continue
+            low = max(int(np.ceil(earliest - 1e-6)), 0)
+            high = min(int(np.floor(np.sqrt(bottom) - start + 1e-6)) + 1, length)
+            if high <= low:
+                continue
+            for power in range(3):
+                counts[row, power, low] += weights[trace] * x**power
+                counts[row, power, high] -= weights[trace] * x**power
+            # Separate loops for times, look-ups and sums, so that the first and last vectorise.
+            times, reach = squares[low:high], np.float32((FINE * moveout) ** 2)
+            for sample in range(len(times)):
+                place = np.sqrt(times[sample] + reach) + origin
+                places[sample] = np.int32(min(max(place, np.float32(0)), end))
+            for sample in range(len(times)):
+                found[sample] = line[places[sample]]
+            stack, energy = sums[row, 0, low:high], sums[row, 1, low:high]
+            for sample in range(len(stack)):
+                weighted = weight * found[sample]
+                stack[sample] += weighted
+                energy[sample] += weighted * found[sample]
+            if ab:
+                moment, lever = sums[row, 2, low:high], np.float32(weight * x)
+                for sample in range(len(moment)):
+                    moment[sample] += lever * found[sample]
+
+
+@kernel
+def _ratio(
+    sums: Floats,
+    counts: Floats,
+    ab: bool,
+    half: int,
+    least: float,
+    quiet: float,
+    values: Floats,
+    power: Floats,
+    fold: Floats,
+) -> None:
+    length = sums.shape[2]
+    terms, smooth = np.zeros((3, length + 2 * half), np.float32), np.empty((3, length), np.float32)
+    for row in range(len(sums)):
+        n = sx = sxx = 0.0
+        for sample in range(length):
+            n += counts[row, 0, sample]
+            stack = np.float64(sums[row, 0, sample])
+            coherent, padded = stack * stack, max(n, least)
+            if ab:
+                sx += counts[row, 1, sample]
+                sxx += counts[row, 2, sample]
+                spread = n * sxx - sx * sx
+                if spread > 1e-6 * n * n + 1e-9:
+                    coherent += (n * sums[row, 2, sample] - sx * stack) ** 2 / spread
+            terms[0, half + sample] = coherent
+            terms[1, half + sample] = padded * (sums[row, 1, sample] + n * quiet**2)
+            terms[2, half + sample] = stack * stack / (padded * padded)
+            fold[row, sample] = n if n > 1e-9 else 0.0
+        # Summed afresh for each window: a running sum would drown weak events after strong ones.
+        smooth[:] = 0
+        for term in range(3):
+            total = smooth[term]
+            for lag in range(2 * half + 1):
+                source = terms[term, lag:]
+                for sample in range(length):
+                    total[sample] += source[sample]
+        floor = np.float32(1e-13 * least * least * (2 * half + 1))
+        for sample in range(length):
+            values[row, sample] = min(smooth[0, sample] / (smooth[1, sample] + floor), 1)
+            power[row, sample] = smooth[2, sample] / (2 * half + 1)
