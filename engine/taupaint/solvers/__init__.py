@@ -3,6 +3,7 @@
 from typing import get_args
 
 from taupaint.solvers.base import Solver
+from taupaint.solvers.beylkin import Beylkin
 from taupaint.solvers.coherent import NthRoot, PhaseWeighted, SemblanceWeighted
 from taupaint.solvers.damped import Damped
 from taupaint.solvers.irls import L1, Cauchy
@@ -11,7 +12,9 @@ from taupaint.solvers.rho import Rho
 from taupaint.solvers.sparse import Sparse
 from taupaint.solvers.stack import Stack
 
-AnySolver = L2 | Sparse | L1 | Cauchy | Stack | Rho | NthRoot | PhaseWeighted | SemblanceWeighted
+AnySolver = (
+    L2 | Sparse | L1 | Cauchy | Beylkin | Stack | Rho | NthRoot | PhaseWeighted | SemblanceWeighted
+)
 SOLVERS: tuple[type[Solver], ...] = get_args(AnySolver)
 
 __all__ = [
@@ -19,6 +22,7 @@ __all__ = [
     "L2",
     "SOLVERS",
     "AnySolver",
+    "Beylkin",
     "Cauchy",
     "Damped",
     "NthRoot",
