@@ -32,6 +32,10 @@ _PROBES = 24
 _MOST_TEXTS = 10_000
 
 
+class NotSeismic(TaupaintError):
+    """Nothing in the file suggests SEG-Y or SU."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """Traces of `length` samples, each after `header` bytes, from byte `start` up to `end`."""
@@ -158,8 +162,8 @@ def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[L
     raise not_seismic(stamp)
 
 
-def not_seismic(stamp: Stamp) -> TaupaintError:
-    return TaupaintError(
+def not_seismic(stamp: Stamp) -> NotSeismic:
+    return NotSeismic(
         f"{stamp.path} is {'' if stamp.size else 'empty, so it is '}not seismic data that TauPaint "
         "knows. Choose a SEG-Y, SU, SEG-2, SAC, miniSEED, .mat, .npz or .npy file."
     )

@@ -1,5 +1,6 @@
 """A SEG-Y or SU file as a dataset."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -74,6 +75,8 @@ class SegyDataset(Dataset):
         self._find_gathers(columns)
         self._offsets = self._find_offsets(columns, offset_word, found)
         self.unit = options.unit or {1: "m", 2: "ft"}.get(layout.binary("feet"), "")
+        if not self.unit and (stated := re.search(r"OFFSET UNIT: (\S+)", self.text_header)):
+            self.unit = stated[1]
         if not self.unit:
             self.unit = "m"
             self.notes.append("The file names no offset unit. Assumed metres.")

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import segyio
 from numpy.typing import NDArray
 
 from taupaint.arrays import Floats
@@ -44,6 +43,7 @@ FORMATS = (
     Format(15, "uint24", "u", 3),
     Format(16, "uint8", "u", 1),
 )
+_IBM_SCALES = np.outer([1, -1], np.ldexp(1.0, 4 * np.arange(128) - 280)).ravel()
 BY_CODE = {each.code: each for each in FORMATS}
 BY_NAME = {each.name: each for each in FORMATS}
 
@@ -81,16 +81,13 @@ def unnormalised(words: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def _from_ibm(stored: NDArray[Any]) -> Floats:
+    """Exact for unnormalised words too, which segyio misreads. Too large becomes infinity."""
     words = stored.astype(np.uint32)
-    samples: Floats = segyio.tools.native(stored.astype(">u4").view(np.float32), copy=False)
-    # segyio is right only for normalised words.
-    odd = unnormalised(words) & (words != 0)
-    if odd.any():
-        words = words[odd].astype(np.int64)
-        sizes = np.ldexp((words & 0xFFFFFF).astype(float), 4 * (words >> 24 & 0x7F) - 280)
-        with np.errstate(over="ignore"):
-            samples[odd] = np.where(words >> 31, -sizes, sizes)
-    return samples
+    sizes = _IBM_SCALES.take(words >> 24)
+    words &= 0xFFFFFF
+    sizes *= words.view(np.int32)
+    with np.errstate(over="ignore", under="ignore"):
+        return sizes.astype(np.float32)
 
 
 def _to_ibm(samples: Floats) -> NDArray[np.uint32]:

@@ -167,6 +167,12 @@ def header_offsets(columns: Columns, found: Findings) -> NDArray[Any]:
     if offsets.any():
         if len(offsets) > 1 and (offsets == offsets[0]).all():
             found.ask("offsets", f"Every trace has the offset {offsets[0]}. {ASK}")
+        if not any(columns[WORDS[name]].any() for name in ("sx", "sy", "gy")):
+            # The offset word is whole, so fractions can only be stored as a coordinate.
+            finer = scaled(columns[WORDS["gx"]], columns[WORDS["scalco"]])
+            if np.abs(finer - offsets).max() <= 0.5 and (finer != offsets).any():
+                found.notes.append("The offsets are rounded. Used their fractions from gx.")
+                return finer
         return offsets
     try:
         distances = coordinate_offsets(columns)
