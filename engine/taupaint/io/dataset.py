@@ -41,7 +41,10 @@ class Stamp:
     def require_unchanged(self, stream: BinaryIO) -> None:
         status = os.fstat(stream.fileno())
         if (status.st_size, status.st_mtime_ns) != (self.size, self.modified):
-            raise TaupaintError(f"{self.path} has changed since it was opened. Open it again.")
+            raise self.changed()
+
+    def changed(self) -> TaupaintError:
+        return TaupaintError(f"{self.path} has changed since it was opened. Open it again.")
 
     @contextmanager
     def reading(self) -> Iterator[BinaryIO]:

@@ -65,3 +65,12 @@ def read_offsets(path: Path) -> Distances | tuple[float, ...]:
             f"{path} holds no distances. Put a station and a distance on each line."
         )
     return Distances(tuple(rows)) if rows[0][0] else tuple(distance for _, distance in rows)
+
+
+def along_line(east: Floats, north: Floats) -> Floats:
+    """The lengths of steps from source to receiver, signed if the spread is roughly a line."""
+    distances: Floats = np.hypot(east, north)
+    steps = np.stack([east, north])
+    (across, along), axes = np.linalg.eigh(steps @ steps.T)
+    line = axes[:, 1] * np.sign(axes[np.abs(axes[:, 1]).argmax(), 1])
+    return np.where(line @ steps < 0, -distances, distances) if across < along / 10 else distances

@@ -1,35 +1,194 @@
 """Telling formats apart by their content, and opening them."""
 
 import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from taupaint.io.dataset import Dataset, Description
-from taupaint.io.options import ReadOptions
+from taupaint import files
+from taupaint.errors import TaupaintError
+from taupaint.files import FileName
+from taupaint.io import matrices, sac, waveforms
+from taupaint.io.dataset import Dataset, Description, Stamp, counted
+from taupaint.io.offsets import read_offsets
+from taupaint.io.options import Distances, ReadOptions
+from taupaint.io.segy.layout import NotSeismic, find_layout, not_seismic
 from taupaint.io.segy.reader import SegyDataset, describe_segy
 
+Paths = FileName | Iterable[FileName]
 
-def _asked(paths: Any) -> tuple[Path, ...]:
-    return tuple(
-        Path(p).absolute() for p in ([paths] if isinstance(paths, str | os.PathLike) else paths)
-    )
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF-", b"RIFF")
+_ALWAYS = ("dt", "offsets", "gather_key", "unit", "t0")
+
+
+@dataclass(frozen=True)
+class _Format:
+    """`takes` names the options that apply besides the common ones; `many` opens several files."""
+
+    open: Callable[[Sequence[Path], ReadOptions], Dataset]
+    describe: Callable[[Sequence[Path]], Description]
+    takes: tuple[str, ...] = ()
+    many: bool = False
+
+
+def _format(name: str, options: ReadOptions, preview: bool) -> _Format:
+    if name == "SEGY":
+        return _Format(
+            lambda paths, options: SegyDataset(paths[0], options, preview),
+            lambda paths: describe_segy(paths[0], options),
+            ("byte_order", "sample_format"),
+        )
+    if name == "SAC":
+        return _Format(sac.SacDataset, sac.describe_sac, ("align",), many=True)
+    if name.startswith("."):
+        return _Format(
+            partial(matrices.MatrixDataset, format=name),
+            lambda paths: matrices.describe_matrices(paths[0], name),
+            ("matrix", "times", "traces_in"),
+        )
+
+    def described(paths: Sequence[Path]) -> Description:
+        return waveforms.describe_waveforms(paths[0], name)
+
+    if name == "SEG2":
+        return _Format(waveforms.open_seg2, described)
+    return _Format(partial(waveforms.open_waveforms, format=name), described, ("align",), many=True)
 
 
 def open(
-    path: Any, dt: Any = None, offsets: Any = None, gather_key: Any = None, **more: Any
+    path: Paths,
+    dt: float | None = None,
+    offsets: Any = None,
+    gather_key: str | int | None = None,
+    **more: Any,
 ) -> Dataset:
+    """Open a file, or a folder or list of SAC or miniSEED files. Keywords override the file.
+
+    `dt` is in seconds. `offsets` may be values (one a trace, of the file or of every gather),
+    `Spaced(first, spacing)`, a header word's name or byte, "coordinates", a mapping from station
+    to distance, or the name of a file with such a table. `more` are other fields of `ReadOptions`.
+    """
+    if unknown := [name for name in more if name not in ReadOptions.__struct_fields__]:
+        known = ", ".join(ReadOptions.__struct_fields__)
+        raise TaupaintError(f"There is no option called {unknown[0]}. Choose from {known}.")
+    if isinstance(offsets, Mapping):
+        offsets = Distances(tuple(offsets.items()))
+    elif isinstance(offsets, os.PathLike):
+        offsets = read_offsets(Path(offsets))
+    elif hasattr(offsets, "tolist"):
+        offsets = offsets.tolist()
     return open_with(path, ReadOptions(dt=dt, offsets=offsets, gather_key=gather_key, **more))
 
 
-def open_with(paths: Any, options: ReadOptions | None = None, preview: bool = False) -> Dataset:
-    data = SegyDataset(_asked(paths)[0], options or ReadOptions(), preview)
-    data.source = _asked(paths)
+def open_with(paths: Paths, options: ReadOptions | None = None) -> Dataset:
+    """Open data with these overrides. The pass over a large file reports its progress."""
+    return _open(paths, options or ReadOptions(), preview=False)
+
+
+def peek(paths: Paths, options: ReadOptions | None = None) -> Dataset:
+    """Open quickly. Of a large file this gives the first gathers only, with `complete` False."""
+    return _open(paths, options or ReadOptions(), preview=True)
+
+
+def describe(paths: Paths, options: ReadOptions | None = None) -> Description:
+    """The text header and first trace headers, also of data that needs a decision to open."""
+    options = options or ReadOptions()
+    name, members, _ = _find(_asked(paths), options)
+    return _format(name, options, preview=True).describe(members)
+
+
+def _open(paths: Paths, options: ReadOptions, preview: bool) -> Dataset:
+    source, tables = _asked(paths), []
+    if isinstance(table := options.offsets, str) and any(mark in table for mark in "./\\"):
+        # The values go into the options, so that a recipe does not depend on the table's file.
+        tables = [Path(table).absolute()]
+        options = options.replace(offsets=read_offsets(tables[0]))
+    name, members, skipped = _find(source, options)
+    format = _format(name, options, preview)
+    if len(members) > 1 and not format.many:
+        raise TaupaintError("Only SAC and miniSEED files open together. Open these one at a time.")
+    data = format.open(members, options)
+    data.source, data.paths = source, (*data.paths, *tables)
+    if len(source) == 1:
+        data.name = source[0].name
+    if skipped:
+        listed = ", ".join(path.name for path in skipped[:5]) + ", ..." * (len(skipped) > 5)
+        data.notes.append(f"Left out {counted(len(skipped), 'file')} of another kind: {listed}.")
+    for option in ReadOptions.__struct_fields__:
+        if getattr(options, option) is not None and option not in (*_ALWAYS, *format.takes):
+            data.notes.append(f"Ignored the option {option}, which {data.format} does not use.")
     return data
 
 
-def peek(paths: Any, options: ReadOptions | None = None) -> Dataset:
-    return open_with(paths, options, True)
+def _asked(paths: Paths) -> tuple[Path, ...]:
+    try:
+        names = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+        asked = tuple(dict.fromkeys(Path(os.path.abspath(name)) for name in names))  # noqa: PTH100
+    except TypeError:
+        asked = ()
+    if not asked or any("\0" in str(path) for path in asked):
+        raise TaupaintError(f"Cannot open {paths!r}. Name a file, a folder or a list of files.")
+    return asked
 
 
-def describe(paths: Any) -> Description:
-    return describe_segy(_asked(paths)[0], ReadOptions())
+def _find(source: tuple[Path, ...], options: ReadOptions) -> tuple[str, list[Path], list[Path]]:
+    """The format, the files that have it, and those in a folder that do not."""
+    found: dict[Path, str | None] = {}
+    for path in source:
+        try:
+            if path.is_dir():
+                inside = (each for each in sorted(path.iterdir()) if not each.name.startswith("."))
+                found |= {each: _marked(each) for each in inside if each.is_file()}
+            else:
+                found[path] = _marked(path) or _unmarked(path, options)
+        except OSError as error:
+            raise files.refusal("read", path, error) from error
+    named = {found[path] for path in source if path in found}
+    if len(named) > 1:
+        raise TaupaintError("These files are of different formats. Open one format at a time.")
+    name = (
+        named.pop() if named else next((n for n in ("SAC", "MSEED") if n in found.values()), None)
+    )
+    if name is None:
+        raise TaupaintError(
+            f"The folder {source[0]} holds no SAC or miniSEED files. Choose a file inside it."
+        )
+    members = [path for path, format in found.items() if format == name]
+    return name, members, [path for path, format in found.items() if format != name]
+
+
+def _marked(path: Path) -> str | None:
+    """The format of a file that announces it."""
+    stamp = Stamp.of(path)
+    if not path.is_file():
+        raise TaupaintError(f"{path} is a pipe or a device. Save the data to a file first.")
+    with stamp.reading() as stream:
+        head = stream.read(sac.HEADER)
+    if waveforms.is_seg2(head):
+        return "SEG2"
+    if waveforms.is_miniseed(head):
+        return "MSEED"
+    return matrices.array_format(head) or ("SAC" if sac.is_sac(head, stamp.size) else None)
+
+
+def _unmarked(path: Path, options: ReadOptions) -> str:
+    """SEG-Y and SU have no mark, so they are known by whether they make sense."""
+    stamp = Stamp.of(path)
+    with stamp.reading() as stream:
+        head = stream.read(8)
+        bitmap = head[:6] == b"BM" + (stamp.size % 2**32).to_bytes(4, "little")
+        if not head or bitmap or head.startswith(_PICTURES):
+            raise not_seismic(stamp)
+        if head.startswith(b"\x1f\x8b\x08"):
+            raise TaupaintError(f"{path} is compressed. Unpack it first.")
+        try:
+            find_layout(stream, stamp, options)
+        except NotSeismic:
+            if other := waveforms.obspy_format(path):
+                return other
+            raise
+        except TaupaintError:
+            pass  # It is SEG-Y or SU, and its reader will say what is wrong.
+    return "SEGY"

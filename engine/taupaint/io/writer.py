@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import BinaryIO
+from typing import BinaryIO, Protocol
 
 import numpy as np
 
 from taupaint import progress
+from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import Dataset
+from taupaint.io.dataset import Dataset, require_like
 from taupaint.io.segy.plan import CopyPlan, NeedsFloat, Piece
 from taupaint.io.segy.reader import SegyDataset
 
@@ -74,6 +75,33 @@ class CopyWriter(Writer):
 
     def _close(self) -> None:
         put_pieces(self._stream, self._plan.frame())
+
+
+class Sink(Protocol):
+    """A file that is made from gathers, rather than from the bytes of the input."""
+
+    notes: list[str]
+
+    def put(self, index: int, gather: Gather, rows: Integers, moved: bool) -> None:
+        """Write `gather` as traces `rows`. If `moved`, its offsets are not the input's."""
+
+    def close(self) -> None: ...
+
+
+class SinkWriter(Writer):
+    def __init__(self, data: Dataset, sink: Sink) -> None:
+        super().__init__(data)
+        self._sink, self.notes = sink, sink.notes
+
+    def _put(self, index: int, gather: Gather | None) -> None:
+        old = self.data[index]
+        if gather is not None:
+            require_like(gather, old.offsets, old.samples.shape[1], old.dt, old.t0)
+            gather = gather.replace(unit=old.unit, weights=old.weights)
+        self._sink.put(index, gather or old, self.data.rows(index), moved=False)
+
+    def _close(self) -> None:
+        self._sink.close()
 
 
 def put_pieces(stream: BinaryIO, pieces: Iterable[Piece]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taupaint import limits
-from taupaint.arrays import Floats, Integers
+from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.dataset import Dataset, Description, Headers, Kind, Stamp, left_out, usable
@@ -172,6 +172,10 @@ class SegyDataset(Dataset):
             "If the delays are junk, give the time of the first sample (t0=).",
         )
         return dt, t0, shifts.astype(np.int64)
+
+    def marked_live(self, index: int) -> Flags:
+        """Which traces of a gather the headers call neither dead nor auxiliary."""
+        return self._live[self.rows(index)]
 
     def offsets(self, rows: Integers) -> Floats:
         if isinstance(self._offsets, np.ndarray):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.io.dataset import Stamp, counted, left_out, seconds
-from taupaint.io.offsets import ASK
+from taupaint.io.offsets import ASK, along_line
 from taupaint.io.options import NeedsDecision
 from taupaint.io.segy import samples
 from taupaint.io.segy.index import Columns
@@ -184,7 +184,7 @@ def header_offsets(columns: Columns, found: Findings) -> NDArray[Any]:
 
 
 def coordinate_offsets(columns: Columns) -> Floats:
-    """Distances from source to receiver, signed along the line if the spread is one."""
+    """Offsets from the source and receiver coordinates and their scalar."""
     scalars = columns[WORDS["scalco"]]
     sx, sy, gx, gy = (columns[WORDS[name]].astype(float) for name in ("sx", "sy", "gx", "gy"))
     east, north = scaled(gx - sx, scalars), scaled(gy - sy, scalars)
@@ -196,10 +196,7 @@ def coordinate_offsets(columns: Columns) -> Floats:
         raise TaupaintError(f"The coordinate scalar {junk[0]} is not a power of ten. {ASK}")
     if np.isin(columns[WORDS["counit"]], (2, 3, 4)).any():
         raise TaupaintError(f"The coordinates are angles, not lengths. {ASK}")
-    steps = np.stack([east, north])
-    (across, along), axes = np.linalg.eigh(steps @ steps.T)
-    line = axes[:, 1] * np.sign(axes[np.abs(axes[:, 1]).argmax(), 1])
-    return np.where(line @ steps < 0, -distances, distances) if across < along / 10 else distances
+    return along_line(east, north)
 
 
 def finite_column(columns: Columns, word: Word) -> NDArray[Any]:

@@ -1,0 +1,88 @@
+"""Datasets that are read whole: record sections and arrays."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from taupaint import files
+from taupaint.arrays import Floats, Integers
+from taupaint.errors import Stopped, TaupaintError
+from taupaint.gather import Gather
+from taupaint.io.dataset import Dataset, Headers, Stamp, left_out, usable
+from taupaint.io.offsets import ASK
+from taupaint.io.options import ReadOptions
+
+
+class LoadedDataset(Dataset):
+    """A reader adds the gathers one by one."""
+
+    suffix = ".npz"
+
+    def __init__(self, paths: Sequence[Path], options: ReadOptions, format: str) -> None:
+        self.paths, self.options, self.format = tuple(paths), options, format
+        self.name = paths[0].name if len(paths) == 1 else paths[0].parent.name
+        self.stamps = [Stamp.of(path) for path in paths]
+        self.notes = []
+        self._gathers: list[Gather] = []
+        self._rows: list[Integers] = []
+        self._headers: list[Headers] = []
+
+    def ask(self, option: str, note: str) -> None:
+        self.notes.append(note)
+        if option not in self.undecided:
+            self.undecided += (option,)
+
+    def add(self, gather: Gather, rows: Integers, headers: Headers) -> None:
+        sound, unusable = usable(gather.samples)
+        if unusable:
+            where = f" in {self.key_name} {gather.key}" if self._gathers else ""
+            self.notes.append(left_out(unusable + where))
+        gather = gather.replace(weights=gather.weights * sound)
+        if len(rows) > 1 and "offsets" not in self.undecided and _constant(gather.offsets):
+            self.ask("offsets", f"Every trace has the offset {gather.offsets[0]:g}. {ASK}")
+        self._gathers.append(gather)
+        self._rows.append(rows)
+        self._headers.append({"offset": gather.offsets, **headers})
+        self.keys = np.array([each.key for each in self._gathers])
+
+    def _read(self, index: int) -> Gather:
+        for stamp in self.stamps:
+            if Stamp.of(stamp.path) != stamp:
+                raise stamp.changed()
+        # A copy, so that a script that scales its gather in place cannot alter the dataset.
+        return self._gathers[index].replace(samples=self._gathers[index].samples.copy())
+
+    def rows(self, index: int) -> Integers:
+        return self._rows[self.position(index)]
+
+    @property
+    def trace_count(self) -> int:
+        return sum(map(len, self._rows))
+
+    def trace_headers(self, index: int) -> Headers:
+        return dict(self._headers[self.position(index)])
+
+
+def _constant(values: Floats) -> bool:
+    return bool((values == values[0]).all())
+
+
+@contextmanager
+def foreign_reader(path: Path, format: str) -> Iterator[list[warnings.WarningMessage]]:
+    """Turn whatever another library raises on a damaged file into a refusal; keep its warnings."""
+    try:
+        with warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always")
+            yield heard
+    except (TaupaintError, Stopped):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno and error.filename:
+            raise files.refusal("read", path, error) from error
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise TaupaintError(
+            f"{path} cannot be read as {format} ({cause}). It may be damaged: get a new copy."
+        ) from error

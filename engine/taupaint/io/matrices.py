@@ -1,0 +1,287 @@
+"""A matrix of samples and its axes, from a .mat, .npz or .npy file. Nothing is ever unpickled."""
+
+import math
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taupaint import limits
+from taupaint.arrays import Floats
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.io.dataset import Description, Stamp, seconds
+from taupaint.io.loaded import LoadedDataset, foreign_reader
+from taupaint.io.offsets import ASK, given_offsets
+from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
+
+Variables = dict[str, NDArray[Any]]
+
+_TIMES = ("t", "time", "times", "tau", "twt", "t_s", "time_s", "t_ms", "time_ms")
+_ANGLES = ("delta", "gcarc", "deg", "degrees")
+_OFFSETS = ("offsets", "offset", "x", "h", "distances", "distance", "dist", "p", *_ANGLES)
+_PER_TRACE = ("weights", "gather")
+
+
+def array_format(head: bytes) -> str | None:
+    marks = {b"\x93NUMPY": ".npy", b"PK\3\4": ".npz", b"MATLAB": ".mat"}
+    return next((name for mark, name in marks.items() if head.startswith(mark)), None)
+
+
+class MatrixDataset(LoadedDataset):
+    def __init__(self, paths: Sequence[Path], options: ReadOptions, format: str) -> None:
+        super().__init__(paths, options, "MATLAB" if format == ".mat" else "NumPy")
+        self.suffix = ".mat" if format == ".mat" else ".npz"
+        self._variables = variables = _load(self.stamps[0], format)
+        self.text_header = _listing(variables)
+        self._vectors = {
+            name: values.ravel()
+            for name, values in variables.items()
+            if values.dtype.kind in "fiu" and values.size and values.size in values.shape
+        }
+        name = self._matrix()
+        matrix = np.atleast_2d(variables[name])
+        self._vectors.pop(name, None)
+        time_name, time_axis = self._time_axis(matrix.shape)
+        samples = matrix if time_axis == 1 else matrix.T
+        self.notes.append(
+            f"The samples are {name}, with a trace in each {'row' if time_axis else 'column'}."
+        )
+        dt, t0 = self._time_grid(time_name, samples.shape[1])
+        self._vectors.pop(time_name or "", None)
+        self._add_gathers(samples, dt, t0)
+        del self._variables, self._vectors
+
+    def _choose(self, what: str, option: str, choices: Sequence[str]) -> NeedsDecision:
+        listed = f"Choose from {', '.join(choices)}" if choices else "None of its variables fits"
+        message = f"Say which variable of {self.name} holds {what} ({option}=). {listed}."
+        return NeedsDecision(message, option, tuple(choices))
+
+    def _matrix(self) -> str:
+        real = {
+            name: values
+            for name, values in self._variables.items()
+            if values.dtype.kind in "fiu" and values.size and values.ndim in (1, 2)
+        }
+        names = [name for name, values in real.items() if values.size not in values.shape]
+        if self.options.matrix is not None:
+            if self.options.matrix not in real:
+                raise self._choose("the samples", "matrix", names)
+            return self.options.matrix
+        if "samples" in real:
+            return "samples"
+        if not names and len(real) == 1:
+            return next(iter(real))
+        if not names:
+            raise TaupaintError(
+                f"{self.paths[0]} holds no two-dimensional matrix of real numbers. "
+                "Save the samples as one, outside any struct or cell."
+            )
+        lengths = {len(vector) for vector in self._vectors.values()}
+        with_axes = [name for name in names if set(real[name].shape) <= lengths]
+        if len(with_axes or names) > 1:
+            raise self._choose("the samples", "matrix", names)
+        return (with_axes or names)[0]
+
+    def _time_axis(self, shape: tuple[int, ...]) -> tuple[str | None, int]:
+        """The name of the times, if they are stored, and the axis of the matrix that they follow."""
+        options, given = self.options, self.options.offsets
+        axes = {None: [1, 0], "rows": [1], "columns": [0]}[options.traces_in]
+        sizes = {name: len(vector) for name, vector in self._vectors.items()}
+        traces = [size for name, size in sizes.items() if name.lower() in _OFFSETS]
+        if given is not None:
+            traces = [len(given) if isinstance(given, tuple) else sizes.get(str(given), 0)]
+        axes = [axis for axis in axes if shape[1 - axis] in traces] or axes
+        fitting = [name for name, size in sizes.items() if size in [shape[axis] for axis in axes]]
+        if options.times is not None and options.times not in fitting:
+            raise self._choose("the times", "times", fitting)
+        names = [options.times] if options.times else [n for n in fitting if n.lower() in _TIMES]
+        sure = bool(names)
+        if not names and options.dt is None and self._scalar("dt") is None:
+            others = (*_OFFSETS, *_PER_TRACE, str(given).lower())
+            names = [n for n in fitting if n.lower() not in others and _step(self._vectors[n])]
+            sure = len(names) == 1 and (len(axes) == 1 or len(fitting) > 1)
+            names = [n for n in names if sizes[n] == max(shape)] or names
+        if len(names) > 1 and not all(
+            np.array_equal(self._vectors[name], self._vectors[names[0]]) for name in names
+        ):
+            raise self._choose("the times", "times", names)
+        if names:
+            axes = [axis for axis in axes if shape[axis] == sizes[names[0]]]
+            if not sure:
+                self.ask("times", f"Took {names[0]} as the times, going by its shape alone.")
+        if len(axes) > 1 and not (names and "samples" in self._variables):
+            longer = "the longer axis" if shape[0] != shape[1] else "the second axis"
+            self.ask("traces_in", f"Nothing says which axis is time. Took {longer}.")
+        return next(iter(names), None), max(axes, key=lambda axis: shape[axis])
+
+    def _scalar(self, name: str) -> float | None:
+        values = self._variables.get(name)
+        if values is None or values.size != 1 or values.dtype.kind not in "fiu":
+            return None
+        return float(values.ravel()[0])
+
+    def _text(self, name: str) -> str:
+        values = self._variables.get(name)
+        fits = values is not None and values.size == 1 and values.dtype.kind == "U"
+        return str(values.item()) if values is not None and fits else ""
+
+    def _time_grid(self, name: str | None, length: int) -> tuple[float, float]:
+        dt, t0 = self._scalar("dt"), self._scalar("t0")
+        if name is not None:
+            milli = name.lower().endswith("_ms")
+            times = self._vectors[name].astype(np.float64) / (1e3 if milli else 1)
+            step, t0 = _step(times), float(times[0])
+            if step is None and length > 1 and self.options.dt is None:
+                raise NeedsDecision(
+                    f"The times {name} in {self.name} do not rise in even steps. Resample the data, "
+                    "or give the sample interval (dt=, in seconds).",
+                    "dt",
+                )
+            # A stored interval that agrees with the times is free of their rounding.
+            dt = dt if step is None or (dt and abs(dt - step) < 1e-6 * step) else step
+            self.notes.append(
+                f"The times are {name}, taken to be in {'ms' if milli else 'seconds'}."
+            )
+        if self.options.dt is not None:
+            dt = self.options.dt
+            self.notes.append(f"The sample interval is {seconds(dt)}, as given.")
+        if dt is None or not 1e-12 <= dt <= 1e9:
+            message = f"{self.paths[0]} gives no sample interval. Give it (dt=, in seconds)."
+            raise NeedsDecision(message, "dt")
+        if self.options.t0 is not None:
+            t0 = self.options.t0
+            self.notes.append(f"The first sample is at {t0:g} s, as given.")
+        return dt, t0 or 0.0
+
+    def _offsets(self, count: int) -> tuple[Floats, str]:
+        given = self.options.offsets
+        fitting = [name for name, vector in self._vectors.items() if len(vector) == count]
+        names = [name for name in fitting if name not in _PER_TRACE]
+        if isinstance(given, tuple | Spaced):
+            return np.zeros(count), ""
+        if isinstance(given, Distances) or (given is not None and given not in fitting):
+            raise self._choose("the offsets", "offsets", names)
+        if given is not None:
+            names = [str(given)]
+        names = [name for name in names if name.lower() in _OFFSETS] or names
+        if not names:
+            self.ask("offsets", f"No variable has an offset for each trace. {ASK}")
+            return np.zeros(count), ""
+        if len(names) > 1:
+            self.ask("offsets", f"Any of {', '.join(names)} could be the offsets.")
+        self.notes.append(f"The offsets are {names[0]}.")
+        return self._vectors[names[0]].astype(np.float64), names[0]
+
+    def _add_gathers(self, samples: NDArray[Any], dt: float, t0: float) -> None:
+        count, given = len(samples), self.options.offsets
+        per_trace = {name: each for name, each in self._vectors.items() if len(each) == count}
+        offsets, name = self._offsets(count)
+        unit = self.options.unit or self._text("p_unit" if name == "p" else "unit")
+        if not unit:
+            unit = "deg" if name.lower() in _ANGLES else "m"
+            self.notes.append(f"The file names no offset unit. Assumed {unit}.")
+        key = self.options.gather_key
+        if key is not None and key not in per_trace and str(key).lower() != "none":
+            raise self._choose("the gather keys", "gather_key", list(per_trace))
+        keys = per_trace.get("gather" if key is None else str(key), np.ones(count, int))
+        if not np.isfinite(keys).all():
+            raise self._choose("the gather keys", "gather_key", ["none"])
+        self.key_name = self._text("key_name") or "Section"
+        self.kind = (
+            "cmp" if self.key_name == "CDP" else "shot" if self.key_name == "Shot" else "section"
+        )
+        weights = per_trace.get("weights", np.ones(count))
+        for value in dict.fromkeys(keys.tolist()):
+            rows = np.flatnonzero(keys == value)
+            x = (
+                given_offsets(given, rows, count)
+                if isinstance(given, tuple | Spaced)
+                else offsets[rows]
+            )
+            gather = Gather(samples[rows], dt, x, t0, weights[rows], unit=unit, key=value)
+            self.add(gather, rows, {name: each[rows] for name, each in per_trace.items()})
+
+
+def describe_matrices(path: Path, format: str) -> Description:
+    listing = _listing(_load(Stamp.of(path), format))
+    return Description("MATLAB" if format == ".mat" else "NumPy", listing, {})
+
+
+def _step(vector: NDArray[Any]) -> float | None:
+    """The step of a vector that rises evenly, to a twentieth of a step."""
+    values = vector.astype(np.float64)
+    if len(values) < 2 or not (np.abs(values) < 1e100).all():
+        return None
+    step = (values[-1] - values[0]) / (len(values) - 1)
+    even = np.abs(values - values[0] - step * np.arange(len(values))).max() < step / 20
+    digits = 7 if vector.dtype.itemsize <= 4 else 12
+    return float(f"{step:.{digits}g}") if even else None
+
+
+def _listing(variables: Variables) -> str:
+    return "\n".join(
+        f"{name}: {' x '.join(map(str, values.shape)) or 1} {values.dtype.name}"
+        for name, values in variables.items()
+    )
+
+
+def _require_room(path: Path, shapes: list[tuple[int, ...]]) -> None:
+    total = sum(math.prod(shape) for shape in shapes)
+    way_out = "Save one gather to a file, or use SEG-Y, which is read a gather at a time."
+    limits.require_size(str(path), 1, min(total, 1e300), limits.GATHER_SAMPLES, way_out)
+
+
+def _npy_shape(stream: IO[bytes]) -> tuple[int, ...] | None:
+    """None for anything but plain numbers and short texts."""
+    formats = np.lib.format
+    first = formats.read_magic(stream) == (1, 0)
+    shape, _, kind = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
+        stream
+    )
+    stream.seek(0)
+    return shape if kind.kind in "fiubcU" and kind.itemsize <= 1024 else None
+
+
+def _load(stamp: Stamp, format: str) -> Variables:
+    path = stamp.path
+    with stamp.reading() as stream, foreign_reader(path, f"a {format} file"):
+        if format == ".mat":
+            return _load_mat(stream, path)
+        if format == ".npy":
+            members: dict[str, IO[bytes]] = {"the array": stream}
+        else:
+            archive = zipfile.ZipFile(stream)
+            names = [name for name in archive.namelist() if name.endswith(".npy")]
+            members = {name.removesuffix(".npy"): archive.open(name) for name in names}
+        if not members:
+            raise TaupaintError(f"{path} is an archive, not seismic data. Unpack it first.")
+        shapes = {name: s for name, each in members.items() if (s := _npy_shape(each)) is not None}
+        if not shapes:
+            raise TaupaintError(
+                f"{path} holds Python objects, which are never unpickled, or records. "
+                "Save plain arrays of numbers."
+            )
+        _require_room(path, list(shapes.values()))
+        return {
+            name: np.lib.format.read_array(members[name], allow_pickle=False) for name in shapes
+        }
+
+
+def _load_mat(stream: IO[bytes], path: Path) -> Variables:
+    import scipy.io
+
+    if stream.read(10) == b"MATLAB 7.3":
+        raise TaupaintError(f"{path} is a version 7.3 MAT-file. Save it again with the option -v7.")
+    stream.seek(0)
+    plain = ("double", "single", "char", "int", "uint")
+    shapes = {
+        name: shape for name, shape, kind in scipy.io.whosmat(stream) if kind.startswith(plain)
+    }
+    _require_room(path, list(shapes.values()))
+    stream.seek(0)
+    loaded: dict[str, Any] = dict(scipy.io.loadmat(stream, variable_names=list(shapes)))
+    return {name: loaded[name] for name in shapes if isinstance(loaded.get(name), np.ndarray)}

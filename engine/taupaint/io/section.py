@@ -1,0 +1,190 @@
+"""Separate records, each with its own start, length and rate, made into sections."""
+
+import importlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from taupaint import limits
+from taupaint.arrays import Floats
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.io.dataset import Headers, counted, seconds
+from taupaint.io.loaded import LoadedDataset
+from taupaint.io.offsets import given_offsets
+from taupaint.io.options import Distances, NeedsDecision, Spaced
+
+# A record this close to the grid, in samples, is put on it as it is. SAC times have 7 digits.
+_ON_GRID = 0.02
+
+
+@dataclass(frozen=True)
+class Record:
+    """One trace. `names` are those by which a table of distances may know it, the fullest first."""
+
+    samples: Floats
+    dt: float
+    start: float
+    channel: str
+    names: tuple[str, ...]
+    headers: dict[str, Any]
+
+    @property
+    def end(self) -> float:
+        return self.start + (len(self.samples) - 1) * self.dt
+
+    @property
+    def component(self) -> str:
+        """BHZ and HHZ are one component, recorded by different instruments."""
+        return (self.channel[-1] if len(self.channel) == 3 else self.channel).upper()
+
+    def place(self, dt: float, t0: float) -> slice | None:
+        """Its samples' place on a grid, or None if they fall between the grid's."""
+        first = round((self.start - t0) / dt)
+        last = first + len(self.samples) - 1
+        misses = abs((self.start - t0) / dt - first), abs((self.end - t0) / dt - last)
+        return slice(first, last + 1) if max(misses) <= _ON_GRID else None
+
+
+class SectionDataset(LoadedDataset):
+    """One gather for each component."""
+
+    key_name = "Section"
+    records: list[Record]
+
+    def fill(self, records: Sequence[Record], distances: Floats | None, unit: str) -> None:
+        """Make the gathers. Offsets among the options come before `distances`."""
+        options, given = self.options, self.options.offsets
+        self.records = [self._checked(record) for record in records]
+        if options.dt is not None:
+            self.notes.append(f"The sample interval is {seconds(options.dt)}, as given.")
+        if options.t0 is not None:
+            self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
+        if isinstance(given, Distances):
+            distances = _look_up(given, records)
+        together = str(options.gather_key).lower() == "none"
+        labels = np.array(["" if together else record.component for record in records])
+        components = list(dict.fromkeys(labels.tolist()))
+        if len(components) > 1:
+            self.key_name = "Component"
+            listed = ", ".join(
+                f"{i} is {name or 'unnamed'}" for i, name in enumerate(components, 1)
+            )
+            self.notes.append(f"Components are kept apart: {listed}.")
+        for key, component in enumerate(components, 1):
+            rows = np.flatnonzero(labels == component)
+            members = [self.records[row] for row in rows]
+            if isinstance(given, tuple | Spaced):
+                offsets = given_offsets(given, rows, len(records))
+            else:
+                offsets = np.zeros(len(rows)) if distances is None else distances[rows]
+            samples, dt, t0 = self._on_one_grid(members)
+            gather = Gather(samples, dt, offsets, t0, unit=options.unit or unit, key=key)
+            self.add(gather, rows, header_table([member.headers for member in members]))
+
+    def _checked(self, record: Record) -> Record:
+        if self.options.dt is not None:
+            record = replace(record, dt=self.options.dt)
+        if self.options.t0 is not None:
+            record = replace(record, start=self.options.t0)
+        where = f"{record.names[0]} in {self.name}"
+        if not 1e-12 <= record.dt <= 1e9:
+            raise NeedsDecision(
+                f"{where} gives no sample interval. Give it (dt=, in seconds).", "dt"
+            )
+        if not abs(record.start) < 1e12 * record.dt:
+            raise NeedsDecision(f"{where} has no sensible start time. Give it (t0=).", "t0")
+        if not len(record.samples):
+            raise TaupaintError(f"{where} holds no samples. Leave it out.")
+        return record
+
+    def _on_one_grid(self, records: list[Record]) -> tuple[Floats, float, float]:
+        """The finest interval and the whole span, so that nothing is aliased or cut off."""
+        dt = min(record.dt for record in records)
+        starts, ends = sorted(each.start for each in records), [each.end for each in records]
+        anchor = starts[(len(starts) - 1) // 2]
+        t0 = anchor - dt * math.ceil((anchor - starts[0]) / dt - _ON_GRID)
+        span = (max(ends) - t0) / dt + 1
+        way_out = "Its records may lie far apart in time: align them on a marker or their start."
+        limits.require_size("The section", len(records), span, limits.GATHER_SAMPLES, way_out)
+        samples = np.zeros((len(records), int(span + 2 * _ON_GRID)), np.float32)
+        times, moved = t0 + dt * np.arange(samples.shape[1]), 0
+        for trace, record in zip(samples, records, strict=True):
+            place = record.place(dt, t0)
+            with np.errstate(over="ignore", invalid="ignore"):
+                if place is None:
+                    trace[:] = interpolated(record.samples, (times - record.start) / record.dt)
+                    moved += 1
+                else:
+                    trace[place] = record.samples
+        coarsest = max(record.dt for record in records)
+        if coarsest > dt * (1 + 1e-6):
+            self.notes.append(
+                f"Sample intervals differ, from {seconds(dt)} to {seconds(coarsest)}. "
+                f"Interpolated {counted(moved, 'trace')} to {seconds(dt)}."
+            )
+        elif moved:
+            self.notes.append(f"Interpolated {counted(moved, 'trace')} that fell between samples.")
+        if max(starts[-1] - starts[0], max(ends) - min(ends)) > coarsest / 2:
+            self.notes.append(
+                "The traces differ in start or length. Padded them with zeros to "
+                f"{times[0]:g} to {times[-1]:g} s."
+            )
+        return samples, dt, t0
+
+
+def interpolated(samples: Floats, positions: Floats) -> Floats:
+    """A quintic spline through `samples` at fractional `positions`; zero beyond the ends."""
+    from scipy.ndimage import map_coordinates
+
+    inside = (positions > -_ON_GRID) & (positions < len(samples) - 1 + _ON_GRID)
+    values = np.zeros(len(positions))
+    values[inside] = map_coordinates(
+        samples.astype(np.float64), [positions[inside]], order=5, mode="mirror"
+    )
+    return values
+
+
+def header_table(headers: Sequence[dict[str, Any]]) -> Headers:
+    """A column for each name; a trace without it has NaN or an empty text."""
+    table = {}
+    for name in dict.fromkeys(name for each in headers for name in each):
+        if any(isinstance(each.get(name), str) for each in headers):
+            table[name] = np.array([str(each.get(name, "")) for each in headers])
+        else:
+            table[name] = np.array([each.get(name, np.nan) for each in headers])
+    return table
+
+
+def _look_up(table: Distances, records: Sequence[Record]) -> Floats:
+    known: dict[str, float] = {}
+    for name, distance in table.rows:
+        if known.setdefault(name.upper(), distance) != distance:
+            raise TaupaintError(f"The table gives two distances for {name}. Keep one.")
+    distances = []
+    for record in records:
+        found = [known[name.upper()] for name in record.names if name.upper() in known]
+        if not found:
+            raise NeedsDecision(
+                f"The table has no distance for {record.names[0]}. Add it.", "offsets"
+            )
+        distances.append(found[0])
+    return np.array(distances)
+
+
+def station_names(network: str, station: str, location: str, channel: str) -> tuple[str, ...]:
+    site = f"{network}.{station}"
+    return f"{site}.{location}.{channel}", f"{site}.{location}", site, station
+
+
+def obspy_module(name: str, path: Path) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise TaupaintError(
+            f"Reading {path} needs ObsPy. Install it with: pip install 'taupaint[seismology]'"
+        ) from None
