@@ -22,7 +22,8 @@ class SeparableOperator(FourierOperator):
     """
 
     def __init__(self, geometry: Geometry, p: Floats, moveout: Floats, band: Band | None) -> None:
-        corners = np.outer(p[[0, -1]], [moveout.min(), moveout.max()])
+        with np.errstate(over="ignore"):  # An infinite moveout is refused like any large one.
+            corners = np.outer(p[[0, -1]], [moveout.min(), moveout.max()])
         super().__init__(geometry, p, (float(corners.min()), float(corners.max())), band)
         self.moveout = moveout
         self._dp = float(p[-1] - p[0]) / max(len(p) - 1, 1)

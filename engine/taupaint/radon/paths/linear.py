@@ -1,9 +1,11 @@
 """Straight lines: the slant stack."""
 
+import math
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
+from taupaint import limits
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
 from taupaint.radon.paths.base import Axis, SeparablePath, count_for, spacing
@@ -42,7 +44,10 @@ class Linear(SeparablePath, frozen=True, tag="linear"):
             high = round_figures(high / 4, 1)
         distant = np.abs(x).min() > aperture
         reference = round_figures(float(x.mean()), 3) if distant else 0.0
-        return cls(low, high, count_for((high - low) * aperture, spectrum), reference)
+        moveout = (high - low) * aperture
+        # On many hundred traces the usual count would miss even the dominant frequency.
+        least = min(10 * math.ceil(0.11 * moveout * spectrum.dominant) + 1, limits.PATH_COUNT)
+        return cls(low, high, max(count_for(moveout, spectrum), least), reference)
 
 
 def slowness_axes(unit: str) -> tuple[Axis, ...]:
