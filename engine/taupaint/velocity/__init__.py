@@ -10,8 +10,10 @@ from taupaint.velocity.spectra import (
     semblance,
     supergather,
 )
+from taupaint.velocity.tables import AmbiguousUnit, read_velocities, write_velocities
 
 __all__ = [
+    "AmbiguousUnit",
     "Intervals",
     "SemblanceSettings",
     "Spectrum",
@@ -20,6 +22,8 @@ __all__ = [
     "autopick",
     "default_velocities",
     "dix",
+    "read_velocities",
     "semblance",
     "supergather",
+    "write_velocities",
 ]

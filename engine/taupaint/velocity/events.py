@@ -47,6 +47,7 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
     half = max(round(period / dt), FINE)
     threshold = min(_NOISE_PEAK, 0.5 * len(offsets))
     found: list[tuple[float, float, float, float]] = []
+    paths = np.empty((_ROUNDS * _MOST_IN_A_ROUND, len(offsets)))
     for turn in range(_ROUNDS):
         progress.report("Picking", turn, _ROUNDS)
         with progress.watched(None):
@@ -71,9 +72,13 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
             )
             if strength < threshold or not 0.98 / fastest <= slowness <= 1.02 / slowest:
                 continue
-            _subtract(
-                scan.fine, np.hypot(tau, slowness * offsets / dt) - start / dt, len(near), half
-            )
+            path = np.hypot(tau, slowness * offsets / dt)
+            _subtract(scan.fine, path - start / dt, len(near), half)
+            # A long wavelet leaves lobes that run parallel to it, and would fit another velocity.
+            lags = paths[: len(found), : len(near)] - path[: len(near)]
+            if ((np.abs(lags[:, 0]) < 3.5 * half) & (np.ptp(lags, axis=1) < 0.3 * half)).any():
+                continue
+            paths[len(found)] = path
             moveout = np.ptp(np.hypot(tau, slowness * near))
             found.append((tau * dt, 1 / slowness, strength / threshold - 1, half / (16 * moveout)))
             if len(found) - before == _MOST_IN_A_ROUND:
@@ -81,7 +86,10 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
         if len(found) == before:
             break
     times, velocities, excess, blur = np.array(sorted(found)).reshape(-1, 4).T.copy()
-    return Events(times, np.clip(velocities, slowest, fastest), 1 - np.exp(-excess), blur, period)
+    # Where events crowd, what is left of them is coherent too, so it takes more to stand out.
+    crowd = (np.abs(times[:, None] - times) < 6 * period).sum(axis=1)
+    confidence = 1 - np.exp(-excess / np.clip(crowd / 8, 1, 3))
+    return Events(times, np.clip(velocities, slowest, fastest), confidence, blur, period)
 
 
 def _balanced(gather: Gather, period: float) -> Gather:
@@ -145,7 +153,7 @@ def _climb(
 @kernel
 def _subtract(fine: Floats, arrivals: Floats, count: int, half: int) -> None:
     """Take off the wavelet that the first `count` traces share, its amplitude smooth in offset."""
-    reach = half + half // 4
+    reach = 2 * half
     wavelet, shares = np.zeros(2 * reach + 1), np.zeros(len(fine))
     firsts = np.rint(arrivals).astype(np.int64) - reach
     for trace in range(count):

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from taupaint.arrays import Flags, Floats, Integers
+from taupaint.arrays import Floats, Integers
 from taupaint.cores import kernel
 from taupaint.errors import TaupaintError
 from taupaint.velocity.events import Events, find_events
@@ -42,7 +42,8 @@ def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float 
             f"No hyperbolic event stands out from the noise {where}. Widen the range, use a "
             "supergather, or pick by hand. A gather that has had NMO has none."
         )
-    worth = np.where(_multiples(events), 0.1, 1.0) * events.confidence
+    worth = _primary_odds(events) * events.confidence
+    worth /= np.hypot(1, events.blur / 0.05)
     chosen = [each[allowed] for each in (events.times, events.velocities, worth, events.blur)]
     times, velocities, worth, blur = chosen
     cost = _PICK_COST
@@ -53,18 +54,20 @@ def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float 
     return Velocity(tuple(times[path].tolist()), tuple(velocities[path].tolist()))
 
 
-def _multiples(events: Events) -> Flags:
-    """Events that are an earlier one plus a bounce in the top layer: both t and v^2 t add up."""
-    times, flags = events.times, np.zeros(len(events.times), bool)
-    moments, clear = events.velocities**2 * times, events.confidence > 0.5
+def _primary_odds(events: Events) -> Floats:
+    """Low for what looks like a multiple of the top layer, which ends at the first clear event."""
+    times, speeds, odds = events.times, events.velocities, np.ones(len(events.times))
+    clear = events.confidence > 0.5 * events.confidence.max()
     if clear.any():
         top = int(np.argmax(clear))
-        later = times[clear] + times[top]
-        speeds = np.sqrt((moments[clear] + moments[top]) / later)
+        odds[(times > 1.7 * times[top]) & (speeds < 1.04 * speeds[top])] = 0.25
+        # One more bounce in that layer adds to an event both the layer's t and its v^2 t.
+        moments, later = speeds**2 * times, times[clear] + times[top]
+        predicted = np.sqrt((moments[clear] + moments[top]) / later)
         on_time = np.abs(times[:, None] - later) < 0.4 * events.period
-        on_speed = np.abs(events.velocities[:, None] / speeds - 1) < 0.015
-        flags = np.asarray((on_time & on_speed).any(axis=1))
-    return flags
+        on_speed = np.abs(speeds[:, None] / predicted - 1) < 0.015
+        odds[(on_time & on_speed).any(axis=1)] = 0.1
+    return odds
 
 
 @kernel
@@ -73,7 +76,9 @@ def _earnings(speed: float, on_path: float, worth: float, blur: float) -> float:
     excess = speed / on_path - 1
     if abs(excess) < _ON_PATH:
         return worth * (1 - (excess / _ON_PATH) ** 2 / 2)
-    return -_FASTER_COST * worth * min(max((excess - blur) / 0.04, 0.0), 1.0)
+    # Far faster than the path, an event is more likely a diffraction or from out of the plane.
+    doubt = 1 / (1 + (excess / 0.45) ** 4)
+    return -_FASTER_COST * worth * doubt * min(max((excess - blur) / 0.04, 0.0), 1.0)
 
 
 @kernel
@@ -85,9 +90,8 @@ def _best_path(
     best, last = -np.inf, 0
     for here in range(count):
         time, speed = times[here], speeds[here]
-        score[here] = worth[here] - cost
-        for other in range(here):
-            score[here] += min(_earnings(speeds[other], speed, worth[other], blur[other]), 0.0)
+        # The first events cannot be multiples, so a path pays for all that it starts after.
+        score[here] = worth[here] - cost - worth[:here].sum()
         for before in range(here):
             gap = time - times[before]
             if gap < 1.5 * period:
@@ -108,7 +112,7 @@ def _best_path(
             # Reverberations keep the velocity of what they repeat, so a level path earns little.
             total = score[before] + earned * (1.0 if rise > 1.01 else 0.4) - cost
             total -= 4 * max(0.9 - np.sqrt(most), 0.0)
-            total -= 3 * max(np.sqrt(max(least, 0.0)) - 1.8, 0.0)
+            total -= 3 * max(np.sqrt(max(least, 0.0)) - 1.6, 0.0)
             for other in range(before + 1, here):
                 on_path = speeds[before] + (speed - speeds[before]) * (
                     1 - (time - times[other]) / gap

@@ -15,6 +15,7 @@ from taupaint.gather import Gather
 FINE = 4
 _BLOCK = 8
 _REACH = 4
+_LEAST_SHARE = 0.8
 
 
 def usable(gather: Gather) -> Gather:
@@ -115,7 +116,7 @@ class Scan:
             rows = slice(first, last)
             slownesses = 1 / (velocities[rows] * gather.dt)
             sums = np.zeros((last - first, 3, length), np.float32)
-            counts = np.zeros((last - first, 3, length + 1))
+            counts = np.zeros((last - first, 4, length + 1))
             traces = self.fine, self.firsts, gather.offsets, weights
             _sum(*traces, start, slownesses, lean, ab, sums, counts)
             _ratio(sums, counts, ab, half, least, quiet, values[rows], power[rows], fold[rows])
@@ -137,7 +138,9 @@ def _sum(
     sums: Floats,
     counts: Floats,
 ) -> None:
-    """`sums` takes w a, w a^2 and w x a; `counts` the changes with time of w, w x and w x^2."""
+    """`sums` takes w a, w a^2 and w x a; `counts` the changes with time of w, w x and w x^2,
+    and of w as it would be if the record never ended.
+    """
     length = sums.shape[2]
     squares = ((FINE * (start + np.arange(length))) ** 2).astype(np.float32)
     places, found = np.empty(length, np.uint32), np.empty(length, np.float32)
@@ -149,11 +152,12 @@ def _sum(
             top = max(start + firsts[trace], 0.0) ** 2 - moveout**2
             bottom = max(start + length - 1, 0.0) ** 2 - moveout**2
             earliest = max(np.sqrt(max(top, 0.0)), lean * moveout) - start
-            if bottom <= 0 or earliest >= length:
+            if earliest >= length:
                 continue
             low = max(int(np.ceil(earliest - 1e-6)), 0)
-            high = min(int(np.floor(np.sqrt(bottom) - start + 1e-6)) + 1, length)
-            if high <= low:
+            high = min(int(np.floor(np.sqrt(max(bottom, 0.0)) - start + 1e-6)) + 1, length)
+            counts[row, 3, low] += weights[trace]
+            if bottom <= 0 or high <= low:
                 continue
             for power in range(3):
                 counts[row, power, low] += weights[trace] * x**power
@@ -191,11 +195,13 @@ def _ratio(
     length = sums.shape[2]
     terms, smooth = np.zeros((3, length + 2 * half), np.float32), np.empty((3, length), np.float32)
     for row in range(len(sums)):
-        n = sx = sxx = 0.0
+        n = sx = sxx = unmuted = 0.0
         for sample in range(length):
             n += counts[row, 0, sample]
+            unmuted += counts[row, 3, sample]
             stack = np.float64(sums[row, 0, sample])
-            coherent, padded = stack * stack, max(n, least)
+            # A few traces agree too easily, so the missing ones are counted as silent.
+            coherent, padded = stack * stack, max(n, least, _LEAST_SHARE * unmuted)
             if ab:
                 sx += counts[row, 1, sample]
                 sxx += counts[row, 2, sample]
