@@ -7,10 +7,11 @@ from taupaint.radon.paths.apex_parabolic import ApexParabolic
 from taupaint.radon.paths.base import Axis, Path
 from taupaint.radon.paths.formula import Formula
 from taupaint.radon.paths.foster_mosher import FosterMosher
+from taupaint.radon.paths.hyperbolic import Hyperbolic
 from taupaint.radon.paths.linear import Linear
 from taupaint.radon.paths.parabolic import Parabolic
 
-AnyPath = Parabolic | Linear | AbsoluteLinear | FosterMosher | ApexParabolic | Formula
+AnyPath = Parabolic | Linear | Hyperbolic | AbsoluteLinear | FosterMosher | ApexParabolic | Formula
 PATHS: tuple[type[Path], ...] = get_args(AnyPath)
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Axis",
     "Formula",
     "FosterMosher",
+    "Hyperbolic",
     "Linear",
     "Parabolic",
     "Path",

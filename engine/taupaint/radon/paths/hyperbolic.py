@@ -8,8 +8,8 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
 from taupaint.radon.base import Band, Operator
-from taupaint.radon.hyperbolic.choice import ScanOperator
-from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
+from taupaint.radon.hyperbolic.choice import Request, shared_operator
+from taupaint.radon.hyperbolic.layout import Hyperbola
 from taupaint.radon.paths.base import Axis, Path, count_for, straight_line
 from taupaint.radon.paths.linear import slowness_axes
 from taupaint.settings import Control
@@ -31,16 +31,18 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
 
     With a `shift` S and an `apex`, `t = tau (1 - 1/S) + sqrt((tau/S)^2 + p^2 (x - apex)^2 / S)`.
     Every method computes the same band-limited sum, to within `tolerance` in relative RMS.
+    Setting `boxes` (N), a q or `splits` makes "auto" mean the butterfly; with N and all four q
+    set, the tolerance no longer binds it. `memory` is in megabytes.
     """
 
     label: ClassVar[str] = "Hyperbolic"
 
     method: Annotated[
-        Literal["auto", "butterfly", "scan", "exact"],
+        Literal["auto", "butterfly", "stretch", "scan", "exact"],
         Control(
             "Method",
             "How the sum is computed; all give the same result to within the tolerance.",
-            words=("Fastest", "Butterfly", "Scan", "Exact (slow)"),
+            words=("Fastest", "Butterfly", "Stretch to t²", "Scan", "Exact (slow)"),
         ),
     ] = "auto"
     tolerance: Annotated[
@@ -110,6 +112,11 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
                 "A hyperbola's slowness cannot be negative, as p and -p give the same path. "
                 "Start the range (p_min) at zero or above."
             )
+        if self.method == "stretch" and self.shift != 1:
+            raise TaupaintError(
+                "Stretching to t² straightens only plain hyperbolas. Set the shift to 1, or "
+                "choose another method."
+            )
         if self.boxes is not None and self.boxes & (self.boxes - 1):
             below = 1 << (self.boxes.bit_length() - 1)
             raise TaupaintError(
@@ -148,5 +155,19 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
         return float(np.abs(geometry.offsets - self.apex).max() / np.sqrt(self.shift))
 
     def operator(self, geometry: Geometry, band: Band | None) -> Operator:
-        layout = Layout(geometry, self.p, Hyperbola(self.shift), self.apex, band)
-        return ScanOperator(layout, self.tolerance)
+        return shared_operator(self.request, geometry, band)
+
+    @property
+    def request(self) -> Request:
+        """These settings, as the operators take them."""
+        return Request(
+            (self.p_min, self.p_max, self.count),
+            Hyperbola(self.shift),
+            self.apex,
+            self.method,
+            self.tolerance,
+            self.memory * 1e6,
+            self.boxes,
+            (self.q_frequency, self.q_offset, self.q_tau, self.q_slowness),
+            self.splits,
+        )

@@ -1,0 +1,31 @@
+"""Phase factors in single precision from phases in double precision."""
+
+import numpy as np
+
+from taupaint.arrays import Complexes, Floats
+from taupaint.cores import kernel
+
+
+def turn(cycles: Floats, out: Complexes | None = None) -> Complexes:
+    """`exp(2 pi i cycles)` as complex64, good to 5e-7 however many whole cycles there are.
+
+    `out` must be contiguous.
+    """
+    factors = np.empty(cycles.shape, np.complex64) if out is None else out
+    flat = np.ascontiguousarray(cycles, np.float64).reshape(-1)
+    _turn(flat, factors.reshape(-1).view(np.float32))
+    return factors
+
+
+@kernel
+def _turn(cycles: Floats, pairs: Floats) -> None:
+    """Taylor series of the half angle, then doubled: unlike libm's calls, this vectorises."""
+    f = np.float32
+    for n in range(len(cycles)):
+        x = f(cycles[n] - np.rint(cycles[n])) * f(np.pi)
+        y = x * x
+        s = f(1 / 362880) - y * f(1 / 39916800)
+        s = x * (f(1) + y * (f(-1 / 6) + y * (f(1 / 120) + y * (f(-1 / 5040) + y * s))))
+        c = f(1 / 40320) + y * (f(-1 / 3628800) + y * f(1 / 479001600))
+        c = f(1) + y * (f(-1 / 2) + y * (f(1 / 24) + y * (f(-1 / 720) + y * c)))
+        pairs[2 * n], pairs[2 * n + 1] = c * c - s * s, f(2) * s * c

@@ -1,0 +1,96 @@
+"""The hyperbolic transform by the butterfly algorithm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint.arrays import Floats
+from taupaint.cores import for_blocks
+from taupaint.radon.butterfly.plan import Plan, Shape
+from taupaint.radon.butterfly.sizing import plan_bytes
+from taupaint.radon.butterfly.trees import Domain
+from taupaint.radon.hyperbolic.base import HyperbolicOperator
+from taupaint.radon.hyperbolic.exact import measured_error
+from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
+
+_TRACES = 32
+_TAU_BIAS = 0.08
+_OFFSET_BIAS = 0.02
+
+
+@dataclass(frozen=True)
+class GradedHyperbola:
+    """A hyperbola in the trees' coordinates `sqrt(tau + tau_bias)` and `sqrt(h + offset_bias)`.
+
+    The mixed derivatives of the traveltime grow as `1 / t` towards `tau = h = 0`, where even boxes
+    need twice the q. In square roots they are bounded, and boxes shrink towards that corner.
+    """
+
+    curve: Hyperbola
+    tau_bias: float
+    offset_bias: float
+
+    def tau(self, coordinate: Floats) -> Floats:
+        return coordinate**2 - self.tau_bias
+
+    def distance(self, coordinate: Floats) -> Floats:
+        return coordinate**2 - self.offset_bias
+
+    def __call__(self, tau: Floats, p: Floats, h: Floats) -> Floats:
+        return self.curve(self.tau(tau), p, self.distance(h))
+
+
+def graded(layout: Layout) -> GradedHyperbola:
+    end, far = float(layout.tau[-1]), float(layout.distances[-1])
+    return GradedHyperbola(layout.curve, _TAU_BIAS * end, _OFFSET_BIAS * far)
+
+
+def domain_of(layout: Layout) -> Domain:
+    curve = graded(layout)
+    offsets = np.sqrt(layout.distances + curve.offset_bias)
+    tau = np.sqrt(layout.tau + curve.tau_bias)
+    return Domain(curve, layout.passband.frequencies, offsets, tau, layout.p)
+
+
+class ButterflyOperator(HyperbolicOperator):
+    """Its cost follows frequency times traveltime, and hardly the size of gather or panel.
+
+    `plan.shape` holds N and q, and `plan.butterflies` the trees with their Chebyshev grids.
+    `grading` turns the coordinates of the tau and offset trees into seconds and distances.
+    """
+
+    method = "butterfly"
+
+    def __init__(self, layout: Layout, shape: Shape) -> None:
+        super().__init__(layout)
+        self.grading = graded(layout)
+        self.plan = Plan(domain_of(layout), shape)
+        self.nbytes = plan_bytes(self.plan.domain, shape)
+        self._weights = layout.passband.weights.astype(np.complex64)
+        self.error = measured_error(self)
+
+    @property
+    def summary(self) -> str:
+        shape = self.plan.shape
+        bands = f" in {shape.splits} sub-bands" if shape.splits > 1 else ""
+        orders = ", ".join(map(str, shape.orders))
+        return f"Butterfly{bands}, N = {shape.boxes}, q = {orders}, error {self.error:.1e}"
+
+    def _spread(self, values: Floats) -> Floats:
+        spectra = self.plan.transpose(values)
+        rows = np.empty((len(spectra), self.geometry.length), np.float32)
+
+        def synthesise(start: int, stop: int) -> None:
+            rows[start:stop] = self.layout.passband.synthesise(spectra[start:stop], self._weights)
+
+        for_blocks(synthesise, len(rows), _TRACES)
+        return rows
+
+    def _stack(self, rows: Floats) -> Floats:
+        spectra = np.empty((len(rows), len(self._weights)), np.complex64)
+
+        def analyse(start: int, stop: int) -> None:
+            spectra[start:stop] = self.layout.passband.analyse(rows[start:stop], self._weights)
+
+        for_blocks(analyse, len(rows), _TRACES)
+        return self.plan.apply(spectra)

@@ -1,0 +1,49 @@
+"""Estimated seconds of one core for one application of each method.
+
+Only the ratios matter. The constants are fixed, not timed at run time, so that a recipe picks the
+same method, and gives the same samples, everywhere. `python -m tests.benchmarks hyperbolic` prints
+each estimate beside the measured time.
+"""
+
+from taupaint.radon.butterfly.plan import Shape
+from taupaint.radon.butterfly.sizing import work
+from taupaint.radon.butterfly.trees import Domain
+from taupaint.radon.hyperbolic.fine import fine_period
+from taupaint.radon.hyperbolic.layout import Layout
+from taupaint.radon.hyperbolic.stretch import FINE_SHARE
+from taupaint.radon.hyperbolic.zones import Zoning
+
+FFT_SAMPLE = 2.5e-9
+LOOKUP = 1.0e-9  # Reading or writing a fine trace at one arrival.
+BLEND = 0.12e-9  # One sample of one path in the stretch.
+ZONE_PATH = 6e-9  # Starting a path in a zone.
+PANEL_SAMPLE = 5e-9  # Resampling one sample of the panel from u to tau.
+TABLE_ENTRY = 1.0e-9  # Applying one of the butterfly's phase factors.
+PRODUCT = 0.035e-9  # A multiply-add in its matrix products.
+BUTTERFLY_STEP = 1e-4  # The calls that make one level.
+
+
+def scan(layout: Layout, tolerance: float) -> float:
+    return _transforms(layout, fine_period(layout.passband, tolerance)) + LOOKUP * layout.terms
+
+
+def stretch(zoning: Zoning, tolerance: float) -> float:
+    layout = zoning.layout
+    path = BLEND * zoning.samples + ZONE_PATH * len(zoning.zones)
+    return (
+        _transforms(layout, fine_period(layout.passband, FINE_SHARE * tolerance))
+        + len(layout.distances) * (LOOKUP * zoning.lookups + len(layout.p) * path)
+        + PANEL_SAMPLE * len(layout.p) * len(layout.tau)
+    )
+
+
+def butterfly(layout: Layout, domain: Domain, shape: Shape) -> float:
+    entries, products = work(domain, shape)
+    steps = shape.splits * (shape.depth + 3)
+    return (
+        _transforms(layout, 0) + TABLE_ENTRY * entries + PRODUCT * products + BUTTERFLY_STEP * steps
+    )
+
+
+def _transforms(layout: Layout, fine: int) -> float:
+    return FFT_SAMPLE * len(layout.distances) * (layout.passband.period + fine)
