@@ -190,7 +190,8 @@ class MemoryDataset(Dataset):
         index = self.position(index)
         for unseen in np.flatnonzero(self._counts[: index + 1] == 0):
             self._read(int(unseen))
-        return self._counts[:index].sum() + np.arange(self._counts[index])
+        start = int(self._counts[:index].sum())
+        return np.arange(start, start + int(self._counts[index]))
 
     @property
     def trace_count(self) -> int:

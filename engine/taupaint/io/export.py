@@ -77,7 +77,7 @@ def write_gathers(
     )
     if like is None:
         given = [each if isinstance(each, Gather) else each[1] for each in given]
-        like = MemoryDataset(list(given), Path(target).name)  # type: ignore[arg-type]
+        like = MemoryDataset(list(given), Path(target).name)
     _require_complete(like)
     with _sink(like, target, inputs) as sink:
         count = 0

@@ -87,7 +87,7 @@ class MatrixDataset(LoadedDataset):
         return (with_axes or names)[0]
 
     def _time_axis(self, shape: tuple[int, ...]) -> tuple[str | None, int]:
-        """The name of the times, if they are stored, and the axis of the matrix that they follow."""
+        """The name of the times, if they are stored, and the axis that they follow."""
         options, given = self.options, self.options.offsets
         axes = {None: [1, 0], "rows": [1], "columns": [0]}[options.traces_in]
         sizes = {name: len(vector) for name, vector in self._vectors.items()}
@@ -137,8 +137,8 @@ class MatrixDataset(LoadedDataset):
             step, t0 = _step(times), float(times[0])
             if step is None and length > 1 and self.options.dt is None:
                 raise NeedsDecision(
-                    f"The times {name} in {self.name} do not rise in even steps. Resample the data, "
-                    "or give the sample interval (dt=, in seconds).",
+                    f"The times {name} in {self.name} do not rise in even steps. "
+                    "Resample the data, or give the sample interval (dt=, in seconds).",
                     "dt",
                 )
             # A stored interval that agrees with the times is free of their rounding.
@@ -271,7 +271,7 @@ def _load(stamp: Stamp, format: str) -> Variables:
         }
 
 
-def _load_mat(stream: IO[bytes], path: Path) -> Variables:
+def _load_mat(stream: Any, path: Path) -> Variables:
     import scipy.io
 
     if stream.read(10) == b"MATLAB 7.3":

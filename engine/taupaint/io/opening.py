@@ -125,7 +125,7 @@ def _open(paths: Paths, options: ReadOptions, preview: bool) -> Dataset:
 def _asked(paths: Paths) -> tuple[Path, ...]:
     try:
         names = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-        asked = tuple(dict.fromkeys(Path(os.path.abspath(name)) for name in names))  # noqa: PTH100
+        asked = tuple(dict.fromkeys(Path(name).absolute() for name in names))
     except TypeError:
         asked = ()
     if not asked or any("\0" in str(path) for path in asked):

@@ -83,7 +83,7 @@ class SacDataset(SectionDataset):
         align = (self.options.align or "").lower()
         if not align:
             spans = [each["npts"] * each.get("delta", 0) for each in headers]
-            # Records cut about their first arrival, as receiver functions are, are meant to meet there.
+            # Records cut about their first arrival, like receiver functions, should meet there.
             other = zeros.get("o", zeros["reference"])
             if "a" in zeros and np.ptp(begins - zeros["a"]) <= np.ptp(begins - other) + 1e-3:
                 align = "a"

@@ -66,7 +66,14 @@ class SectionDataset(LoadedDataset):
             self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
         if isinstance(given, Distances):
             distances = _look_up(given, records)
-        together = str(options.gather_key).lower() == "none"
+        together = str(options.gather_key or "").lower() == "none"
+        if options.gather_key is not None and not together:
+            raise NeedsDecision(
+                f"{self.format} traces are gathered by component. Leave the gather key out, "
+                "or give none to keep all traces together.",
+                "gather_key",
+                ("none",),
+            )
         labels = np.array(["" if together else record.component for record in records])
         components = list(dict.fromkeys(labels.tolist()))
         if len(components) > 1:

@@ -22,7 +22,7 @@ from taupaint.io.segy.reader import runs
 _MAT_BYTES = 2**31 - 2**12
 
 
-def save_arrays(stream: BinaryIO, suffix: str, arrays: dict[str, Any]) -> None:
+def save_arrays(stream: Any, suffix: str, arrays: dict[str, Any]) -> None:
     if suffix == ".npz":
         np.savez(stream, **arrays)
     else:

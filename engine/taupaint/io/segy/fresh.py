@@ -123,7 +123,8 @@ class TraceFile:
             room, given = np.iinfo(word.dtype), np.asarray(value, np.float64)
             if given.min() < room.min or given.max() > room.max:
                 raise TaupaintError(
-                    f"{np.abs(given).max():g} does not fit in the {self._name} word {name}. {_INSTEAD}"
+                    f"{np.abs(given).max():g} does not fit in the {self._name} word {name}. "
+                    + _INSTEAD
                 )
             word[:] = given
 

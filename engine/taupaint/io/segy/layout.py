@@ -153,6 +153,11 @@ def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[L
             f"{stamp.path} is not SEG-Y or SU with the byte order and sample format given. "
             "Leave them to be detected."
         )
+    if any(_weigh(stream, replace(each, end=2 * each.stride)).lined_up for each in su):
+        raise TaupaintError(
+            f"{stamp.path} starts like SU, but its later traces are not where they should be. "
+            "It is damaged, or joined from files that differ: get a new copy."
+        )
     if labelled and (is_text(preamble[:80]) or not any(preamble[:80])):
         raise TaupaintError(
             f"{stamp.path} starts like SEG-Y, but holds no whole trace that agrees with its "
@@ -193,7 +198,7 @@ def require_one_length(stream: BinaryIO, stamp: Stamp, layout: Layout, first: in
 def _looks_like_header(header: Bytes) -> bool:
     """Trace headers have zero bytes, unlike text, and do not repeat, unlike a flat picture."""
     repeats = header.any() and (header[108:-12] == header[120:]).all() and header[114:116].any()
-    return np.count_nonzero(header) <= HEADER - 12 and not repeats
+    return bool(np.count_nonzero(header) <= HEADER - 12 and not repeats)
 
 
 def _as_su(stream: BinaryIO, size: int, order: Order, form: samples.Format) -> Layout | None:

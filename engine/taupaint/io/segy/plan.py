@@ -13,7 +13,7 @@ from taupaint.io.segy.layout import read_at
 from taupaint.io.segy.reader import SegyDataset, runs
 from taupaint.io.segy.words import BINARY, Bytes
 
-Piece = tuple[int, memoryview]
+Piece = tuple[int, bytes]
 
 
 class NeedsFloat(TaupaintError):
@@ -73,14 +73,13 @@ class CopyPlan:
         if gather is not None or layout.format != data.layout.format:
             raw = self._recoded(index, raw, gather)
         return [
-            (layout.start + row * layout.stride, raw[part].reshape(-1).data)
-            for row, part in runs(rows)
+            (layout.start + row * layout.stride, raw[part].tobytes()) for row, part in runs(rows)
         ]
 
     def frame(self) -> Iterator[Piece]:
         """The pieces that belong to no gather."""
-        yield 0, memoryview(self.preamble)
-        yield self.size - len(self.trailer), memoryview(self.trailer)
+        yield 0, self.preamble
+        yield self.size - len(self.trailer), self.trailer
 
     def _recoded(self, index: int, raw: Bytes, gather: Gather | None) -> Bytes:
         data, layout = self.data, self.layout

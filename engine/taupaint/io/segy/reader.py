@@ -109,7 +109,7 @@ class SegyDataset(Dataset):
         if isinstance(given, Distances):
             raise NeedsDecision(f"{self.format} traces have no station names. {ASK}", "offsets")
         if isinstance(given, tuple | Spaced):
-            sizes = np.diff(self._bounds) if self.complete else []
+            sizes = np.diff(self._bounds if self.complete else self._bounds[:1])
             for index in np.unique(sizes, return_index=True)[1]:
                 given_offsets(given, self.rows(index), self.layout.count)
             self.notes.append("The offsets are as given, not from the headers.")

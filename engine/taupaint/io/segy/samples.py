@@ -83,7 +83,7 @@ def unnormalised(words: NDArray[Any]) -> NDArray[np.bool_]:
 def _from_ibm(stored: NDArray[Any]) -> Floats:
     """Exact for unnormalised words too, which segyio misreads. Too large becomes infinity."""
     words = stored.astype(np.uint32)
-    sizes = _IBM_SCALES.take(words >> 24)
+    sizes: Floats = _IBM_SCALES.take(words >> 24)
     words &= 0xFFFFFF
     sizes *= words.view(np.int32)
     with np.errstate(over="ignore", under="ignore"):

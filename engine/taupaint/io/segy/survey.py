@@ -43,7 +43,7 @@ def true_format(stream: BinaryIO, layout: Layout, found: Findings) -> samples.Fo
     words = np.frombuffer(raw, layout.order + "u4")
     words = words[words & 0xFFFFFF != 0]  # IBM zeros may carry any exponent.
     share = samples.unnormalised(words).mean() if len(words) else 0.0
-    if layout.format == samples.IBM and share > 0.01:
+    if layout.format == samples.IBM and share > 0.01 and round(share * len(words)) > 1:
         note = (
             f"The samples are labelled IBM floats, but {share:.0%} of them are not normalised as "
             "IBM floats would be. Read as IEEE floats."
@@ -97,7 +97,8 @@ def interval(
     words = columns[WORDS["dt"]]
     tally = np.bincount(words, minlength=2)
     tally[0] = 0
-    in_traces, in_binary = int(tally.argmax()), layout.binary("dt")
+    in_traces: float = int(tally.argmax())
+    in_binary = layout.binary("dt")
     long = layout.binary("long_dt") if layout.revision_2 else 0.0
     stated = in_traces or in_binary
     if 1e-3 < long < 1e10 and (not stated or abs(long - stated) < 1 or long > 65535):
