@@ -12,7 +12,7 @@ from taupaint.errors import TaupaintError
 from taupaint.radon.discrete import runs
 from taupaint.radon.fourier import FourierOperator
 from taupaint.settings import Control
-from taupaint.solvers.base import Iterate, Problem, Solver
+from taupaint.solvers.base import Iterate, Problem, Solver, rescaled
 
 _BLOCK_ENTRIES = 1 << 18
 _BLOCKS_A_REPORT = 16
@@ -70,7 +70,8 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
                 f"{paths} paths cannot hold {traces} traces exactly. Use at least {traces} values "
                 "of p, or formula 6.1 for the nearest fit."
             )
-        panel, singular = self._invert(operator, problem.samples, problem.weights)
+        unit, rms = problem.normalised
+        panel, singular = self._invert(operator, unit.samples, unit.weights)
         if singular.all() and self.singular == "omit":
             raise TaupaintError(
                 f"These paths have no stable exact inverse at any frequency of the band (condition "
@@ -84,7 +85,7 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
             notes.append(
                 f"Singular, {fate}: {where} Hz ({singular.sum()} of {len(singular)} in the band)."
             )
-        yield Iterate(operator.to_values(panel), note=" ".join(notes))
+        yield Iterate(rescaled(operator.to_values(panel), rms), note=" ".join(notes))
 
     def _invert(
         self, operator: FourierOperator, samples: Floats, weights: Floats

@@ -207,3 +207,8 @@ def test_solver_with_a_shift_separates_the_second_vsp():
     paper = drt.invert(drt.transform(profile.samples) * without_an_upgoing_wave(np.arange(600)))
     wanted = profile.samples - profile.waves[2]
     assert score(wanted, panel.model(mask).samples) == pytest.approx(score(wanted, paper), abs=1)
+
+
+def test_solver_refuses_silence():
+    with pytest.raises(tp.TaupaintError, match="zero"):
+        tp.radon(GATHER.replace(samples=0 * GATHER.samples), LINES, Beylkin())
