@@ -10,6 +10,7 @@ import scipy.sparse
 from taupaint.arrays import Floats
 from taupaint.radon.base import Operator
 from taupaint.radon.hyperbolic.layout import Layout
+from taupaint.radon.hyperbolic.preconditioner import RhoFilter
 
 
 class HyperbolicOperator(Operator):
@@ -34,6 +35,9 @@ class HyperbolicOperator(Operator):
 
     def diagonal(self, weights: Floats) -> float:
         return float(weights.sum()) * self.layout.passband.share
+
+    def approximate_inverse(self, weights: Floats, damping: float) -> Callable[[Floats], Floats]:
+        return RhoFilter(self.layout, weights, damping)
 
     def _forward(self, values: Floats) -> Floats:
         rows = self._spread(values)

@@ -47,7 +47,9 @@ class StretchOperator(HyperbolicOperator):
         grid = self._grid = FineGrid(layout.passband, zoning.span, FINE_SHARE * tolerance)
         # Squared times are in squared fine samples from here on.
         self._moveout = np.square(np.outer(layout.distances, layout.p) / grid.step)
-        self._head = self._path(layout.tau[: zoning.head] ** 2)
+        # The head is short, so its scan runs along p: tau^2 and the moveout change places.
+        self._head = self._path(layout.tau[: zoning.head] ** 2)[1]
+        self._base = self._path(layout.p)[0]
         self._zones = [self._zone_path(zone) for zone in zoning.zones]
         self._resampling = [zoning.resampling(zone) for zone in zoning.zones]
         self.error = measured_error(self)
@@ -68,7 +70,7 @@ class StretchOperator(HyperbolicOperator):
         return *self._path(zone.first + zone.step * np.arange(length)), step / phases, phases
 
     def _spread(self, values: Floats) -> Floats:
-        grid, head = self._grid, np.ascontiguousarray(values[:, : self.zoning.head])
+        grid, head = self._grid, np.ascontiguousarray(values[:, : self.zoning.head].T)
         head_runs = live_runs(head)
         zones = []
         with serial_blas:
@@ -88,7 +90,7 @@ class StretchOperator(HyperbolicOperator):
             for zone in zones:
                 _spread_zone(cells, moveout, *zone)
             for own, trace, squares in zip(cells, fine, moveout.astype(grid.real), strict=True):
-                spread_trace(own, *self._head, squares, head, head_runs)
+                spread_trace(own, self._base, squares, self._head, head, head_runs)
                 from_cells(own, trace)
             rows[start:stop] = grid.coarsen(fine)
 
@@ -98,11 +100,11 @@ class StretchOperator(HyperbolicOperator):
     def _stack(self, rows: Floats) -> Floats:
         grid, count = self._grid, len(self.p)
         size = max(-(-len(rows) // _GROUPS), _LEAST_GROUP)
-        widths = [self.zoning.head, *(zone.count for zone in self.zoning.zones)]
+        shapes = [(self.zoning.head, count), *((count, zone.count) for zone in self.zoning.zones)]
         sums: dict[int, list[Floats]] = {}
 
         def stack(first: int, last: int) -> None:
-            sums[first] = [np.zeros((count, width), np.float32) for width in widths]
+            sums[first] = [np.zeros(shape, np.float32) for shape in shapes]
             head, *panels = sums[first]
             for start in range(first, last, TRACES):
                 progress.check()
@@ -111,7 +113,7 @@ class StretchOperator(HyperbolicOperator):
                 cells = np.empty((len(fine), 2 * grid.used), np.float32)
                 for own, trace, squares in zip(cells, fine, moveout.astype(grid.real), strict=True):
                     to_cells(trace, own)
-                    stack_trace(own, *self._head, squares, head)
+                    stack_trace(own, self._base, squares, self._head, head)
                 for path, panel in zip(self._zones, panels, strict=True):
                     _stack_zone(cells, moveout, *path, panel)
 
@@ -123,12 +125,12 @@ class StretchOperator(HyperbolicOperator):
             for first in range(size, len(rows), size):
                 total += sums[first][part]
             if part == 0:
-                values[:, : self.zoning.head] = total
+                values[:, : self.zoning.head] = total.T
                 return
             for u, tau, matrix in self._resampling[part - 1]:
                 np.matmul(total[:, u], matrix, out=values[:, tau])
 
-        for_blocks(resample, len(widths), 1, blas=True)
+        for_blocks(resample, len(shapes), 1, blas=True)
         return values
 
 
