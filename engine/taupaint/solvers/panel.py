@@ -49,6 +49,14 @@ class Panel:
             self.path.leverage(self.gather.geometry),
         )
 
+    @cached_property
+    def energies(self) -> tuple[float, float]:
+        """The weighted energy of the residual and of the data, where the data is not zero."""
+        data = self.gather.live_samples
+        residual = np.where(data != 0, data - self.operator.forward(self.values), 0)
+        by_trace = [np.square(part, dtype=np.float64).sum(axis=1) for part in (residual, data)]
+        return float(self.gather.weights @ by_trace[0]), float(self.gather.weights @ by_trace[1])
+
     def model(
         self, mask: Mask | ArrayLike | None = None, offsets: ArrayLike | None = None
     ) -> Gather:

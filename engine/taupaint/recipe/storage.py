@@ -1,0 +1,110 @@
+"""The recipe file: versioned JSON."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+import numpy as np
+
+from taupaint import files, limits
+from taupaint.errors import TaupaintError
+from taupaint.files import FileName
+from taupaint.recipe.plan import Plan
+
+SUFFIX = ".taupaint"
+VERSION = 1
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
+
+_STRING = re.compile(rb'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
+_PAIR = re.compile(rb"\[\n\s+(-?\d[\d.e+-]*),\n\s+(-?\d[\d.e+-]*)\n\s+\]")
+
+
+def encode(plan: Plan, folder: Path | None = None) -> bytes:
+    """The file's bytes. Data files are also named relative to `folder`, to survive a move."""
+    content: dict[str, Any] = {"format": "taupaint", "version": VERSION}
+    content |= msgspec.to_builtins(plan)
+    if plan.source is not None and folder is not None:
+        with suppress(ValueError):  # On another drive there is no relative name.
+            content["beside"] = [
+                Path(os.path.relpath(path, folder)).as_posix() for path in plan.source.paths
+            ]
+    try:
+        text = msgspec.json.format(msgspec.json.encode(content), indent=1)
+    except UnicodeEncodeError:
+        raise TaupaintError("The data's file name is not valid Unicode. Rename it.") from None
+    return _PAIR.sub(rb"[\1, \2]", text) + b"\n"
+
+
+def save(plan: Plan, path: FileName) -> None:
+    content = encode(plan, Path(path).absolute().parent)
+    if len(content) > limits.RECIPE_BYTES:
+        raise TaupaintError(
+            f"The recipe would pass {limits.RECIPE_BYTES:,} bytes and could not be opened again. "
+            "Clear some masks."
+        )
+    with files.replacing(path, plan.source.paths if plan.source else ()) as partial:
+        partial.write_bytes(content)
+
+
+def load(kind: type[AnyPlan], path: FileName) -> AnyPlan:
+    try:
+        with Path(path).open("rb") as stream:
+            content = stream.read(limits.RECIPE_BYTES + 1)
+    except OSError as error:
+        raise files.refusal("read", path, error) from error
+    try:
+        return decode(kind, content, Path(path).absolute().parent)
+    except TaupaintError as error:
+        raise TaupaintError(f"Cannot open the recipe {os.fspath(path)}. {error}") from error
+
+
+def decode(kind: type[AnyPlan], content: bytes, folder: Path | None = None) -> AnyPlan:
+    """The reverse of `encode`."""
+    fields = _parse(content)
+    if not isinstance(fields, dict) or fields.pop("format", None) != "taupaint":
+        raise TaupaintError('It is JSON, but not a recipe: "format" is not "taupaint".')
+    version = fields.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise TaupaintError('Its "version" must be a whole number, from 1.')
+    if version > VERSION:
+        raise TaupaintError(
+            f"It is in format version {version}, from a newer TauPaint; this one reads up to "
+            f"version {VERSION}. Upgrade TauPaint."
+        )
+    beside = fields.pop("beside", None)
+    try:
+        plan = msgspec.convert(fields, kind)
+        names = msgspec.convert(beside or [], list[str])
+    except (msgspec.ValidationError, OverflowError) as error:
+        raise TaupaintError(f"{error}. Correct or delete that entry.") from None
+    if plan.source is not None and folder is not None and names:
+        # A folder that was copied whole should use its own data, not the original's.
+        moved = [os.path.normpath(folder / name) for name in names]
+        if all(map(os.path.exists, moved)):
+            return plan.replace(source=plan.source.replace(paths=moved))
+    return plan
+
+
+def _parse(content: bytes) -> Any:
+    if len(content) > limits.RECIPE_BYTES:
+        raise TaupaintError(f"It is larger than the limit of {limits.RECIPE_BYTES:,} bytes.")
+    try:
+        # Editors on Windows add byte-order marks.
+        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        content = content.decode("utf-16" if wide else "utf-8-sig").encode()
+    except UnicodeError:
+        raise TaupaintError("It is not UTF-8 text. Check that it is a .taupaint file.") from None
+    marks = np.frombuffer(re.sub(rb"[^][{}]+", b"", _STRING.sub(b"", content)), np.uint8)
+    steps = np.where((marks == ord("[")) | (marks == ord("{")), np.int8(1), np.int8(-1))
+    if steps.cumsum(dtype=np.int32).max(initial=0) > limits.RECIPE_NESTING:
+        raise TaupaintError(f"It is nested more than {limits.RECIPE_NESTING} levels deep.")
+    try:
+        return msgspec.json.decode(content)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        where = re.search(r"\(byte (\d+)\)", str(error))
+        line = content.count(b"\n", 0, int(where[1]) if where else len(content)) + 1
+        raise TaupaintError(f"It is not valid JSON near line {line}: {error}.") from None

@@ -1,0 +1,93 @@
+"""What a recipe remembers besides the processing: its data, and how it was being looked at."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, cast
+
+from taupaint import io
+from taupaint.gather import Gather
+from taupaint.settings import Control, Settings
+from taupaint.synthetic.marine import Line
+from taupaint.synthetic.scene import Scene
+
+
+class Source(Settings, frozen=True):
+    """Files and the overrides with which they are read, or else a synthetic gather or line."""
+
+    paths: tuple[str, ...] = ()
+    options: io.ReadOptions = io.ReadOptions()
+    scene: Scene | None = None
+    line: Line | None = None
+
+    def open(self) -> io.Dataset:
+        if self.scene is not None:
+            return io.MemoryDataset([self.scene.gather()], "Synthetic gather")
+        if self.line is not None:
+            keys = range(self.line.cdp(0), self.line.cdp(-1) + 1)
+            return io.MemoryDataset(cast(Sequence[Gather], self.line), "Synthetic line", keys)
+        return io.open_with(self.paths, self.options)
+
+
+class Display(Settings, frozen=True):
+    """How gathers and panels are drawn. None of it changes what is exported."""
+
+    style: Annotated[
+        Literal["density", "wiggle", "envelope"],
+        Control("Gathers", "How traces are drawn.", words=("Density", "Wiggle", "Envelope")),
+    ] = "density"
+    colours: Annotated[
+        Literal["grey", "seismic", "coolwarm", "viridis", "inferno"],
+        Control(
+            "Colours",
+            "The colour map of the gathers; the last three are perceptually uniform.",
+            words=("Grey", "Seismic", "Blue to red", "Viridis", "Inferno"),
+        ),
+    ] = "grey"
+    clip: Annotated[
+        float,
+        Control(
+            "Clip", "The percentile of amplitude at the ends of the scale.", "%", low=50, high=100
+        ),
+    ] = 99.0
+    panel_style: Annotated[
+        Literal["envelope", "density"],
+        Control(
+            "Panel",
+            "The envelope shows energy; density shows polarity.",
+            words=("Envelope", "Density"),
+        ),
+    ] = "envelope"
+    gained: Annotated[
+        bool, Control("Show with the gain", "Draws gathers with the gain that the transform sees.")
+    ] = True
+    corrected: Annotated[
+        bool, Control("Show after NMO", "Draws gathers NMO-corrected when the pass uses NMO.")
+    ] = False
+    by_trace: Annotated[
+        bool,
+        Control(
+            "Even trace spacing", "Draws traces side by side, not at their true offsets.", rare=True
+        ),
+    ] = False
+    reciprocal: Annotated[
+        bool, Control("Label in velocity", "Labels a panel of slownesses with their velocities.")
+    ] = False
+    far: Annotated[
+        float | None,
+        Control(
+            "Moveout at",
+            "The offset at which moveout is quoted, if not the gather's farthest.",
+            "{x}",
+            positive=True,
+            rare=True,
+        ),
+    ] = None
+
+
+class View(Settings, frozen=True):
+    """Where the user was. `times` is the visible range in seconds, or None for all of it."""
+
+    gather: int = 0
+    step: int = 0
+    workspace: str = "Filter"
+    times: tuple[float, float] | None = None
+    display: Display = Display()
