@@ -9,7 +9,7 @@ fixed, the inverse is linear; and it cannot amplify what no input trace could ha
 
 import numpy as np
 
-from taupaint.arrays import Flags, Floats, Integers
+from taupaint.arrays import Floats, Integers
 from taupaint.cores import kernel
 from taupaint.prepare.coverage import Coverage, project_out, root_weights, tail_basis
 from taupaint.prepare.resample import resampler

@@ -19,7 +19,8 @@ _VELOCITY_UNITS = {
     "km/s": "km|kms|kmps",
     "kft/s": "kft",
     "ft/s": "ft|feet|fps",
-    "m/s": "m|mps|units",
+    "m/s": "m|mps",
+"offset units/s": "units",
 }
 _COMMENTS = ("#", "%", "!", "//")
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+(?:%s[0-9]*)?"
@@ -87,7 +88,8 @@ def _numeric(cell: str) -> bool:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(_COMMENTS)
+    spreadsheet_error = re.fullmatch("#(N/A|[A-Z/0]+[!?]|#{3,})", cells[0]) and len(cells) > 1
+    return cells[0].startswith(_COMMENTS) and not spreadsheet_error
 
 
 def _separator(lines: list[str]) -> str:
@@ -135,6 +137,11 @@ def _words(cell: str) -> list[str]:
 
 def _roles(cells: list[str]) -> dict[str, int] | None:
     """Which column holds what, if this row names at least time and velocity."""
+    found = _named(cells)
+    return found if {"time", "velocity"} <= set(found) else None
+
+
+def _named(cells: list[str]) -> dict[str, int]:
     words, found = [_words(cell) for cell in cells], dict[str, int]()
     for role, names in _NAMES.items():
         matches = (
@@ -145,7 +152,7 @@ def _roles(cells: list[str]) -> dict[str, int] | None:
         )
         if (index := next(matches, None)) is not None:
             found[role] = index
-    return found if {"time", "velocity"} <= set(found) else None
+    return found
 
 
 def _columns(
@@ -184,6 +191,14 @@ def _columns(
             "stacking velocity. Add a header that names them: cdp, time, velocity."
         )
     order = list(_NAMES)[-len(filled) :]
+    if above and len(above[-1][1]) == len(cells) and not _is_comment(above[-1][1]):
+        named, places = _named(above[-1][1]), dict(zip(order, filled, strict=True))
+        if any(places.get(role) != index for role, index in named.items()):
+            missing = " and no ".join(role for role in ("time", "velocity") if role not in named)
+            raise TaupaintError(
+                f"The header on line {above[-1][0]} names no {missing} column. "
+                "Add it, and name the columns cdp, time and velocity."
+            )
     table.notes.append(f"No header names the columns, so they were read as {', '.join(order)}.")
     return dict(zip(order, filled, strict=True)), []
 
@@ -228,6 +243,8 @@ def _numbers(
         small = {"CDP": True, "time": table.time_unit == "ms"}.get(
             name, table.velocity_unit in ("m/s", "ft/s")
         )
+        # 1,250 in a column with 500 is no fraction either.
+        small |= any(text.isdecimal() and len(text) == 3 for _, text in cells)
         if marked and small and not votes:
             values = [_number(text, ",."[decimal == ","], name, number) for number, text in cells]
             table.notes.append(f"Read the mark in {marked[0][1]} as a thousands mark.")
@@ -236,7 +253,7 @@ def _numbers(
 
 
 def _number(text: str, decimal: str, what: str, line: int) -> float:
-    group, plain = "[%s '’]" % ",."[decimal == ","], text
+    group, plain = "[. '’]" if decimal == "," else "[, '’]", text
     if re.fullmatch(_GROUPED % (group, re.escape(decimal)), text):
         plain = re.sub(group, "", text)
     if (value := plain_number(plain.replace(decimal, "."))) is None:

@@ -17,6 +17,7 @@ from taupaint.velocity.scan import FINE, Scan, dominant_period, usable
 _ROUNDS = 3
 _MOST_IN_A_ROUND = 120
 _STRETCH = 1.8
+_LEAST_TRACES = 14
 # Against traces balanced to an RMS of 1: what is left of a subtracted event stays below this.
 _QUIET = 0.15
 # Semblance times fold is about 1 in noise, and its highest peaks there stay below this.
@@ -41,7 +42,7 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
     period = dominant_period(gather)
     scan = Scan(_balanced(gather, period))
     dt, start, offsets = gather.dt / FINE, gather.t0, gather.offsets
-    # Even in slowness, at steps that move the far trace by a fifth of a period or less.
+    # Even in slowness, at steps that move the far trace by a quarter of a period or less.
     span = offsets[-1] * (1 / slowest - 1 / fastest)
     speeds = 1 / np.linspace(1 / slowest, 1 / fastest, int(np.clip(4 * span / period, 40, 400)))
     half = max(round(period / dt), FINE)
@@ -55,16 +56,12 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
         score = values * np.maximum(fold, scan.least_fold)
         height = power * fold * values
         peaks = height == maximum_filter(height, (5, 2 * (half // (2 * FINE)) + 1))
-        rows, columns = np.nonzero(peaks & (score > 0.7 * threshold))
+        rows, columns = np.nonzero(peaks & (score > np.minimum(0.7 * threshold, fold / 2)))
         before = len(found)
         for peak in np.argsort(-height[rows, columns], kind="stable")[: 4 * _MOST_IN_A_ROUND]:
             progress.check()
             time, speed = gather.times[columns[peak]], speeds[rows[peak]]
-            reach = min(
-                time * speed * np.sqrt(_STRETCH**2 - 1),
-                speed * np.sqrt(max(gather.times[-1] ** 2 - time**2, 0)),
-            )
-            near = offsets[offsets <= reach] / dt
+            near = offsets[: _aperture(gather, time, speed)] / dt
             if len(near) < min(4, len(offsets)) or near[0] == near[-1]:
                 continue
             tau, slowness, strength = _climb(
@@ -74,9 +71,7 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
                 continue
             path = np.hypot(tau, slowness * offsets / dt)
             _subtract(scan.fine, path - start / dt, len(near), half)
-            # A long wavelet leaves lobes that run parallel to it, and would fit another velocity.
-            lags = paths[: len(found), : len(near)] - path[: len(near)]
-            if ((np.abs(lags[:, 0]) < 3.5 * half) & (np.ptp(lags, axis=1) < 0.3 * half)).any():
+            if _is_remnant(path[: len(near)], paths[: len(found)], half):
                 continue
             paths[len(found)] = path
             moveout = np.ptp(np.hypot(tau, slowness * near))
@@ -90,6 +85,21 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
     crowd = (np.abs(times[:, None] - times) < 6 * period).sum(axis=1)
     confidence = 1 - np.exp(-excess / np.clip(crowd / 8, 1, 3))
     return Events(times, np.clip(velocities, slowest, fastest), confidence, blur, period)
+
+
+def _aperture(gather: Gather, time: float, speed: float) -> int:
+    """How many traces judge an event. Fitting does not stretch, so shallow ones can take more."""
+    unstretched = np.searchsorted(gather.offsets, time * speed * np.sqrt(_STRETCH**2 - 1), "right")
+    reach = speed * np.sqrt(max(gather.times[-1] ** 2 - time**2, 0))
+    return int(min(max(unstretched, _LEAST_TRACES), np.searchsorted(gather.offsets, reach, "right")))
+
+
+def _is_remnant(path: Floats, stronger: Floats, period: int) -> bool:
+    """Whether arrivals run beside or along a stronger event's: its lobes, at a false velocity."""
+    lags = stronger[:, : len(path)] - path
+    beside = (np.abs(lags[:, 0]) < 3.5 * period) & (np.ptp(lags, axis=1) < 0.3 * period)
+    along = (np.abs(lags) < 1.2 * period).mean(axis=1) > 0.6
+    return bool((beside | along).any())
 
 
 def _balanced(gather: Gather, period: float) -> Gather:

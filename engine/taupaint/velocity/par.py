@@ -23,7 +23,7 @@ def is_par(lines: list[str]) -> bool:
 def read_par(lines: list[str]) -> Table:
     table = Table()
     if _UNITS in lines:
-        table.time_unit, table.velocity_unit = "s", "m/s"
+        table.time_unit, table.velocity_unit = "s", "offset units/s"
     lists = _lists(lines, table.notes)
     cdps = [cdp for _, numbers in lists["cdp"] for cdp, _ in numbers]
     times, values = lists["tnmo"], lists["vnmo"]

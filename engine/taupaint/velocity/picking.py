@@ -42,8 +42,7 @@ def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float 
             f"No hyperbolic event stands out from the noise {where}. Widen the range, use a "
             "supergather, or pick by hand. A gather that has had NMO has none."
         )
-    worth = _primary_odds(events) * events.confidence
-    worth /= np.hypot(1, events.blur / 0.05)
+    worth = _primary_odds(events) * events.confidence / np.hypot(1, events.blur / 0.05)
     chosen = [each[allowed] for each in (events.times, events.velocities, worth, events.blur)]
     times, velocities, worth, blur = chosen
     cost = _PICK_COST
@@ -103,21 +102,15 @@ def _best_path(
             least = ((rise - slack) ** 2 * time - times[before]) / gap
             if most <= 0.3 or rise**2 * time <= times[before]:
                 continue
-            earned = worth[here]
+            earned, owed = worth[here], 0.0
             for other in range(before + 1, here):
-                on_path = speeds[before] + (speed - speeds[before]) * (
-                    1 - (time - times[other]) / gap
-                )
-                earned += max(_earnings(speeds[other], on_path, worth[other], blur[other]), 0.0)
+                on_path = speed - (speed - speeds[before]) * (time - times[other]) / gap
+                amount = _earnings(speeds[other], on_path, worth[other], blur[other])
+                earned, owed = earned + max(amount, 0.0), owed + max(-amount, 0.0)
             # Reverberations keep the velocity of what they repeat, so a level path earns little.
-            total = score[before] + earned * (1.0 if rise > 1.01 else 0.4) - cost
+            total = score[before] + earned * (1.0 if rise > 1.01 else 0.4) - owed - cost
             total -= 4 * max(0.9 - np.sqrt(most), 0.0)
             total -= 3 * max(np.sqrt(max(least, 0.0)) - 1.6, 0.0)
-            for other in range(before + 1, here):
-                on_path = speeds[before] + (speed - speeds[before]) * (
-                    1 - (time - times[other]) / gap
-                )
-                total += min(_earnings(speeds[other], on_path, worth[other], blur[other]), 0.0)
             if total > score[here]:
                 score[here], previous[here] = total, before
         total = score[here]

@@ -195,9 +195,11 @@ def _default_range(gather: Gather) -> tuple[float, float]:
     height, live = values[best, columns], fold[best, columns]
     moveout = np.hypot(gather.times, far / speeds[best]) - gather.times
     clear = height * live > min(7.0, 0.5 * len(gather.offsets))
-    votes = np.bincount(best, height**2 * (clear & (moveout > period / 2)), len(speeds))
+    # An event with little moveout says little about its velocity.
+    resolved = np.clip(moveout / (4 * period), 0, 1) ** 2
+    votes = np.bincount(best, height**2 * clear * resolved, len(speeds))
     if votes.any():
-        low, high = speeds[np.searchsorted(np.cumsum(votes) / votes.sum(), (0.05, 0.95))]
+        low, high = speeds[np.searchsorted(np.cumsum(votes) / votes.sum(), (0.02, 0.95))]
         low, high = 0.8 * low, min(max(1.4 * high, 2.6 * low), 12 * low)
     else:
         scale = {"ft": 1 / 0.3048, "km": 1e-3}.get(gather.unit, 1.0)

@@ -18,6 +18,8 @@ VelocityUnit = Literal["m/s", "ft/s", "km/s", "kft/s"]
 _MOST_BYTES = 64_000_000
 _TIME_UNITS = {"s": 1.0, "ms": 1000.0}
 _VELOCITY_UNITS = {"m/s": 1.0, "ft/s": 1.0, "km/s": 1000.0, "kft/s": 1000.0}
+# What TauPaint writes: it carries the unit of the offsets without knowing which that is.
+_OWN_UNIT = "offset units/s"
 
 
 class AmbiguousUnit(TaupaintError):
@@ -105,7 +107,8 @@ def _field(table: Table, time_unit: str | None, velocity_unit: str | None) -> Ve
     if any(list(picks) != sorted(picks) for picks in functions.values()):
         table.notes.append("Sorted the picks by time.")
     per_second = _TIME_UNITS[time_unit or _time_unit(table)]
-    scale = _VELOCITY_UNITS[velocity_unit or _velocity_unit(table)]
+    own = velocity_unit is None and table.velocity_unit == _OWN_UNIT
+    scale = 1.0 if own else _VELOCITY_UNITS[velocity_unit or _velocity_unit(table)]
     field = VelocityField(
         tuple(
             (
@@ -145,20 +148,21 @@ def _time_unit(table: Table) -> str:
 
 def _velocity_unit(table: Table) -> str:
     values = [pick.value for pick in table.picks]
-    if unit := table.velocity_unit:
+    unit = table.velocity_unit
+    if unit and (max(values) <= 15) == (_VELOCITY_UNITS[unit] != 1):
         if _VELOCITY_UNITS[unit] != 1:
             table.notes.append(f"Read the velocities as {unit}, as the header says.")
         elif unit == "ft/s":
             table.notes.append("The velocities are in ft/s, so they suit offsets in feet.")
         return unit
-    if max(values) <= 15:
+    if not unit and max(values) <= 15:
         table.notes.append(f"Read the velocities as km/s, since they reach only {max(values):g}.")
         return "km/s"
-    if median(values) < 50 or min(values) <= 15:
+    if unit or median(values) < 50 or min(values) <= 15:
         odd = min(table.picks, key=lambda pick: pick.value)
         raise AmbiguousUnit(
             f"The velocities run from {odd.value:g} (line {odd.line}) to {max(values):g}, which "
-            'leaves their unit unclear. Write it in the header, as in "velocity (m/s)", or give '
+            'leaves their unit in doubt. Write the right one in the header, as in "velocity (m/s)", or give '
             "velocity_unit.",
             "velocity_unit",
             tuple(_VELOCITY_UNITS),

@@ -1,0 +1,140 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from taupaint import TaupaintError
+from taupaint.velocity import (
+    AmbiguousUnit,
+    Velocity,
+    VelocityField,
+    read_velocities,
+    write_velocities,
+)
+
+ONE = Velocity((0.5, 1.25), (1480, 2100))
+FIELD = VelocityField(((100, ONE), (200, Velocity((0.4,), (1500,)))))
+CSV = "cdp,time,velocity\n100,0.5,1480\n100,1.25,2100\n200,0.4,1500\n"
+PAR = "cdp=100,200\ntnmo=0.5,1.25\nvnmo=1480,2100\ntnmo=0.4\nvnmo=1500\n"
+FORMS = [
+    CSV,
+    PAR,
+    CSV.replace("\n", "\r"),
+    CSV.replace(",", ";").replace(".", ","),
+    CSV.replace(",", "\t").replace(".", ",").replace("\n", "\r\n"),
+    CSV.replace(",", "   ").replace(".", ","),
+    CSV.replace(",", ", "),
+    CSV.partition("\n")[2],
+    CSV.partition("\n")[2].replace(",", " "),
+    "Line 12, picked 2024,,\n,,\n" + CSV + ",,\nEnd of table\n",
+    "Line 12 1998\n\n" + CSV.partition("\n")[2].replace(",", " "),
+    "Vrms [km/s];CMP;TWT [ms]\n1,5;200;400\n2,1;100;1250\n1,48;100;500\n",
+    "# CDP  Time (ms)  Velocity (m/s)\n100 500 1480 # sea floor\n100 1250 2100\n200 400 1500\n",
+    "CDP no  two-way time  stacking velocity\n100 .5 1480\n100 1.25 2100\n200 .4 1500\n",
+    "cdp,t,vint,vrms\n100,0.5,1480,1480\n,1.25,2430,2100\n200,0.4,1500,1500\n",
+    "cdp,time,velocity\n,ms,km/s\n100,500,1.48\n100,1250,2.1\n200,400,1.5\n",
+    'cdp,time,velocity\n100,500,"1,480"\n100,"1,250","2,100"\n200,400,"1,500"\n',
+    "cdp;time;velocity\n100;500;1,480\n100;1,250;2,100\n200;400;1,500\n",
+    "cdp;time;velocity\n100;0,5;1.480\n100;1,25;2.100\n200;0,4;1 500\n",
+    "sunmo <in.su cdp=100,200 \\\n tnmo=500,\n 1250 vnmo=1.48,2.1 \\\n TNMO=400 VNMO=1.5 smute=2 >out\n",
+]
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "picks.txt"
+
+    def read(content, **units):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_velocities(path, **units)
+
+    return read
+
+
+@pytest.mark.parametrize("text", FORMS)
+def test_every_form_gives_the_same_field(read, text):
+    assert read(text) == FIELD
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850"])
+@pytest.mark.parametrize("text", [CSV, PAR])
+def test_encodings(read, text, encoding):
+    assert read(("# Côte d'Azur\n" + text).encode(encoding)) == FIELD
+
+
+def test_one_function_serves_every_cdp(read):
+    assert read("0.5 1480\n1.25 2100\n").at(77) == ONE
+    assert read("tnmo=0.5,1.25 vnmo=1480,2100").at(None) == ONE
+
+
+def test_guesses_are_noted_and_doubts_asked_about(read):
+    assert read(CSV).notes == []
+    notes = " ".join(read("time,velocity\n1250,2.1\n500,1.48\n500,1.48\n").notes)
+    assert all(word in notes for word in ("milliseconds", "km/s", "Sorted", "repeated"))
+    with pytest.raises(AmbiguousUnit, match="seconds or milliseconds") as doubt:
+        read("10 300\n60 450\n")
+    assert (doubt.value.keyword, doubt.value.choices) == ("time_unit", ("s", "ms"))
+    assert read("10 300\n60 450\n", time_unit="ms").at().times == (0.01, 0.06)
+    assert read("1 2\n2 3\n", velocity_unit="m/s").at().values == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (CSV + "100,0.5,1500\n", "line 5.*line 2"),
+        (CSV + "300,1,0\n", "line 5.*not positive"),
+        (CSV.replace("1480", "n/a"), "line 2.*not a number"),
+        (CSV.replace("100,0.5", "#REF!,0.5"), "line 2.*not a number"),
+        (CSV.replace(".", ","), "line 2.*semicolons"),
+        ("0.5 14x0\n1 2000\n", "line 1.*not a number"),
+        ("cdp,time\n1,0.5\n2,0.7\n", "no velocity column"),
+        ("depth,velocity\n100,1500\n", "Add a header"),
+        ("1 2 3 4\n", "Add a header"),
+        ("time,velocity\n0.5,1.5\n1,2000\n", "unit"),
+        ("time,velocity (m/s)\n0.5,1.5\n", "unit"),
+        (PAR.replace("1500", "-1500"), "line 5.*not positive"),
+        (PAR.replace("1480,", ""), "line 2.*line 3"),
+        (PAR.replace(",200", ""), "1 CDPs"),
+        ("", "no picks"),
+        (b"PK\3\4\0\0sheet1.xml", "not a text file"),
+    ],
+)
+def test_refusals_name_the_place(read, text, words):
+    with pytest.raises(TaupaintError, match=f"picks.txt.*{words}"):
+        read(text)
+
+
+def test_missing_files_and_unknown_suffixes_are_refused(tmp_path):
+    with pytest.raises(TaupaintError, match="no such file"):
+        read_velocities(tmp_path / "none.csv")
+    with pytest.raises(TaupaintError, match="End its name"):
+        write_velocities(tmp_path / "picks.xlsx", FIELD)
+    assert not list(tmp_path.iterdir())
+
+
+functions = st.dictionaries(
+    st.integers(0, 10**7).map(lambda n: n / 7000), st.floats(0.01, 1e5), min_size=1, max_size=5
+).map(lambda picks: Velocity(tuple(picks), tuple(picks.values())))
+
+
+@given(
+    st.dictionaries(st.integers(-(10**9), 10**9), functions, min_size=1, max_size=4),
+    st.sampled_from(["picks.par", "picks.CSV"]),
+)
+def test_what_is_written_is_read_back_exactly(tmp_path_factory, entries, name):
+    field, path = VelocityField(tuple(entries.items())), tmp_path_factory.getbasetemp() / name
+    write_velocities(path, field)
+    assert read_velocities(path) == field
+
+
+PIECES = [*",;.\t \n\r\"'#=-e019(\\\0²٣", "1e999", "nan", "time", "vnmo=", "cdp", "1,500", "9" * 400]
+edits = st.lists(st.tuples(st.integers(0, 99), st.integers(0, 9), st.sampled_from(["", *PIECES])))
+
+
+@given(st.sampled_from(FORMS), edits)
+def test_a_damaged_table_is_read_or_refused(read, text, changes):
+    for place, length, piece in changes:
+        text = text[:place] + piece + text[place + length :]
+    with suppress(TaupaintError):
+        assert read(text).at(150)(1.0) > 0
