@@ -6,6 +6,7 @@ Gohberg-Semencul formula then applies the inverse with a few FFTs:
 columns `u` and `(0, conj(u[n-1]), ..., conj(u[1]))`.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,8 @@ class ToeplitzInverse:
 
     def __init__(self, column: Complexes) -> None:
         count, frequencies = column.shape
-        self._size = int(scipy.fft.next_fast_len(2 * count - 1))
+        # Sizes with factors of 7 and 11, which are allowed for complex data, are slower.
+        self._size = int(scipy.fft.next_fast_len(2 * count - 1, real=True))
         self._factors: Any = np.empty((2, frequencies, self._size), np.complex128)
 
         def factor(start: int, stop: int) -> None:
@@ -37,12 +39,18 @@ class ToeplitzInverse:
 
         for_blocks(factor, frequencies, _FREQUENCIES)
 
+    @cached_property
+    def _single(self) -> Any:
+        """The factors in single precision, for solvers that apply them many times."""
+        return self._factors.astype(np.complex64)
+
     def __call__(self, right: Complexes) -> Complexes:
         count, frequencies = right.shape
         solution = np.empty_like(right)
+        every = self._single if right.dtype == np.complex64 else self._factors
 
         def solve(start: int, stop: int) -> None:
-            factors = self._factors[:, start:stop].astype(right.dtype, copy=False)
+            factors = every[:, start:stop]
             spectrum: Any = scipy.fft.fft(right[:, start:stop].T, self._size)
             both: Any = scipy.fft.ifft(factors.conj() * spectrum, overwrite_x=True)
             both[:, :, count:] = 0

@@ -7,7 +7,7 @@ from taupaint.arrays import Floats
 from taupaint.cores import kernel
 
 # Over-relaxation (Eckstein and Bertsekas 1992): 1 is plain ADMM, and 2 the limit of stability.
-_RELAX = np.float32(1.7)
+_RELAX = np.float32(1.8)
 
 
 def dominant_period(rows: Floats) -> float:
@@ -16,6 +16,12 @@ def dominant_period(rows: Floats) -> float:
     power = np.square(np.abs(scipy.fft.rfft(some))).sum(axis=0)
     cycles = float((power * np.arange(len(power))).sum()) / (float(power.sum()) or 1.0)
     return float(rows.shape[1] / max(cycles, 4.0))
+
+
+def blur(values: Floats) -> int:
+    """Over how many rows each way a least-squares panel stays alike: its resolution in p."""
+    roughness = float(np.square(np.diff(values, axis=0)).sum()) or np.inf
+    return min(int(1.1 * (float(np.square(values).sum()) / roughness) ** 0.5), 24)
 
 
 @kernel
@@ -50,43 +56,61 @@ def smooth_rows(rows: Floats, reach: int) -> None:
 
 
 @kernel
+def propose(
+    change: Floats, prior: Floats, dual: Floats, reach: int, values: Floats, power: Floats
+) -> None:
+    """Set `values` to the panel that ADMM will shrink, and `power` to its envelope squared.
+
+    `prior + change` is the least-squares panel, and `prior + dual` the last sparse one.
+    """
+    spare = np.empty(prior.shape[1] + 2 * reach, np.float32)
+    for p in range(len(prior)):
+        step, v, u, x, square = change[p], prior[p], dual[p], values[p], power[p]
+        for t in range(len(x)):
+            x[t] = _RELAX * (step[t] - u[t]) + v[t] + u[t] + u[t]
+            square[t] = x[t] * x[t]
+        smooth(square, spare, reach)
+
+
+@kernel
 def shrink(
     start: int,
     stop: int,
-    change: Floats,
-    prior: Floats,
-    dual: Floats,
-    energy: Floats,
+    power: Floats,
     threshold: Floats,
     relief: Floats,
     reach: int,
+    width: int,
     values: Floats,
-    new_energy: Floats,
+    prior: Floats,
+    dual: Floats,
+    energy: Floats,
 ) -> None:
-    """One ADMM update of some rows, given the least-squares panel `prior + change`.
+    """Scale some rows of `values` by `max(0, 1 - cut / envelope)`, which keeps wavelets whole.
 
-    Wavelets are scaled by `max(0, 1 - cut / envelope)`, which keeps their shape. The cut is
-    `threshold[tau] / (1 + relief[tau] * sqrt(energy))`, with `energy` from the last sparse panel
-    averaged over three rows. Sets `values` and `new_energy`, and advances `prior` and `dual`.
+    The envelope comes from `power`, averaged over `width` rows each way. The cut is `threshold[tau]
+    / (1 + relief[tau] * sqrt(energy))`, where `energy` is the last sparse panel's envelope squared.
+    Advances `prior`, `dual` and `energy`.
     """
     rows, size = prior.shape
-    power, spare = np.empty(size, np.float32), np.empty(size + 2 * reach, np.float32)
-    one, third = np.float32(1), np.float32(1 / 3)
+    share, spare = np.empty(size, np.float32), np.empty(size + 2 * reach, np.float32)
+    one = np.float32(1)
     for p in range(start, stop):
-        step, v, u, z, fresh = change[p], prior[p], dual[p], values[p], new_energy[p]
+        v, u, z, e = prior[p], dual[p], values[p], energy[p]
+        share[:] = 0
+        for j in range(-width, width + 1):
+            row = power[min(max(p + j, 0), rows - 1)]
+            weight = np.float32((width + 1 - abs(j)) / (width + 1) ** 2)
+            for t in range(size):
+                share[t] += weight * row[t]
         for t in range(size):
-            z[t] = _RELAX * (step[t] - u[t]) + v[t] + u[t] + u[t]
-            power[t] = z[t] * z[t]
-        smooth(power, spare, reach)
-        left, here, right = energy[max(p - 1, 0)], energy[p], energy[min(p + 1, rows - 1)]
+            eased = (one + relief[t] * np.sqrt(e[t])) * np.sqrt(share[t])
+            cut = threshold[t] / (eased + np.float32(1e-20))
+            share[t] = cut if cut < one else one
         for t in range(size):
-            eased = one + relief[t] * np.sqrt(third * (left[t] + here[t] + right[t]))
-            cut = threshold[t] / (eased * np.sqrt(power[t]) + np.float32(1e-20))
-            power[t] = cut if cut < one else one
-        for t in range(size):
-            u[t] = z[t] * power[t]
+            u[t] = z[t] * share[t]
             z[t] -= u[t]
         for t in range(size):
             v[t] = z[t] - u[t]
-            fresh[t] = z[t] * z[t]
-        smooth(fresh, spare, reach)
+            e[t] = z[t] * z[t]
+        smooth(e, spare, reach)

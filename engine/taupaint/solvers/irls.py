@@ -11,25 +11,30 @@ from taupaint.radon.fourier import FourierOperator
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem
 from taupaint.solvers.damped import Damped, Damping
+from taupaint.solvers.envelopes import blur, dominant_period, smooth_rows
 from taupaint.solvers.muted import filled_data
 from taupaint.solvers.normal import NormalEquations
-from taupaint.solvers.envelopes import smooth_rows
 from taupaint.solvers.sparse import thin
 
 _START_DAMPING = 0.1
-K = dict(steps=10, sm=0, floor=0.003)
+# Steps of conjugate gradients for each reweighting, each run starting from the last panel.
+_STEPS = 10
+# What counts as a strong amplitude, as a fraction of the peak in the spectra of the mean stack.
+_STRONG = 0.1
 
 
 class Reweighted(Damped, frozen=True):
     """`m <- (L^H W L + damping * diagonal * Q(m))^-1 L^H W d` at each frequency.
 
-    `Q` takes `|m|` as a fraction of the peak of the least-squares panel that starts the iteration,
-    so the data's amplitude does not matter.
+    `Q` takes `|m|` in units of a tenth of the mean stack's spectral peak, so the data's amplitude
+    does not matter. The first iterate is a least-squares panel.
     """
 
     span: ClassVar[tuple[float, float]] = (1e-5, 1.0)
-    # `Sparse`'s focus for the same penalty on the time-domain panel.
-    focus: ClassVar[float]
+    # The like penalty on the time-domain panel: `Sparse`'s damping over this one, and its focus.
+    in_time: ClassVar[tuple[float, float]]
+    # The share of the resolution in p over which weights are smoothed too.
+    sideways: ClassVar[float] = 0.0
 
     dealias: Annotated[
         bool,
@@ -38,42 +43,61 @@ class Reweighted(Damped, frozen=True):
             "Let the low frequencies, which are not aliased, choose the paths of the high ones.",
         ),
     ] = False
+    smoothing: Annotated[
+        float,
+        Control(
+            "Smoothing",
+            "Weights are averaged over about this share of the dominant frequency each way; 0 "
+            "treats each frequency alone.",
+            "%",
+            100,
+            low=0,
+            high=2,
+            rare=True,
+        ),
+    ] = 0.25
     iterations: Annotated[
         int,
         Control("Iterations", "More steps sharpen the panel further.", low=1, high=1000, rare=True),
     ] = 9
 
     def penalty(self, power: Floats) -> Floats:
-        """The diagonal of `Q`, from `|m|^2` as a fraction of its peak."""
+        """The diagonal of `Q`, from `|m|^2` in those units."""
         raise NotImplementedError
 
     def solve(self, problem: Problem, damping: float) -> Iterator[Iterate]:
         operator, total = problem.operator, self.iterations
         if not isinstance(operator, FourierOperator):
             note = "These paths mix frequencies, so the penalty is on the time-domain panel."
-            for step in thin(problem, damping, self.focus, 3 * total):
+            ratio, focus = self.in_time
+            for step in thin(problem, ratio * damping, focus, 2 * total):
                 yield replace(step, note=note)
             return
         data = filled_data(operator, problem, None)
         inverse = operator.damped_inverse(problem.weights, _START_DAMPING)
         start = inverse(operator.stack(data * problem.weights[:, None]))
-        yield Iterate(operator.to_values(start), 1, total)
+        values = operator.to_values(start)
+        yield Iterate(values, 1, total)
 
+        reach = round(self.smoothing * operator.period / dominant_period(values))
+        width = int(blur(values) * self.sideways) if self.smoothing else 0
         equations = NormalEquations(operator, problem.weights)
         right = equations.right_side(data)
         panel = np.ascontiguousarray(start.T, np.complex128)
-        peak = float(np.abs(panel).max()) or 1.0
+        unit = _STRONG * float(np.abs(right).max()) or 1.0
         for number in range(2, total + 1):
             if problem.known is not None:
                 right = equations.right_side(filled_data(operator, problem, panel.T))
-            power = (panel.real**2 + panel.imag**2) / peak**2
+            power = np.square(np.abs(panel.T) / unit, dtype=np.float32, order="C")
+            if reach:
+                smooth_rows(power, reach)
             if self.dealias:
                 power = _steered(power)
-            if K["sm"]:
-                t = np.ascontiguousarray(power.T, np.float32)
-                smooth_rows(t, K["sm"])
-                power = np.ascontiguousarray(t.T, np.float64)
-            equations.refine(panel, right, damping * self.penalty(power), K["steps"])
+            power = np.ascontiguousarray(power.T, np.float32)
+            if width:
+                smooth_rows(power, width)
+            penalty = self.penalty(power.astype(np.float64))
+            equations.refine(panel, right, damping * penalty, _STEPS)
             yield Iterate(operator.to_values(panel.T), number, total)
 
 
@@ -81,7 +105,9 @@ class L1(Reweighted, frozen=True, tag="l1"):
     """The penalty `|m|` at each frequency: `Q = 1 / (|m| + b)`."""
 
     label: ClassVar[str] = "L1"
-    focus: ClassVar[float] = 0.0
+    in_time: ClassVar[tuple[float, float]] = (0.5, 0.0)
+
+    damping: Damping = 0.02
 
     def penalty(self, power: Floats) -> Floats:
         return 1 / (np.sqrt(power) + 1e-3)
@@ -91,20 +117,22 @@ class Cauchy(Reweighted, frozen=True, tag="cauchy"):
     """The penalty `log(|m|^2 + b)` at each frequency: `Q = 1 / (|m|^2 + b)`."""
 
     label: ClassVar[str] = "Cauchy"
-    focus: ClassVar[float] = 30.0
+    in_time: ClassVar[tuple[float, float]] = (5.0, 30.0)
+    # This penalty would otherwise split an event into a comb of single paths.
+    sideways: ClassVar[float] = 0.5
 
-    damping: Damping = 0.002
+    damping: Damping = 0.003
 
     def penalty(self, power: Floats) -> Floats:
-        return 1 / (power + K["floor"])
+        return 1 / (power + 2e-3)
 
 
 def _steered(power: Floats) -> Floats:
-    """`power[frequency, p]` with each frequency's total shared out as at the frequencies below.
+    """`power[p, frequency]` with each frequency's total shared out as at the frequencies below.
 
     An alias moves along p as the frequency rises and a true event does not, so only events build
     up in the running sum (Herrmann and others 2000).
     """
-    below = np.cumsum(power, axis=0)
-    totals = np.maximum(below.sum(axis=1, keepdims=True), 1e-200)
-    return np.asarray(below * (power.sum(axis=1, keepdims=True) / totals))
+    below = np.cumsum(power, axis=1, dtype=np.float64)
+    totals = np.maximum(below.sum(axis=0), 1e-200)
+    return np.asarray(below * (power.sum(axis=0) / totals))

@@ -79,9 +79,10 @@ def _gradients(
     m, r = panel.view(np.float64), residual.view(np.float64)
     direction = r * scaling
     size = np.einsum("fp,fp->f", r, direction)
-    for _ in range(steps):
+    earlier = np.empty((len(m), steps, m.shape[1]))
+    for number in range(steps):
         image = product(direction.view(np.complex128)).view(np.float64)
-        _step(m, r, direction, image, twice, scaling, size)
+        _step(m, r, direction, image, twice, scaling, size, earlier, number)
 
 
 @kernel
@@ -101,7 +102,11 @@ def _step(
     penalty: Floats,
     scaling: Floats,
     size: Floats,
+    earlier: Floats,
+    number: int,
 ) -> None:
+    """One step, given the direction's `image`. `earlier` keeps the residuals, of unit size."""
+    work = np.empty((4, panel.shape[1]))
     for f in range(len(panel)):
         m, r, d, a, q, s = panel[f], residual[f], direction[f], image[f], penalty[f], scaling[f]
         curvature = 0.0
@@ -110,12 +115,43 @@ def _step(
             curvature += a[k] * d[k]
         if not (curvature > 1e-200 and size[f] > 1e-200):  # Solved, or an empty frequency.
             continue
-        length, new_size = size[f] / curvature, 0.0
+        length, shrink, kept = size[f] / curvature, size[f] ** -0.5, earlier[f, number]
+        for k in range(len(m)):
+            kept[k] = shrink * r[k]
         for k in range(len(m)):
             m[k] += length * d[k]
             r[k] -= length * a[k]
+        _orthogonalise(r, s, earlier[f, : number + 1], work)
+        new_size = 0.0
+        for k in range(len(m)):
             new_size += r[k] * r[k] * s[k]
         keep = new_size / size[f]
         for k in range(len(m)):
             d[k] = s[k] * r[k] + keep * d[k]
         size[f] = new_size
+
+
+@kernel
+def _orthogonalise(residual: Floats, scaling: Floats, earlier: Floats, work: Floats) -> None:
+    """Take out of `residual` what rounding has let back in of the `earlier` ones.
+
+    At low frequencies a few eigenvalues dwarf the rest, and rounding along them would grow to full
+    size within ten steps. The rows are complex numbers, with real and imaginary parts alternating.
+    """
+    straight, turned, real_sum, imaginary_sum = work[0], work[1], work[2], work[3]
+    for k in range(len(residual)):
+        straight[k] = scaling[k] * residual[k]
+    for k in range(len(residual) // 2):
+        turned[2 * k], turned[2 * k + 1] = straight[2 * k + 1], -straight[2 * k]
+    work[2:] = 0.0
+    for j in range(len(earlier)):
+        old, real, imaginary = earlier[j], 0.0, 0.0
+        for k in range(len(old)):
+            real += old[k] * straight[k]
+            imaginary += old[k] * turned[k]
+        for k in range(len(old)):
+            real_sum[k] += real * old[k]
+            imaginary_sum[k] += imaginary * old[k]
+    for k in range(len(residual) // 2):
+        residual[2 * k] -= real_sum[2 * k] - imaginary_sum[2 * k + 1]
+        residual[2 * k + 1] -= real_sum[2 * k + 1] + imaginary_sum[2 * k]

@@ -91,6 +91,19 @@ class Panel:
         return factors.astype(np.float32)
 
 
+def pose(
+    gather: Gather, path: Path, band: ArrayLike | None = None, known: Flags | None = None
+) -> Problem:
+    """The inversion of `gather`. `known[trace, time]` is False at muted samples."""
+    pair = operator(gather, path, band)
+    if not gather.live.any():
+        raise TaupaintError(
+            "Every trace of this gather is dead or has weight zero, so there is nothing to "
+            "transform. Choose another gather."
+        )
+    return Problem(pair, gather.live_samples.astype(np.float32, copy=False), gather.weights, known)
+
+
 def iterates(
     gather: Gather,
     path: Path,
@@ -101,19 +114,19 @@ def iterates(
     """Each of the solver's panels in turn. `known[trace, time]` is False at muted samples."""
     if not isinstance(solver, Solver):
         raise TaupaintError(f"{solver!r} is not a solver. Use one such as L2() or Stack().")
-    pair = operator(gather, path, band)
-    if not gather.live.any():
-        raise TaupaintError(
-            "Every trace of this gather is dead or has weight zero, so there is nothing to "
-            "transform. Choose another gather."
-        )
-    samples = gather.live_samples.astype(np.float32, copy=False)
+    problem = pose(gather, path, band, known)
     progress.report("Inverting")
-    for iterate in solver.iterate(Problem(pair, samples, gather.weights, known)):
-        yield Panel(iterate, gather, path, pair)
+    for iterate in solver.iterate(problem):
+        yield Panel(iterate, gather, path, problem.operator)
         progress.report("Iteration", iterate.number, iterate.total)
 
 
-def radon(gather: Gather, path: Path, solver: Solver, band: ArrayLike | None = None) -> Panel:
+def radon(
+    gather: Gather,
+    path: Path,
+    solver: Solver,
+    band: ArrayLike | None = None,
+    known: Flags | None = None,
+) -> Panel:
     """The panel of `gather` for the paths of `path`, within `band = (low, high)` in Hz."""
-    return deque(iterates(gather, path, solver, band), maxlen=1)[0]
+    return deque(iterates(gather, path, solver, band, known), maxlen=1)[0]

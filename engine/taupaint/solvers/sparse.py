@@ -1,30 +1,34 @@
 """Sparsity on the time-domain panel, by the alternating direction method of multipliers."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
 
-from taupaint.arrays import Complexes, Floats
+from taupaint.arrays import Floats
 from taupaint.cores import for_blocks
 from taupaint.radon.fourier import FourierOperator
-from taupaint.radon.separable import SeparableOperator
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem
-from taupaint.solvers.damped import Damped
+from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.descent import Descent
+from taupaint.solvers.envelopes import blur, dominant_period, propose, shrink, smooth_rows
 from taupaint.solvers.muted import filled_data
-from taupaint.solvers.envelopes import dominant_period, shrink, smooth_rows
 
 _ROWS = 32
-K = dict(head=5.0, rho=0.5, reach=0.35, local=0.5, steps=1, floor=0.03)
+# The threshold starts this much higher, so that the strongest events claim their energy first,
+# and falls to its own value over this share of the iterations.
+_HEAD_START, _FALLING = 7.0, 0.6
+# The resolution in p, in rows, for which the coupling is tuned.
+_USUAL_BLUR = 3
+
+Fit = Callable[[Floats], Floats]
 
 
 class Sparse(Damped, frozen=True, tag="sparse"):
-    """Minimises `|W^1/2 (d - L m)|^2 / 2 + damping * diagonal * sum of penalty(envelope of m)`.
+    """Lowers `|W^1/2 (d - L m)|^2 / 2 + damping * diagonal * sum of penalty(envelope of m)`.
 
-    The penalty is `level * log(1 + focus * envelope / level) / focus`, where `level` follows the
+    The penalty is `level^2 * log(1 + focus * envelope / level) / focus`, where `level` follows the
     data's RMS. It charges weak energy as the L1 norm would and strong events hardly at all, so
     they keep their amplitudes. Because it sees whole wavelets, all frequencies choose the same few
     paths, which is what defeats gaps and aliasing.
@@ -33,6 +37,7 @@ class Sparse(Damped, frozen=True, tag="sparse"):
     label: ClassVar[str] = "Sparse"
     span: ClassVar[tuple[float, float]] = (1e-4, 1.0)
 
+    damping: Damping = 0.016
     focus: Annotated[
         float,
         Control(
@@ -42,97 +47,116 @@ class Sparse(Damped, frozen=True, tag="sparse"):
             high=1000,
             rare=True,
         ),
-    ] = 10.0
+    ] = 25.0
     iterations: Annotated[
         int,
         Control(
-            "Iterations", "More steps sharpen the panel further.", low=1, high=10_000, rare=True
+            "Iterations",
+            "More sharpen the panel further; hyperbolas take a third as many.",
+            low=1,
+            high=10_000,
+            rare=True,
         ),
-    ] = 50
+    ] = 60
 
     def solve(self, problem: Problem, damping: float) -> Iterator[Iterate]:
-        return thin(problem, damping, self.focus, self.iterations)
+        direct = isinstance(problem.operator, FourierOperator)
+        total = self.iterations if direct else -(-self.iterations // 3)
+        return thin(problem, damping, self.focus, total)
 
 
 def thin(problem: Problem, damping: float, focus: float, total: int) -> Iterator[Iterate]:
     """ADMM (Boyd and others 2011): fit the data near the last panel, shrink, and repeat."""
-    operator = problem.operator
-    # The coupling sets only the speed of convergence, which is best when it follows the damping.
-    coupling = K["rho"] * float(np.clip(damping / 0.01, 1e-3, 1e3)) ** 0.5
-    if isinstance(operator, FourierOperator):
-        fit = _direct_fit(operator, problem, coupling)
-    else:
-        fit = _iterated_fit(problem, coupling)
-    prior, dual, energy, spare = np.zeros((4, *operator.panel_shape), np.float32)
-    change = fit(prior)
+    # The coupling of the two steps is a damping that sets the speed of convergence. Below the
+    # penalty's own curvature, `damping * focus`, the iteration would never settle.
+    coupling = max(3.0 * max(damping, 1e-5) ** 0.5, damping * focus)
+    fit = _fit(problem, coupling)
+    change = fit(np.zeros(problem.operator.panel_shape, np.float32))
     yield Iterate(change, 1, total)
 
-    reach = max(1, round(K["reach"] * dominant_period(change)))
-    np.square(change, out=energy)
-    smooth_rows(energy, reach)
-    level = _level(energy, reach)
-    relief = focus / level
+    panel = _Thinning(change, focus)
+    if panel.width > _USUAL_BLUR:  # Paths closer than need be raise the normal matrix's norm.
+        coupling *= panel.width / _USUAL_BLUR
+        fit = _fit(problem, coupling)
+        change = fit(panel.prior)
     for number in range(2, total + 1):
         if number > 2:
-            change = fit(prior)
-        # A high threshold at first lets the strongest events claim their energy before the rest.
-        head_start = K["head"] ** max(0.0, 1 - (number - 2) / (0.6 * total))
-        threshold = level * np.float32(head_start * damping / coupling)
-        values = np.empty_like(prior)
-        arrays = change, prior, dual, energy, threshold, relief, reach, values, spare
-        for_blocks(partial(_shrink_rows, arrays), len(values), _ROWS)
-        energy, spare = spare, energy
-        yield Iterate(values, number, total)
+            change = fit(panel.prior)
+        # A run of a few steps has no time to come down from a head start.
+        head_start = _HEAD_START ** (min(total / 20, 1) * max(1 - number / (_FALLING * total), 0))
+        yield Iterate(panel.shrunk(change, head_start * damping / coupling), number, total)
 
 
-def _shrink_rows(arrays: tuple[Floats | int, ...], start: int, stop: int) -> None:
-    shrink(start, stop, *arrays)  # type: ignore[arg-type]
+class _Thinning:
+    """ADMM's state, with the scales of tau, p and amplitude measured on the first panel."""
+
+    def __init__(self, first: Floats, focus: float) -> None:
+        self.prior, self._dual, self._power = np.zeros((3, *first.shape), np.float32)
+        # Judging together the paths that the aperture cannot tell apart keeps an event whole.
+        self.width = blur(first)
+        self._reach = max(1, round(0.4 * dominant_period(first)))
+        self._energy = np.square(first)
+        smooth_rows(self._energy, self._reach)
+        # The level is the geometric mean of the RMS overall, which is 1, and over some thirty
+        # periods each way, so that a record's quiet parts are neither lost nor fitted as noise.
+        local = self._energy.mean(axis=0, keepdims=True)
+        smooth_rows(local, 40 * self._reach)
+        self._level = (local[0] / (float(local.mean()) or 1.0) + 1e-3) ** 0.25
+        self._relief = focus / self._level
+
+    def shrunk(self, change: Floats, cut: float) -> Floats:
+        """The next sparse panel, given what least squares adds to `prior`."""
+        values, threshold = np.empty_like(change), self._level * np.float32(cut)
+        prior, dual, power, reach = self.prior, self._dual, self._power, self._reach
+
+        def first(start: int, stop: int) -> None:
+            rows = slice(start, stop)
+            propose(change[rows], prior[rows], dual[rows], reach, values[rows], power[rows])
+
+        def second(start: int, stop: int) -> None:
+            scales = threshold, self._relief, reach, self.width
+            shrink(start, stop, power, *scales, values, prior, dual, self._energy)
+
+        for_blocks(first, len(values), _ROWS)
+        for_blocks(second, len(values), _ROWS)
+        return values
 
 
-def _level(energy: Floats, reach: int) -> Floats:
-    """The amplitude against which events are judged at each tau, where the data's RMS is 1."""
-    local = energy.mean(axis=0, keepdims=True)
-    smooth_rows(local, 8 * reach)
-    relative = local[0] / (float(local.mean()) or 1.0)
-    return np.asarray((relative + K["floor"] ** 2) ** (K["local"] / 2), np.float32)
+def _fit(problem: Problem, coupling: float) -> Fit:
+    """The map from a prior panel to what least squares, damped towards it, adds to it."""
+    if isinstance(problem.operator, FourierOperator):
+        return _direct_fit(problem.operator, problem, coupling)
+    return _iterated_fit(problem, coupling)
 
 
-def _direct_fit(
-    operator: FourierOperator, problem: Problem, coupling: float
-) -> Callable[[Floats], Floats]:
-    """The map from a prior to what least squares adds to it, with one factoring for all steps."""
+def _direct_fit(operator: FourierOperator, problem: Problem, coupling: float) -> Fit:
     inverse = operator.damped_inverse(problem.weights, coupling)
     weights = problem.weights.astype(np.float32)[:, None]
-    ridge = coupling * float(problem.weights.sum())
-    data = filled_data(operator, problem, None)
-    stacked = operator.stack(data * weights)
+    ridge = coupling * operator.diagonal(problem.weights)
+    stacked = operator.stack(filled_data(operator, problem, None) * weights)
 
     def fit(prior: Floats) -> Floats:
-        nonlocal data, stacked
+        nonlocal stacked
         spectra = operator.panel_spectra(prior)
-        change: Complexes
-        if isinstance(operator, SeparableOperator):  # Its diagonal is known: L is never applied.
-            change = inverse(stacked + ridge * spectra)
-            change -= spectra
-        else:
-            change = inverse(operator.stack((data - operator.spread(spectra)) * weights))
+        right = ridge * spectra
+        right += stacked
+        fitted = inverse(right)
         if problem.known is not None:
-            data = filled_data(operator, problem, spectra + change)
-            if isinstance(operator, SeparableOperator):
-                stacked = operator.stack(data * weights)
-        return operator.to_values(change)
+            stacked = operator.stack(filled_data(operator, problem, fitted) * weights)
+        # Outside the band the data has no say and the prior stands, so only the change returns.
+        return operator.to_values(np.subtract(fitted, spectra, out=spectra))
 
     return fit
 
 
-def _iterated_fit(problem: Problem, coupling: float) -> Callable[[Floats], Floats]:
-    """The same map for any operator, made more exact as the outer iteration settles."""
+def _iterated_fit(problem: Problem, coupling: float) -> Fit:
+    """A few steps from the last answer, which become exact as the outer iteration settles."""
     descent = Descent(problem, coupling)
 
     def fit(prior: Floats) -> Floats:
         if prior.any():
             descent.recentre(prior.copy())
-        for _ in range(K["steps"]):
+        for _ in range(2):
             descent.step()
         return descent.values - prior
 

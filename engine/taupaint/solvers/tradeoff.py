@@ -1,6 +1,10 @@
-"""Misfit against the size of the panel: the L-curve, and panels at equal misfit."""
+"""Misfit against the size of the panel: the L-curve, and panels at equal misfit.
+
+Each function takes the problem that `pose(gather, path, band)` gives.
+"""
 
 from collections import deque
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +15,14 @@ from taupaint.errors import TaupaintError
 from taupaint.solvers import search
 from taupaint.solvers.base import Iterate, Problem, Solver, misfit
 from taupaint.solvers.damped import Damped
+from taupaint.solvers.irls import L1, Cauchy
+from taupaint.solvers.l2 import L2
+from taupaint.solvers.panel import pose
+from taupaint.solvers.sparse import Sparse
 
-__all__ = ["LCurve", "at_misfit", "l_curve", "misfit"]
+__all__ = ["COMPARED", "LCurve", "at_equal_misfit", "at_misfit", "l_curve", "misfit", "pose"]
+
+COMPARED: tuple[Damped, ...] = (L2(), L1(), Cauchy(), Sparse())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +54,27 @@ def l_curve(problem: Problem, solver: Solver) -> LCurve:
 
 
 def at_misfit(problem: Problem, solver: Solver, target: float) -> Iterate:
-    """The panel of `solver` whose relative misfit is nearest to `target`; its note says how near."""
+    """The panel of `solver` whose relative misfit is nearest `target`; its note says how near."""
     return deque(_damped(solver).replace(rule="misfit", target=target).iterate(problem), 1)[0]
+
+
+def at_equal_misfit(
+    problem: Problem, target: float | None = None, solvers: Sequence[Solver] = COMPARED
+) -> Iterator[tuple[Solver, Iterate]]:
+    """Each solver in turn, with its panel at one misfit (Schultz and Gu 2013, figure 2).
+
+    With no `target` it is the misfit of the last solver as it stands: by default `Sparse`, which
+    fits least closely, so the others can all reach it.
+    """
+    damped = [_damped(solver) for solver in solvers]
+    if target is None and damped:
+        progress.report("Equal misfit", 0, len(damped))
+        last = deque(damped[-1].iterate(problem), 1)[0]
+        target = min(max(misfit(problem, last.values), 1e-6), 0.99)
+    for done, solver in enumerate(damped):
+        assert target is not None
+        progress.report("Equal misfit", done, len(damped))
+        yield solver, at_misfit(problem, solver, target)
 
 
 def _damped(solver: Solver) -> Damped:
