@@ -14,41 +14,51 @@ from taupaint.radon.hyperbolic.exact import measured_error
 from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
 
 _TRACES = 32
-_TAU_BIAS = 0.08
-_OFFSET_BIAS = 0.02
+
+
+@dataclass(frozen=True)
+class Grading:
+    """The coordinate `(sqrt(x / end + bias) + pull)^2` of an axis x that runs from 0 to `end`.
+
+    It grows as the square root of x near zero, and as x itself once `x / end` passes `pull^2`.
+    """
+
+    end: float
+    pull: float
+    bias: float
+
+    def coordinate(self, x: Floats) -> Floats:
+        return (np.sqrt(x / self.end + self.bias) + self.pull) ** 2
+
+    def __call__(self, coordinate: Floats) -> Floats:
+        return self.end * ((np.sqrt(coordinate) - self.pull) ** 2 - self.bias)
 
 
 @dataclass(frozen=True)
 class GradedHyperbola:
-    """A hyperbola in the trees' coordinates `sqrt(tau + tau_bias)` and `sqrt(h + offset_bias)`.
+    """A hyperbola in the trees' coordinates, which `tau` and `distance` turn into their own.
 
     The mixed derivatives of the traveltime grow as `1 / t` towards `tau = h = 0`, where even boxes
-    need twice the q. In square roots they are bounded, and boxes shrink towards that corner.
+    need twice the q, so boxes shrink towards that corner. A plain square root of tau would pay for
+    that with late boxes of twice the width, which hold too many cycles.
     """
 
     curve: Hyperbola
-    tau_bias: float
-    offset_bias: float
-
-    def tau(self, coordinate: Floats) -> Floats:
-        return coordinate**2 - self.tau_bias
-
-    def distance(self, coordinate: Floats) -> Floats:
-        return coordinate**2 - self.offset_bias
+    tau: Grading
+    distance: Grading
 
     def __call__(self, tau: Floats, p: Floats, h: Floats) -> Floats:
         return self.curve(self.tau(tau), p, self.distance(h))
 
 
 def graded(layout: Layout) -> GradedHyperbola:
-    end, far = float(layout.tau[-1]), float(layout.distances[-1])
-    return GradedHyperbola(layout.curve, _TAU_BIAS * end, _OFFSET_BIAS * far)
+    end, far = float(layout.tau[-1]), float(layout.distances[-1]) or 1.0
+    return GradedHyperbola(layout.curve, Grading(end, 0.3, 0.004), Grading(far, 1.0, 0.004))
 
 
 def domain_of(layout: Layout) -> Domain:
     curve = graded(layout)
-    offsets = np.sqrt(layout.distances + curve.offset_bias)
-    tau = np.sqrt(layout.tau + curve.tau_bias)
+    offsets, tau = curve.distance.coordinate(layout.distances), curve.tau.coordinate(layout.tau)
     return Domain(curve, layout.passband.frequencies, offsets, tau, layout.p)
 
 

@@ -12,6 +12,12 @@ from taupaint.gather import Geometry
 from taupaint.radon.base import Band
 from taupaint.radon.hyperbolic.passband import Passband
 
+# Nothing may wrap, so time is padded out to the slowest path. Past this many record lengths the
+# range is surely in the wrong unit, such as s/km for offsets in metres.
+_MOST_RECORDS = 30
+_SHORT_RECORD = 256
+_CHECK_UNITS = "Lower p_max, and check that it is a slowness, in seconds per offset unit."
+
 
 @dataclass(frozen=True)
 class Hyperbola:
@@ -46,12 +52,17 @@ class Layout:
                 "Correct the recording delay, or use linear or parabolic paths."
             )
         moveout = float(p[-1]) * float(self.distances[-1])
+        if moveout > _MOST_RECORDS * max(end, _SHORT_RECORD * dt):
+            raise TaupaintError(
+                f"The slowest path takes {moveout:.4g} s to reach the farthest trace, and the "
+                f"record ends at {end:.4g} s. {_CHECK_UNITS}"
+            )
         limits.require_size(
             f"With moveouts of up to {moveout:.4g} s, the transform",
             max(len(p), len(self.distances)),
             geometry.length + moveout / dt,
             limits.PANEL_SAMPLES,
-            "Lower p_max, and check that it is a slowness, in seconds per offset unit.",
+            _CHECK_UNITS,
         )
         # No path is later than its tau by more than the moveout at tau = 0.
         first = math.ceil(max(-t0, -moveout) / dt - 1e-9)
