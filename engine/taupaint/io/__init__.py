@@ -1,7 +1,7 @@
 """Reading and writing seismic files. A file reads right or is refused with its cause."""
 
 from taupaint.io.dataset import Dataset, Description, MemoryDataset
-from taupaint.io.export import copy_plan, write_gathers, write_panel, writing
+from taupaint.io.export import converting, copy_plan, write_gathers, write_panel, writing
 from taupaint.io.offsets import read_offsets
 from taupaint.io.opening import describe, open, open_with, peek
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
@@ -18,6 +18,7 @@ __all__ = [
     "ReadOptions",
     "Spaced",
     "Writer",
+    "converting",
     "copy_plan",
     "describe",
     "open",

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -20,7 +20,7 @@ from taupaint.io.segy.fresh import TraceFile
 from taupaint.io.segy.plan import CopyPlan
 from taupaint.io.segy.reader import SegyDataset
 from taupaint.io.sinks import ArrayFile, SacFolder, replacing_folder, save_arrays
-from taupaint.io.writer import CopyWriter, Sink, SinkWriter, Writer
+from taupaint.io.writer import CopyWriter, Sink, SinkWriter, Writer, rows_of
 
 SUFFIXES = {
     ".sgy": ".sgy",
@@ -51,6 +51,21 @@ def writing(data: Dataset, target: FileName, inputs: Iterable[FileName] = ()) ->
             writer = SinkWriter(data, sink)
             yield writer
             writer.finish()
+
+
+@contextmanager
+def converting(
+    data: Dataset, target: FileName, indices: Sequence[int], inputs: Iterable[FileName] = ()
+) -> Iterator[Writer]:
+    """As `writing`, for an export that has no `copy_plan` and holds only the gathers `indices`."""
+    _require_complete(data)
+    others = np.setdiff1d(np.arange(len(data)), indices)
+    with _sink(data, target, inputs) as sink:
+        packed = len(others) > 0 and not isinstance(sink, SacFolder)
+        writer = SinkWriter(data, sink, rows_of(data, indices) if packed else None)
+        writer.leave_out(others)
+        yield writer
+        writer.finish()
 
 
 def copy_plan(data: Dataset, target: FileName, changed: bool = True) -> CopyPlan | None:

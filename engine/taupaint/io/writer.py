@@ -89,19 +89,33 @@ class Sink(Protocol):
 
 
 class SinkWriter(Writer):
-    def __init__(self, data: Dataset, sink: Sink) -> None:
+    """`kept` lists the rows of the input's traces that the export holds, if it is not all."""
+
+    def __init__(self, data: Dataset, sink: Sink, kept: Integers | None = None) -> None:
         super().__init__(data)
-        self._sink, self.notes = sink, sink.notes
+        self._sink, self.notes, self._kept = sink, sink.notes, kept
 
     def _put(self, index: int, gather: Gather | None) -> None:
         old = self.data[index]
         if gather is not None:
             require_like(gather, old.offsets, old.samples.shape[1], old.dt, old.t0)
             gather = gather.replace(unit=old.unit, weights=old.weights)
-        self._sink.put(index, gather or old, self.data.rows(index), moved=False)
+        rows = self.data.rows(index)
+        if self._kept is not None:
+            rows = np.searchsorted(self._kept, rows)
+        self._sink.put(index, gather or old, rows, moved=False)
+
+    def leave_out(self, indices: Integers) -> None:
+        """Do not pass these gathers through."""
+        self._written[indices] = True
 
     def _close(self) -> None:
         self._sink.close()
+
+
+def rows_of(data: Dataset, indices: Iterable[int]) -> Integers:
+    """The rows of all the traces of some gathers, in the file's order."""
+    return np.sort(np.concatenate([data.rows(index) for index in indices]))
 
 
 def put_pieces(stream: BinaryIO, pieces: Iterable[Piece]) -> None:

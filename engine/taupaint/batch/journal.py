@@ -1,0 +1,128 @@
+"""The journal of a run: what it is, then a line of JSON for each gather that has been written."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+import numpy as np
+
+import taupaint
+from taupaint.batch.job import Role, checksum
+from taupaint.batch.report import Figures
+from taupaint.batch.workfile import WorkFile
+from taupaint.io import Dataset
+from taupaint.io.dataset import Stamp
+from taupaint.recipe import Recipe
+
+_DIFFERENCES = {
+    "version": "the version of TauPaint has changed",
+    "recipe": "the recipe has changed",
+    "input": "the input has changed",
+    "options": "the reading options have changed",
+    "gathers": "the choice of gathers has changed",
+    "outputs": "the files for removed or corrected gathers have changed",
+}
+
+
+class Identity(msgspec.Struct, frozen=True):
+    """Digests of everything that decides a run's bytes."""
+
+    version: str
+    recipe: str
+    input: str
+    options: str
+    gathers: str
+    outputs: str
+
+    def difference(self, other: "Identity") -> str | None:
+        changed = (n for n in _DIFFERENCES if getattr(self, n) != getattr(other, n))
+        return _DIFFERENCES.get(next(changed, ""))
+
+
+class Entry(msgspec.Struct, frozen=True, array_like=True):
+    """A finished gather. `places` has `(position, size, checksum)` for each output."""
+
+    figures: Figures
+    source: int
+    changed: bool
+    places: tuple[tuple[int, int, int], ...]
+
+
+# "synced": all above is on the disk. "sealed": that too, and outputs may have got their names.
+Mark = Literal["synced", "sealed"]
+_LINE: msgspec.json.Decoder[Entry | Mark] = msgspec.json.Decoder(Entry | Mark)
+
+
+def identity(
+    recipe: Recipe, data: Dataset, indices: Sequence[int], outputs: dict[Role, Path]
+) -> Identity:
+    """Names are left out of it, so that a folder of work can be moved whole."""
+    stamps = [(stamp.size, stamp.modified) for stamp in map(Stamp.of, data.paths)]
+    return Identity(
+        taupaint.__version__,
+        _digest((recipe.passes, recipe.picks, recipe.killed, recipe.regrid)),
+        _digest(stamps or (data.keys.tolist(), checksum(data[0]))),
+        _digest(data.options),
+        _digest(np.asarray(indices, np.int64).data),
+        _digest({role: path.suffix.lower() for role, path in outputs.items()}),
+    )
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(msgspec.msgpack.encode(value)).hexdigest()[:32]
+
+
+def read_identity(path: Path) -> Identity | None:
+    try:
+        with path.open("rb") as stream:
+            line = stream.readline(4096)
+        return msgspec.json.decode(line, type=Identity) if line.endswith(b"\n") else None
+    except (OSError, ValueError, msgspec.DecodeError):
+        return None
+
+
+class Journal:
+    """`entries` are by index. `unsure` are those that a power cut may have kept from the disk."""
+
+    def __init__(self, file: WorkFile) -> None:
+        self.file = file
+        self.entries: dict[int, Entry] = {}
+        self.unsure: set[int] = set()
+        self.sealed = False
+        self._end = 0
+
+    def begin(self, identity: Identity) -> None:
+        self.file.truncate(0)
+        self._append(identity)
+
+    def load(self) -> None:
+        """Read on from the identity, up to the first line that is torn."""
+        first, *lines, _ = self.file.read(0, self.file.size).split(b"\n")
+        self._end = len(first) + 1
+        for line in lines:
+            try:
+                item = _LINE.decode(line)
+            except (ValueError, msgspec.DecodeError):
+                break
+            self._end += len(line) + 1
+            self._take(item)
+        self.file.truncate(self._end)
+
+    def add(self, item: Entry | Mark) -> None:
+        self._append(item)
+        self._take(item)
+
+    def _take(self, item: Entry | Mark) -> None:
+        self.sealed = item == "sealed"
+        if isinstance(item, Entry):
+            self.entries[item.figures.index] = item
+            self.unsure.add(item.figures.index)
+        else:
+            self.unsure.clear()
+
+    def _append(self, item: object) -> None:
+        line = msgspec.json.encode(item) + b"\n"
+        self.file.write(self._end, line)
+        self._end += len(line)

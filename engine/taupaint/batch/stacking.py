@@ -1,0 +1,98 @@
+"""The stacked section before and after a recipe, a gather at a time."""
+
+import secrets
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint import progress
+from taupaint.arrays import Floats
+from taupaint.batch import pool
+from taupaint.batch.correction import correction
+from taupaint.batch.report import cause, measured
+from taupaint.errors import Stopped
+from taupaint.io import Dataset
+from taupaint.prepare.nmo import stack_trace
+from taupaint.recipe import Pipeline, Recipe
+
+STRETCH_MUTE = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Stacked:
+    """One gather's column of the survey. The arrays are on its times, `t0 + dt * i`.
+
+    `velocity` is None without NMO. After a `failure`, everything from `before` on is None.
+    """
+
+    index: int
+    key: float
+    dt: float
+    t0: float
+    before: Floats | None = None
+    after: Floats | None = None
+    velocity: Floats | None = None
+    misfit: float | None = None
+    removed_share: float | None = None
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
+class _Stacker:
+    recipe: Recipe
+    data: Dataset
+
+    def __call__(self, index: int) -> Stacked:
+        gather, key = self.data[index], self.data.keys[index].item()
+        try:
+            result, figures = measured(self.recipe, index, key, gather)
+            pair = [Pipeline().alive(self.recipe, gather), result.filtered]
+            speeds = None
+            if found := correction(self.recipe, key):
+                velocity, settings = found
+                settings = settings.replace(stretch_mute=settings.stretch_mute or STRETCH_MUTE)
+                shift = settings.shift(gather.geometry, velocity)
+                pair = [each.replace(samples=shift.apply(each.live_samples)) for each in pair]
+                speeds = velocity(gather.times).astype(np.float32)
+            before, after = map(stack_trace, pair)
+        except Stopped:
+            raise
+        except Exception as error:
+            return Stacked(index, key, gather.dt, gather.t0, failure=cause(error))
+        return Stacked(
+            index,
+            key,
+            gather.dt,
+            gather.t0,
+            before,
+            after,
+            speeds,
+            figures.misfit,
+            figures.removed_share,
+        )
+
+
+def survey(
+    recipe: Recipe,
+    data: Dataset,
+    *,
+    gathers: Iterable[int] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Generator[Stacked, None, None]:
+    """Filter and stack each gather, in the order of the data. Nothing is written.
+
+    The stack is after NMO with the recipe's picks, or else with the velocity of a pass, under that
+    pass's stretch mute or one of 1.5. Close the generator to abandon it.
+    """
+    pool.check_workers(jobs, scheduler)
+    indices = pool.chosen(data, gathers)
+    task = _Stacker(recipe.replace(regrid=None), data)
+    name = f"taupaint-{secrets.token_hex(8)}"
+    progress.report("Stacking gathers", 0, len(indices))
+    with closing(pool.results(task, indices, jobs, scheduler, name)) as columns:
+        for done, column in enumerate(columns, 1):
+            yield column
+            progress.report("Stacking gathers", done, len(indices))
