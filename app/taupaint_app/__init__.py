@@ -1,0 +1,1 @@
+"""The TauPaint window and command line."""

@@ -26,7 +26,9 @@ class Control:
     `unit` is what the user sees, and the value shown is the stored one times `scale`. In `unit`,
     "{x}" stands for the data's offset unit; "p" alone means the panel's own axis. `low` and `high`
     are inclusive, in stored units; `positive` also refuses zero. `log` steps by factors, and
-    `rare` folds the control away. `words` gives labels for the values of a `Literal`.
+    `rare` folds the control away. `words` gives labels for the values of a `Literal`. With
+    `when = (name, value)` the control is shown only while that other setting has that value.
+    `start` is what an optional number becomes when it is switched on.
     """
 
     label: str
@@ -39,6 +41,8 @@ class Control:
     log: bool = False
     rare: bool = False
     words: tuple[str, ...] = ()
+    when: tuple[str, object] | None = None
+    start: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,5 @@
+"""Icons, themes and lesson texts."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent

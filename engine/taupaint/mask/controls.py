@@ -44,7 +44,7 @@ def raster(blend: Blend, grid: Grid) -> Floats:
 
 
 def _between(first: Any, second: Any, share: float) -> Any:
-    """The value `share` of the way between two of one structure; ValueError if they differ in it."""
+    """The value `share` of the way between two of one structure, or else ValueError."""
     if first == second:
         return first
     if type(first) is not type(second) or isinstance(first, bool | str):

@@ -33,6 +33,7 @@ class Gain(Settings, frozen=True):
             "ms",
             scale=1e3,
             positive=True,
+            start=0.5,
         ),
     ] = None
 

@@ -137,7 +137,8 @@ def _interpolated(step: Pass, done: PassResult, regrid: Regrid) -> Gather:
 
 def _idle(step: Pass, gather: Gather) -> bool:
     painted = any(mask.shapes for _, mask in step.masks_at(gather.key))
-    return step.mode == "remove" and not painted and (gather.live.all() or not step.fills_dead)
+    fills = step.fills_dead and not gather.live.all()
+    return step.mode == "remove" and not painted and not fills
 
 
 def _without_killed(gather: Gather, traces: tuple[int, ...]) -> Gather:

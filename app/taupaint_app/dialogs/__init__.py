@@ -1,0 +1,1 @@
+"""Questions to the user, and the flows of opening, saving and exporting that ask them."""

@@ -1,0 +1,47 @@
+"""Undo, as a list of earlier values."""
+
+import time
+from dataclasses import dataclass
+
+from taupaint import Recipe
+
+# Steps of one control this close together, in seconds, are one gesture.
+_GESTURE = 0.8
+
+
+@dataclass(frozen=True)
+class Change:
+    """`gather` and `step` say where it was made, so that undoing it can be seen."""
+
+    label: str
+    before: Recipe
+    after: Recipe
+    gather: int
+    step: int
+
+
+class History:
+    def __init__(self) -> None:
+        self.done: list[Change] = []
+        self.undone: list[Change] = []
+        self._merging_until = 0.0
+
+    def record(self, change: Change, merge: bool = False) -> None:
+        """With `merge`, a change that quickly follows one of the same label joins it."""
+        now, before = time.monotonic(), change.before
+        if merge and now < self._merging_until and self.done[-1].label == change.label:
+            before = self.done.pop().before
+        changed = before != change.after
+        if changed:
+            self.done.append(Change(change.label, before, change.after, change.gather, change.step))
+        self.undone.clear()
+        self._merging_until = now + _GESTURE if merge and changed else 0.0
+
+    def undo(self) -> Change:
+        self._merging_until = 0.0
+        self.undone.append(self.done.pop())
+        return self.undone[-1]
+
+    def redo(self) -> Change:
+        self.done.append(self.undone.pop())
+        return self.done[-1]

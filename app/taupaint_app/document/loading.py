@@ -1,0 +1,58 @@
+"""Open data with its recent gathers, and the jobs that open it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from taupaint import Gather, Recipe, io, progress
+from taupaint.recipe import Display, Source, View
+from taupaint.recipe.defaults import default_pass
+
+
+class Shelf:
+    """A dataset whose recent gathers stay the same objects, as the pipeline's caches need."""
+
+    def __init__(self, source: Source, data: io.Dataset) -> None:
+        self.source = source
+        self.data = data
+        self.gather = lru_cache(8)(data.__getitem__)
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """All that a document starts from. `path` is the recipe's file, if it has one."""
+
+    shelf: Shelf
+    gather: Gather
+    recipe: Recipe
+    path: Path | None = None
+
+
+def opening(
+    source: Source, recipe: Recipe | None = None, path: Path | None = None
+) -> Iterator[Work]:
+    """The work on `source`, under `recipe` or else under one that suits the data.
+
+    Of a large file, the start comes first and the whole when it has been indexed.
+    """
+    progress.report("Opening")
+    first = None
+    if source.paths and (recipe is None or recipe.view.gather == 0):
+        first = _work(Shelf(source, io.peek(source.paths, source.options)), recipe, path)
+        yield first
+        if first.shelf.data.complete:
+            return
+    yield _work(Shelf(source, source.open()), first.recipe if first else recipe, path)
+
+
+def _work(shelf: Shelf, recipe: Recipe | None, path: Path | None) -> Work:
+    index = min(max(recipe.view.gather, 0), len(shelf.data) - 1) if recipe else 0
+    gather = shelf.gather(index)
+    if recipe is None:
+        sparse = shelf.data.kind == "section" and len(gather.offsets) <= 60
+        recipe = Recipe((), view=View(display=Display("wiggle" if sparse else "density")))
+    if not recipe.passes:
+        recipe = recipe.replace(passes=(default_pass(gather, shelf.data.kind),))
+    view = recipe.view.replace(gather=index)
+    return Work(shelf, gather, recipe.replace(source=shelf.source, view=view), path)

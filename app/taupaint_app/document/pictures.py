@@ -1,0 +1,80 @@
+"""Arrays made ready for drawing, off the GUI thread."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.fft
+
+from taupaint import Gather, Panel
+from taupaint.arrays import Floats
+from taupaint.recipe import Display
+
+_SAMPLED = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`values[column, row]`: columns at `x`, in any order, and rows from `y0` every `dy`.
+
+    Colours span `low` to `high`. A `smooth` picture is a function of x, and is drawn continuous;
+    any other is a set of traces, with its gaps left empty.
+    """
+
+    values: Floats
+    x: Floats
+    y0: float
+    dy: float
+    low: float
+    high: float
+    smooth: bool = False
+
+    @property
+    def y_range(self) -> tuple[float, float]:
+        return self.y0, self.y0 + self.dy * max(self.values.shape[1] - 1, 1)
+
+    def at(self, x: float, y: float) -> float | None:
+        """The nearest value, or None above or below the picture."""
+        row = round((y - self.y0) / self.dy)
+        if not 0 <= row < self.values.shape[1]:
+            return None
+        return float(self.values[np.abs(self.x - x).argmin(), row])
+
+
+def envelope(values: Floats) -> Floats:
+    """The magnitude of the analytic signal along the last axis."""
+    length = values.shape[-1]
+    size = scipy.fft.next_fast_len(length + 32, real=True)
+    turned = scipy.fft.irfft(scipy.fft.rfft(values, size) * np.complex64(-1j), size)
+    return np.asarray(np.hypot(values, turned[..., :length]), np.float32)
+
+
+def clip_level(values: Floats, percentile: float) -> float:
+    """A percentile of the magnitudes that are not zero."""
+    flat = values.ravel()
+    some = np.abs(flat[:: len(flat) // _SAMPLED | 1])
+    some = some[some > 0]
+    return float(np.percentile(some, percentile)) if some.size else 1.0
+
+
+def gather_picture(
+    gather: Gather, display: Display, samples: Floats | None = None, like: Picture | None = None
+) -> Picture:
+    """A gather, or other `samples` in its place, on the colour scale of `like` or on its own."""
+    values = np.ascontiguousarray(gather.live_samples if samples is None else samples, np.float32)
+    if display.style == "envelope":
+        values = envelope(values)
+    if like is not None:
+        return replace(like, values=values, x=gather.offsets)
+    high = clip_level(values, display.clip)
+    low = 0.0 if display.style == "envelope" else -high
+    return Picture(values, gather.offsets, gather.t0, gather.dt, low, high)
+
+
+def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture:
+    """A panel at `x = scale * p`. It is clipped a fifth as often as a gather, being sparser."""
+    signed = display.panel_style == "density"
+    values = np.ascontiguousarray(panel.values, np.float32) if signed else envelope(panel.values)
+    peak = float(np.abs(values).max())
+    high = max(clip_level(values, 100 - (100 - display.clip) / 5), 0.05 * peak)
+    first = float(panel.tau[0])
+    return Picture(values, scale * panel.p, first, panel.gather.dt, -high * signed, high, True)

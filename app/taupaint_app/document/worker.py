@@ -1,0 +1,144 @@
+"""A background thread on which a newer request replaces an older one."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from taupaint import progress
+from taupaint.errors import Stopped, TaupaintError
+
+Job = Callable[[], Iterator[Any]]
+
+
+@dataclass(eq=False)
+class _Request:
+    number: int
+    job: Job
+    monitor: progress.Monitor = field(default_factory=progress.Monitor)
+    stage: tuple[str, int, int] = ("", 0, 0)
+    started: float = field(default_factory=time.monotonic)
+
+
+class Worker(QObject):
+    """Runs jobs, which are generators, on a Python thread (Qt's have too little stack on macOS).
+
+    What a job yields reaches `produced` on the GUI thread; if that thread is behind, only the
+    newest does. A job yields None to let a newer one in without having anything to show. `failed`
+    carries a `TaupaintError`. Any other exception is a bug, and is raised on the GUI thread.
+    """
+
+    produced = Signal(object)
+    failed = Signal(object)
+    busy_changed = Signal()
+    _wake = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.busy = False
+        self._lock = threading.Lock()
+        self._thread: threading.Thread | None = None
+        self._latest = _Request(0, lambda: iter(()))
+        self._waiting: _Request | None = None
+        self._running: _Request | None = None
+        self._oldest_wanted = 0
+        self._product: tuple[int, Any] | None = None
+        self._ending: tuple[int, Exception | None] | None = None
+        self._wake.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def stage(self) -> tuple[str, int, int]:
+        """What the running job last reported: its name for the stage, how far, and of how much."""
+        return (self._running or self._latest).stage
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the newest request."""
+        return time.monotonic() - self._latest.started
+
+    def submit(self, job: Job, interrupt: bool = True) -> None:
+        """Run `job` next. Without `interrupt`, the running job gets as far as its next yield."""
+        with self._lock:
+            self._latest = self._waiting = _Request(self._latest.number + 1, job)
+            if interrupt:
+                self._oldest_wanted = self._latest.number
+                if self._running is not None:
+                    self._running.monitor.stop()
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._serve, name="taupaint", daemon=True)
+                self._thread.start()
+        self._set_busy(True)
+
+    def stop(self) -> None:
+        """Give up the running job. Nothing more of it is delivered."""
+        if self.busy:
+            self.submit(lambda: iter(()))
+
+    def close(self, patience: float | None = 3.0) -> None:
+        """Stop, and wait for the thread; compiling a kernel cannot be interrupted."""
+        self.stop()
+        if (thread := self._thread) is not None:
+            thread.join(patience)
+
+    def _serve(self) -> None:
+        while True:
+            with self._lock:
+                request = self._running = self._waiting
+                self._waiting = None
+                if request is None:
+                    self._thread = None
+                    return
+            ending = request.number, self._run(request)
+            with self._lock:
+                self._ending = ending
+            self._notify()
+
+    def _run(self, request: _Request) -> Exception | None:
+        request.monitor.listener = lambda *stage: setattr(request, "stage", stage)
+
+        def products() -> Iterator[Any]:
+            yield from request.job()
+
+        try:
+            with progress.watched(request.monitor), closing(cast(Any, products())) as made:
+                for product in made:
+                    if product is not None:
+                        with self._lock:
+                            self._product = request.number, product
+                        self._notify()
+                    if self._waiting is not None:
+                        break
+        except Stopped:
+            pass
+        except MemoryError:
+            return TaupaintError("There is not enough memory. Use fewer values or a narrower band.")
+        except Exception as error:
+            return error
+        return None
+
+    def _notify(self) -> None:
+        with suppress(RuntimeError):  # The window has gone.
+            self._wake.emit()
+
+    def _deliver(self) -> None:
+        with self._lock:
+            product, ending = self._product, self._ending
+            self._product = self._ending = None
+        if product is not None and product[0] >= self._oldest_wanted:
+            self.produced.emit(product[1])
+        if ending is not None and ending[0] == self._latest.number:
+            self._set_busy(False)
+            if isinstance(error := ending[1], TaupaintError):
+                self.failed.emit(error)
+            elif error is not None:
+                self.failed.emit(TaupaintError(f"An unexpected error ended this work: {error!r}"))
+                raise error
+
+    def _set_busy(self, busy: bool) -> None:
+        if busy != self.busy:
+            self.busy = busy
+            self.busy_changed.emit()

@@ -1,0 +1,123 @@
+"""The light and dark themes, and the size of type."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from string import Template
+
+import msgspec
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+from taupaint_resources import FOLDER
+
+# Marks drawn over data keep their colour in both themes, as the colour maps under them do.
+MASK = "#ff5a3c"
+CURVE = "#ffd23f"
+PICK = "#35e0ff"
+
+_LARGE_TYPE = 1.6
+
+
+class Colours(msgspec.Struct, frozen=True):
+    window: str
+    base: str
+    raised: str
+    line: str
+    text: str
+    dim: str
+    accent: str
+    on_accent: str
+    warning: str
+    error: str
+    curves: tuple[str, ...]
+
+
+@cache
+def _colours(name: str) -> Colours:
+    return msgspec.json.decode((FOLDER / "themes" / f"{name}.json").read_bytes(), type=Colours)
+
+
+class Theme(QObject):
+    """The look of every window. Whatever paints by itself listens to `changed`."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name = "dark"
+        self.large = False
+        self._font: QFont | None = None
+
+    @property
+    def colours(self) -> Colours:
+        return _colours(self.name)
+
+    def apply(self, name: str | None = None, large: bool | None = None) -> None:
+        """Restyle the application. `name` is "light", "dark" or "system"."""
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        if name == "system":
+            light = application.styleHints().colorScheme() == Qt.ColorScheme.Light
+            name = "light" if light else "dark"
+        wanted = name or self.name, self.large if large is None else large
+        if self._font is None:
+            application.setStyle("Fusion")
+            self._font = application.font()
+        elif wanted == (self.name, self.large):
+            return
+        self.name, self.large = wanted
+        font = QFont(self._font)
+        font.setPointSizeF(font.pointSizeF() * (_LARGE_TYPE if self.large else 1))
+        application.setFont(font)
+        application.setPalette(_palette(self.colours))
+        sheet = Template((FOLDER / "themes" / "style.qss").read_text())
+        application.setStyleSheet(sheet.substitute(msgspec.structs.asdict(self.colours)))
+        self.changed.emit()
+
+    @contextmanager
+    def on_paper(self) -> Iterator[None]:
+        """Plots take the light colours for the block; the widgets round them stay as they are."""
+        before, self.name = self.name, "light"
+        self.changed.emit()
+        try:
+            yield
+        finally:
+            self.name = before
+            self.changed.emit()
+
+    def icon(self, name: str, colour: str | None = None) -> QIcon:
+        """One of the Material Design icons."""
+        import qtawesome
+
+        colours = self.colours
+        icon = qtawesome.icon(
+            f"mdi6.{name}", color=colour or colours.text, color_disabled=colours.line
+        )
+        return QIcon(icon)
+
+
+def _palette(colours: Colours) -> QPalette:
+    palette, role = QPalette(QColor(colours.raised), QColor(colours.window)), QPalette.ColorRole
+    texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
+    for roles, colour in (
+        (texts, colours.text),
+        ((role.Base,), colours.base),
+        ((role.AlternateBase,), colours.window),
+        ((role.Highlight, role.Link, role.Accent), colours.accent),
+        ((role.HighlightedText,), colours.on_accent),
+        ((role.PlaceholderText,), colours.dim),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.dim))
+    return palette
+
+
+def application_icon() -> QIcon:
+    return QIcon(str(FOLDER / "icons" / "taupaint.svg"))
+
+
+theme = Theme()

@@ -1,0 +1,1 @@
+"""Plots that show gathers, panels and spectra."""

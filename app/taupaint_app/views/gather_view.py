@@ -1,0 +1,83 @@
+"""A gather, at its true offsets or trace by trace."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from taupaint.arrays import Floats
+from taupaint.recipe import Display
+from taupaint_app.document.pictures import Picture
+from taupaint_app.theme import CURVE
+from taupaint_app.views.axes import even_ticks, named, trace_ticker
+from taupaint_app.views.image import Wash
+from taupaint_app.views.plot import Plot
+from taupaint_app.views.pointer import Pointer
+from taupaint_app.views.span import Span
+
+_NOT_OFFSETS = {"deg": "Distance", "s/km": "Ray parameter", "s/deg": "Ray parameter"}
+
+
+def offset_caption(unit: str) -> str:
+    return named(_NOT_OFFSETS.get(unit, "Offset"), unit)
+
+
+class GatherView(Plot):
+    """`offsets` are those of the traces on show, and `places` their x on the plot."""
+
+    def __init__(self, title: str, x: Span | None = None, y: Span | None = None) -> None:
+        super().__init__(title, x, y)
+        self.offsets: Floats = np.zeros(0)
+        self.places: Floats = np.zeros(0)
+        self.unit = ""
+        self._by_trace = False
+        self._given: Picture | None = None
+        self._path = self.curve(CURVE, 1.6)
+        self.y_axis.describe("Time (s)")
+
+    def show_gather(
+        self,
+        picture: Picture | None,
+        unit: str,
+        display: Display,
+        washes: tuple[Wash, ...] = (),
+        leads: bool = True,
+    ) -> None:
+        """Of the views that share their spans, the one that `leads` sets them."""
+        shown = picture
+        if picture is not None:
+            same = self._by_trace == display.by_trace and np.array_equal(picture.x, self.offsets)
+            if display.by_trace:
+                numbers = np.arange(1.0, len(picture.x) + 1)
+                known = same and picture is self._given
+                shown = self.image.picture if known else replace(picture, x=numbers)
+            assert shown is not None
+            if not same or unit != self.unit:
+                self.offsets, self.places, self.unit = picture.x, shown.x, unit
+                self._by_trace = display.by_trace
+                ticker = trace_ticker(picture.x) if display.by_trace else even_ticks
+                self.x_axis.describe(offset_caption(unit), ticker)
+            if leads:
+                self.cover_x(shown, 1.5 if display.style == "wiggle" else 0.5)
+                self.ys.cover(*shown.y_range)
+        self._given = picture
+        self.draw(shown, "wiggle" if display.style == "wiggle" else display.colours, washes)
+
+    def show_path(self, times: Floats | None) -> None:
+        """Draw a curve with one time for each trace."""
+        if times is not None and len(times) == len(self.places):
+            order = np.argsort(self.places)
+            self._path.setData(self.places[order], times[order])
+        elif len(self._path.getData()[0]):
+            self._path.setData([], [])
+
+    def trace_at(self, x: float) -> int | None:
+        return int(np.abs(self.places - x).argmin()) if len(self.places) else None
+
+    def offset_at(self, x: float) -> float:
+        return float(np.interp(x, self.places, self.offsets)) if self._by_trace else x
+
+    def readout(self, at: Pointer) -> str:
+        if (trace := self.trace_at(at.x)) is None:
+            return ""
+        where = f"{self.offsets[trace]:.6g} {self.unit} (trace {trace + 1})"
+        return f"{at.y:.3f} s    {where}    {self.value_text(at)}"

@@ -1,0 +1,88 @@
+"""The item that draws a picture inside a plot."""
+
+from dataclasses import dataclass
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from taupaint.arrays import Floats
+from taupaint_app.document.pictures import Picture
+from taupaint_app.theme import theme
+from taupaint_app.views import raster
+from taupaint_app.views.colours import colour_table, ramp
+
+
+@dataclass(frozen=True, eq=False)
+class Wash:
+    """A translucent colour over a picture, with a factor from 0 to 1 for each of its values."""
+
+    factors: Floats
+    colour: str
+
+
+class Image(pg.GraphicsWidget):  # type: ignore[misc]
+    """Fills a view box, under its other items. `colours` names a map, or is "wiggle"."""
+
+    def __init__(self, box: pg.ViewBox) -> None:
+        super().__init__(box)
+        self.picture: Picture | None = None
+        self.colours = "grey"
+        self.washes: tuple[Wash, ...] = ()
+        self.veiled = False
+        self._box = box
+        self._plain: tuple[object, raster.Pixels] | None = None
+        self._washed: tuple[object, raster.Pixels] | None = None
+        self.setZValue(-200)
+        box.sigResized.connect(self._fill)
+
+    def draw(self, picture: Picture | None, colours: str, washes: tuple[Wash, ...] = ()) -> None:
+        if (picture, colours, washes) != (self.picture, self.colours, self.washes):
+            self.picture, self.colours, self.washes = picture, colours, washes
+            self.update()
+
+    def veil(self, veiled: bool) -> None:
+        if veiled != self.veiled:
+            self.veiled = veiled
+            self.update()
+
+    def _fill(self) -> None:
+        self.setGeometry(self._box.rect())
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        if self.picture is None or self.rect().isEmpty():
+            return
+        area = QRectF(self.rect())
+        ratio = (
+            getattr(self.getViewWidget(), "print_ratio", None)
+            or painter.device().devicePixelRatioF()
+        )
+        (left, right), (top, bottom) = self._box.viewRange()
+        size = (max(round(side * ratio), 1) for side in (area.width(), area.height()))
+        window = raster.Window(left, right, top, bottom, *size, ratio)  # type: ignore[call-arg, arg-type]
+        pixels = self._pixels(self.picture, window)
+        image = QImage(pixels.data, window.width, window.height, QImage.Format.Format_RGB32)
+        painter.drawImage(area, image if self._box.yInverted() else image.mirrored())
+        if self.veiled:
+            veil = QColor(theme.colours.base)
+            veil.setAlpha(140)
+            painter.fillRect(area, veil)
+
+    def _pixels(self, picture: Picture, window: raster.Window) -> raster.Pixels:
+        look = theme.colours
+        key = picture, self.colours, window, look
+        if self._plain is None or self._plain[0] != key:
+            if self.colours == "wiggle":
+                pixels = raster.wiggles(picture, window, ramp(look.base, look.text))
+            else:
+                blank = QColor(look.base).rgb()
+                pixels = raster.density(picture, window, colour_table(self.colours), blank)
+            self._plain = key, pixels
+        if not self.washes:
+            return self._plain[1]
+        if self._washed is None or self._washed[0] != (key, self.washes):
+            pixels = self._plain[1].copy()
+            for wash in self.washes:
+                raster.tint(pixels, wash.factors, picture, window, QColor(wash.colour).rgb())
+            self._washed = (key, self.washes), pixels
+        return self._washed[1]

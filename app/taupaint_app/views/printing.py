@@ -1,0 +1,97 @@
+"""Plots as pictures for paper: PNG, SVG, PDF or the clipboard."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
+from PySide6.QtGui import QImage, QPageSize, QPainter, QPaintDevice, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+
+from taupaint import TaupaintError, files
+from taupaint_app.theme import theme
+from taupaint_app.views.plot import Plot
+
+# Printed pixels to one on the screen: about 300 to the inch.
+_RATIO = 3.0
+_MARGIN = 8
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def as_image(plots: Sequence[Plot]) -> QImage:
+    """The plots as they are laid out in their window, on white."""
+    size = _bounds(plots).size() * _RATIO
+    image = QImage(size, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(_RATIO)
+    _paint(plots, image)
+    image.setDevicePixelRatio(1)
+    dots = round(_RATIO * plots[0].logicalDpiX() / 0.0254)
+    image.setDotsPerMeterX(dots)
+    image.setDotsPerMeterY(dots)
+    return image
+
+
+def save(plots: Sequence[Plot], target: Path, inputs: Sequence[Path] = ()) -> None:
+    """Write the plots in the format that the name's suffix gives."""
+    suffix, size, dpi = target.suffix.lower(), _bounds(plots).size(), plots[0].logicalDpiX()
+    if suffix not in SUFFIXES:
+        raise TaupaintError(
+            f"The name {target.name} does not say which format to draw. End it in .png, .svg or .pdf."
+        )
+    content = QBuffer()
+    content.open(QBuffer.OpenModeFlag.WriteOnly)
+    if suffix == ".png":
+        as_image(plots).save(content, "PNG")  # type: ignore[call-overload]
+    elif suffix == ".svg":
+        drawing = QSvgGenerator()
+        drawing.setOutputDevice(content)
+        drawing.setSize(size)
+        drawing.setViewBox(QRect(QPoint(), size))
+        drawing.setResolution(dpi)
+        _paint(plots, drawing)
+    else:
+        page = QPdfWriter(content)
+        page.setResolution(dpi)
+        page.setPageSize(QPageSize(QSizeF(size) / dpi, QPageSize.Unit.Inch))
+        page.setPageMargins(QMarginsF())
+        _paint(plots, page)
+    with files.replacing(target, inputs) as partial:
+        partial.write_bytes(content.data().data())
+
+
+def _place(plot: Plot) -> QRect:
+    return QRect(plot.mapTo(plot.window(), QPoint()), plot.size())
+
+
+def _bounds(plots: Sequence[Plot]) -> QRect:
+    bounds = QRect()
+    for plot in plots:
+        bounds |= _place(plot)
+    return bounds.adjusted(-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
+
+
+def _paint(plots: Sequence[Plot], device: QPaintDevice) -> None:
+    bounds = _bounds(plots)
+    with _for_paper(plots), QPainter(device) as painter:
+        painter.fillRect(QRect(QPoint(), bounds.size()), Qt.GlobalColor.white)
+        for plot in plots:
+            target = QRectF(_place(plot).translated(-bounds.topLeft()))
+            plot.scene().prepareForPaint()
+            plot.scene().render(painter, target, plot.mapToScene(plot.rect()).boundingRect())
+
+
+@contextmanager
+def _for_paper(plots: Sequence[Plot]) -> Iterator[None]:
+    """A plot that leans on its neighbour's time axis gets its own when it is printed alone."""
+    first, numbered = plots[0], plots[0].y_axis.numbered
+    with theme.on_paper():
+        first.number_y(True)
+        for plot in plots:
+            plot.print_ratio = _RATIO
+            plot.centralWidget.layout.activate()
+        try:
+            yield
+        finally:
+            first.number_y(numbered)
+            for plot in plots:
+                plot.print_ratio = None
