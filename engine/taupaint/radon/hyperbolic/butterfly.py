@@ -14,24 +14,28 @@ from taupaint.radon.hyperbolic.exact import measured_error
 from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
 
 _TRACES = 32
+_NEWTON_STEPS = 6
 
 
 @dataclass(frozen=True)
 class Grading:
-    """The coordinate `(sqrt(x / end + bias) + pull)^2` of an axis x that runs from 0 to `end`.
+    """`x = knee (s - 1 + exp(-s))`: an axis x from zero, as a function of a tree's coordinate s.
 
-    It grows as the square root of x near zero, and as x itself once `x / end` passes `pull^2`.
+    It starts as a parabola and turns straight past `knee`. Having no singularity, it does not
+    slow the convergence of Chebyshev interpolation.
     """
 
-    end: float
-    pull: float
-    bias: float
+    knee: float
+
+    def __call__(self, s: Floats) -> Floats:
+        return self.knee * (s + np.expm1(-s))
 
     def coordinate(self, x: Floats) -> Floats:
-        return (np.sqrt(x / self.end + self.bias) + self.pull) ** 2
-
-    def __call__(self, coordinate: Floats) -> Floats:
-        return self.end * ((np.sqrt(coordinate) - self.pull) ** 2 - self.bias)
+        """The inverse, by Newton's method, which falls to the root of a convex function."""
+        s: Floats = np.sqrt(2 * x / self.knee) + x / self.knee
+        for _ in range(_NEWTON_STEPS):
+            s -= (self(s) - x) / (self.knee * np.maximum(-np.expm1(-s), 1e-30))
+        return s
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class GradedHyperbola:
 
 def graded(layout: Layout) -> GradedHyperbola:
     end, far = float(layout.tau[-1]), float(layout.distances[-1]) or 1.0
-    return GradedHyperbola(layout.curve, Grading(end, 0.3, 0.004), Grading(far, 1.0, 0.004))
+    return GradedHyperbola(layout.curve, Grading(0.1 * end), Grading(0.2 * far))
 
 
 def domain_of(layout: Layout) -> Domain:

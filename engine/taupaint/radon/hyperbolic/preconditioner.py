@@ -6,8 +6,9 @@ eigenvalue of `L^T W L`. Tapered windows of tau are divided by the mean of those
 falls as `1 / f` until the traces are resolved or aliased. With the same taper before and after,
 and every divisor above zero, the result is symmetric and positive definite.
 
-Dividing by the eigenvalues wavenumber by wavenumber does no better: what leaks out of the fan of
-lines is then magnified.
+The slope grows as the square of the offset, so near traces crowd into the lowest wavenumbers along
+p, whose eigenvalues go as `1 / sqrt(k)`. Those few are turned down, half before and half after.
+Dividing by every wavenumber's eigenvalue does worse: it magnifies what leaks out of the fan.
 """
 
 import math
@@ -17,11 +18,15 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from taupaint.arrays import Floats
-from taupaint.cores import for_blocks
+from taupaint.cores import for_blocks, serial_blas
 from taupaint.radon.hyperbolic.layout import Layout
 
 _CYCLES = 16  # A window holds at least this many periods of the highest frequency.
-_FLOOR = 2.0  # Added to each divisor, in units of the summed weights.
+# Added to each divisor, in units of the summed weights. Paths that leave the record have
+# eigenvalues near zero, and without it they swamp the first steps.
+_FLOOR = 20.0
+_CROWDED = 16  # The cosines along p that are turned down.
+_LOWEST_COSINE = 1.25
 _MOST_STRETCH = 8.0
 _NODES = 5  # Slownesses at which the eigenvalues are estimated.
 _ROWS = 32
@@ -45,8 +50,19 @@ class RhoFilter:
         places = np.linspace(0, _NODES - 1, count)[:, None]
         blend = np.maximum(1 - np.abs(places - np.arange(_NODES)), 0)
         self._gains = np.einsum("pn,nwf->pwf", blend, 1 / nodes).astype(np.float32)
+        k = np.arange(min(_CROWDED, count))
+        self._cosines = scipy.fft.idct(np.eye(len(k), count, dtype=np.float32), norm="ortho")
+        cuts = 1 - (np.maximum(k, _LOWEST_COSINE) / _CROWDED) ** 0.25
+        self._cuts = (self._cosines.T * cuts).astype(np.float32)
 
     def __call__(self, values: Floats) -> Floats:
+        return self._along_p(self._along_tau(self._along_p(values)))
+
+    def _along_p(self, values: Floats) -> Floats:
+        with serial_blas:
+            return values - self._cuts @ (self._cosines @ values)
+
+    def _along_tau(self, values: Floats) -> Floats:
         hop, length = self._hop, values.shape[1]
         result = np.empty(values.shape, np.float32)
 
