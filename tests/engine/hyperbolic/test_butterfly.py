@@ -9,7 +9,7 @@ import taupaint as tp
 from taupaint.radon.butterfly.phases import turn
 from taupaint.radon.butterfly.plan import Plan, Shape
 from taupaint.radon.butterfly.trees import Domain, Orders, Tree
-from taupaint.radon.hyperbolic.exact import DirectSum
+from taupaint.radon.hyperbolic.exact import stack_error
 from taupaint.radon.paths.hyperbolic import Hyperbolic
 from taupaint.synthetic import reflectivity
 from tests.checks import error
@@ -19,16 +19,6 @@ TRAVELTIMES = {
     "cubic": lambda tau, p, h: np.cbrt(tau**3 + (p * h) ** 3 + 1),
     "no slowness": lambda tau, p, h: tau * (1 + h / 9),
 }
-
-
-def stack_error(operator, gather, points=500):
-    """The adjoint's error at random points of the panel."""
-    random, layout = np.random.default_rng(0), operator.layout
-    p, tau = (random.integers(0, size, points) for size in operator.panel_shape)
-    rows = np.zeros((len(layout.distances), gather.samples.shape[1]), np.float32)
-    np.add.at(rows, layout.rows, gather.samples)
-    wanted = DirectSum(layout).stack(rows, operator.tau[tau], operator.p[p])
-    return error(operator.adjoint(gather.samples)[p, tau], wanted)
 
 
 def test_phase_factors_keep_their_precision_over_many_cycles():
@@ -76,7 +66,7 @@ def test_the_papers_cases_reach_its_errors(case, count, boxes, q, limit):
     path = Hyperbolic(*reflectivity.SLOWNESSES, count, boxes=boxes, **orders)
     operator = tp.operator(gather, path, reflectivity.BAND)
     assert operator.summary.startswith(f"Butterfly, N = {boxes}, q = {q}, {q}, {q}, {q}, error ")
-    assert stack_error(operator, gather) < limit
+    assert stack_error(operator, gather.samples) < limit
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-3])
@@ -86,8 +76,8 @@ def test_a_large_irregular_gather_meets_the_tolerance(method, tolerance):
     gather = reflectivity.reflections(random.uniform(-2000, 5000, 300), 1000, 0.004)
     path = Hyperbolic(*reflectivity.SLOWNESSES, 200, method, tolerance)
     operator = tp.operator(gather, path, reflectivity.BAND)
-    assert stack_error(operator, gather) < tolerance
-    white = gather.replace(samples=random.standard_normal(gather.samples.shape, np.float32))
+    assert stack_error(operator, gather.samples) < tolerance
+    white = random.standard_normal(gather.samples.shape, np.float32)
     assert stack_error(operator, white) < tolerance
     values = operator.adjoint(gather.samples)
     scan = tp.operator(gather, path.replace(method="scan", tolerance=3e-5), reflectivity.BAND)

@@ -12,9 +12,9 @@ from taupaint.radon.butterfly.phases import turn
 from taupaint.radon.butterfly.plan import Shape, parts
 from taupaint.radon.butterfly.trees import Domain, Orders, Tree, grid
 
-LEAST_ORDER, MOST_ORDER = 2, 20
-_PROBES = 384
-_POINTS = 24
+LEAST_ORDER, MOST_ORDER = 2, 24
+_PROBES = 256
+_POINTS = 27
 _PLASTIC = 1.1673039782614187  # The root of x^5 = x + 1, whose powers spread points evenly in 4-D.
 
 
@@ -76,9 +76,11 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
     picks = (places[0] * len(axes[0])).astype(int), near, early, (places[3] * len(axes[3]))
     point = [axis[pick.astype(int), None] for axis, pick in zip(axes, picks, strict=True)]
     trees = [Tree.over(axis, _POINTS) for axis in axes]
-
-    def centre(axis: int, level: int) -> Floats:
-        return trees[axis].centres(level)[trees[axis].boxes(point[axis], level)]
+    centres = [
+        np.stack([tree.centres(level)[tree.boxes(at, level)] for level in range(depth + 1)])
+        for tree, at in zip(trees, point, strict=True)
+    ]
+    weights = by_offset * by_tau
 
     def phase(f: Floats, h: Floats, tau: Floats, p: Floats) -> Floats:
         return f * domain.traveltime(tau, p, h)
@@ -86,16 +88,16 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
     power = np.zeros((4, _POINTS))
     for axis in range(4):
         in_data = axis < 2
-        for level in range(depth // 2 + 1) if in_data else range(depth // 2, depth + 1):
-            own, other = (depth - level, level) if in_data else (level, depth - level)
-            moved = list(point)
-            moved[axis] = centre(axis, own) + trees[axis].width(own) * grid(_POINTS)
-            centred = list(moved)
-            for far in (2, 3) if in_data else (0, 1):
-                centred[far] = centre(far, other)
-            cycles = np.broadcast_to(phase(*moved) - phase(*centred), (_PROBES, _POINTS))
-            terms = np.abs(scipy.fft.dct(turn(cycles))) / _POINTS
-            power[axis] += np.average(terms**2, axis=0, weights=by_offset * by_tau)
+        own = np.arange(depth - depth // 2 if in_data else depth // 2, depth + 1)
+        widths = trees[axis].width(0) / 2.0 ** own[:, None, None]
+        moved = list(point)
+        moved[axis] = centres[axis][own] + widths * grid(_POINTS)
+        centred = list(moved)
+        for far in (2, 3) if in_data else (0, 1):
+            centred[far] = centres[far][depth - own]
+        cycles = np.broadcast_to(phase(*moved) - phase(*centred), moved[axis].shape)
+        terms = np.abs(scipy.fft.dct(turn(cycles))) / _POINTS
+        power[axis] = np.einsum("lpq,p->q", terms**2, weights) / weights.sum()
     return np.cumsum(power[:, ::-1], axis=1)[:, ::-1]
 
 

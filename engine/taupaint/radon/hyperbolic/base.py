@@ -39,12 +39,16 @@ class HyperbolicOperator(Operator):
     def approximate_inverse(self, weights: Floats, damping: float) -> Callable[[Floats], Floats]:
         return RhoFilter(self.layout, weights, damping)
 
+    def merged(self, samples: Floats) -> Floats:
+        """The sum of the traces at each distance."""
+        return samples if self._in_order else np.asarray(self._merge @ samples)
+
     def _forward(self, values: Floats) -> Floats:
         rows = self._spread(values)
         return rows if self._in_order else rows[self.layout.rows]
 
     def _adjoint(self, samples: Floats) -> Floats:
-        return self._stack(samples if self._in_order else np.asarray(self._merge @ samples))
+        return self._stack(self.merged(samples))
 
     @abstractmethod
     def _spread(self, values: Floats) -> Floats:

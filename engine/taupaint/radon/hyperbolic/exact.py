@@ -94,13 +94,22 @@ def measured_error(operator: HyperbolicOperator, points: int = 768, traces: int 
     places = spread_points(points)
     tau, weights = crowded(len(layout.tau), places[0])
     values = np.zeros(operator.panel_shape, np.float32)
-    spikes = np.sqrt(weights) * random.choice((-1, 1), points)
-    np.add.at(values, ((places[1] * len(layout.p)).astype(np.intp), tau), spikes)
+    spikes = (np.sqrt(weights) * random.choice((-1, 1), points)).astype(np.float32)
+    p = (places[1] * len(layout.p)).astype(np.intp)
+    np.add.at(values, (p, tau), spikes)
     ranks, weights = crowded(len(layout.rows), (np.arange(traces) + 0.5) / traces)
     chosen = np.argsort(layout.rows, kind="stable")[ranks]
-    p, tau = np.nonzero(values)
     wanted = DirectSum(layout).spread(
-        layout.tau[tau], layout.p[p], values[p, tau], layout.distances[layout.rows[chosen]]
+        layout.tau[tau], layout.p[p], spikes, layout.distances[layout.rows[chosen]]
     )
     miss = np.square(operator.forward(values)[chosen] - wanted, dtype=np.float64).sum(axis=1)
     return math.sqrt(weights @ miss / (weights @ np.square(wanted, dtype=np.float64).sum(axis=1)))
+
+
+def stack_error(operator: HyperbolicOperator, samples: Floats, points: int = 500) -> float:
+    """The relative RMS error of `adjoint` on given samples, at random points of the panel."""
+    layout, random = operator.layout, np.random.default_rng(0)
+    p, tau = (random.integers(0, size, points) for size in operator.panel_shape)
+    wanted = DirectSum(layout).stack(operator.merged(samples), layout.tau[tau], layout.p[p])
+    miss = operator.adjoint(samples)[p, tau] - wanted
+    return float(np.linalg.norm(miss) / (np.linalg.norm(wanted) or 1.0))

@@ -8,6 +8,7 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
 from taupaint.radon.base import Band, Operator
+from taupaint.radon.butterfly.sizing import LEAST_ORDER, MOST_ORDER
 from taupaint.radon.hyperbolic.choice import Request, shared_operator
 from taupaint.radon.hyperbolic.layout import Hyperbola
 from taupaint.radon.paths.base import Axis, Path, count_for, straight_line
@@ -23,7 +24,7 @@ _FIT_STEPS = 20
 
 def _order(axis: str) -> Control:
     tip = f"The butterfly's Chebyshev points a box along {axis}; if unset, the tolerance decides."
-    return Control(f"q, {axis}", tip, low=2, high=20, rare=True)
+    return Control(f"q, {axis}", tip, low=LEAST_ORDER, high=MOST_ORDER, rare=True)
 
 
 class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
