@@ -62,7 +62,7 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
         if not isinstance(operator, FourierOperator):
             raise TaupaintError(
                 "Beylkin's inverse needs paths whose shape does not change with tau. Choose a "
-                "path such as Linear, or another solver."
+                "path such as Linear, or the solver L2 or Sparse."
             )
         traces, paths = int(live.sum()), len(operator.p)
         if paths < traces and self.formula == "3.8":

@@ -15,6 +15,8 @@ from taupaint.settings import Control
 from taupaint.solvers import search
 from taupaint.solvers.base import Iterate, Problem, Solver, misfit, rescaled
 
+_EMPTY = "The panel is empty. Lower the damping, or check that the band holds the signal."
+
 Damping = Annotated[
     float,
     Control(
@@ -92,7 +94,9 @@ class Damped(Solver, frozen=True):
                 f"data, which is {rms:.3g}."
             )
         for step in steps:
-            yield replace(step, values=rescaled(step.values, rms))
+            empty = step.number == step.total and not step.values.any()
+            note = f"{step.note} {_EMPTY}".lstrip() if empty else step.note
+            yield replace(step, values=rescaled(step.values, rms), note=note)
 
     def trial(self, problem: Problem, damping: float) -> search.Trial:
         """The answer for one damping, on a problem that is already normalised."""

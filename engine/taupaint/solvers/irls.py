@@ -18,7 +18,7 @@ from taupaint.solvers.sparse import thin
 
 _START_DAMPING = 0.1
 # Steps of conjugate gradients for each reweighting, each run starting from the last panel.
-_STEPS = 10
+_STEPS = 8
 # What counts as a strong amplitude, as a fraction of the peak in the spectra of the mean stack.
 _STRONG = 0.1
 
@@ -33,8 +33,8 @@ class Reweighted(Damped, frozen=True):
     span: ClassVar[tuple[float, float]] = (1e-5, 1.0)
     # The like penalty on the time-domain panel: `Sparse`'s damping over this one, and its focus.
     in_time: ClassVar[tuple[float, float]]
-    # The share of the resolution in p over which weights are smoothed too.
-    sideways: ClassVar[float] = 0.0
+    # Whether weights are also smoothed along p, over half of the resolution.
+    sideways: ClassVar[bool] = False
 
     dealias: Annotated[
         bool,
@@ -59,7 +59,7 @@ class Reweighted(Damped, frozen=True):
     iterations: Annotated[
         int,
         Control("Iterations", "More steps sharpen the panel further.", low=1, high=1000, rare=True),
-    ] = 9
+    ] = 7
 
     def penalty(self, power: Floats) -> Floats:
         """The diagonal of `Q`, from `|m|^2` in those units."""
@@ -70,7 +70,7 @@ class Reweighted(Damped, frozen=True):
         if not isinstance(operator, FourierOperator):
             note = "These paths mix frequencies, so the penalty is on the time-domain panel."
             ratio, focus = self.in_time
-            for step in thin(problem, ratio * damping, focus, 2 * total):
+            for step in thin(problem, ratio * damping, focus, 3 * total):
                 yield replace(step, note=note)
             return
         data = filled_data(operator, problem, None)
@@ -80,7 +80,7 @@ class Reweighted(Damped, frozen=True):
         yield Iterate(values, 1, total)
 
         reach = round(self.smoothing * operator.period / dominant_period(values))
-        width = int(blur(values) * self.sideways) if self.smoothing else 0
+        width = max(blur(values) // 2, 1) if self.sideways and self.smoothing else 0
         equations = NormalEquations(operator, problem.weights)
         right = equations.right_side(data)
         panel = np.ascontiguousarray(start.T, np.complex128)
@@ -119,7 +119,7 @@ class Cauchy(Reweighted, frozen=True, tag="cauchy"):
     label: ClassVar[str] = "Cauchy"
     in_time: ClassVar[tuple[float, float]] = (5.0, 30.0)
     # This penalty would otherwise split an event into a comb of single paths.
-    sideways: ClassVar[float] = 0.5
+    sideways: ClassVar[bool] = True
 
     damping: Damping = 0.003
 
@@ -128,11 +128,11 @@ class Cauchy(Reweighted, frozen=True, tag="cauchy"):
 
 
 def _steered(power: Floats) -> Floats:
-    """`power[p, frequency]` with each frequency's total shared out as at the frequencies below.
+    """`power[p, frequency]` moved, within each frequency, to the paths strong at those below.
 
     An alias moves along p as the frequency rises and a true event does not, so only events build
-    up in the running sum (Herrmann and others 2000).
+    up in the running sum (after Herrmann and others 2000). Taken alone that sum would bring the
+    poor resolution of the low frequencies with it, so it only scales each frequency's own power.
     """
-    below = np.cumsum(power, axis=1, dtype=np.float64)
-    totals = np.maximum(below.sum(axis=0), 1e-200)
-    return np.asarray(below * (power.sum(axis=0) / totals))
+    steered = power * np.sqrt(np.cumsum(power, axis=1, dtype=np.float64))
+    return np.asarray(steered * (power.sum(axis=0) / np.maximum(steered.sum(axis=0), 1e-200)))
