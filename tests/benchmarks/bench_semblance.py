@@ -25,7 +25,9 @@ def run():
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder) / "marine.su"
         harness.write_su(source, [marine])
-        suvelan = harness.peer_seconds(["suvelan", "nv=200", "fv=1400", "dv=15", "dtratio=1", "nsmooth=11"], source)
+        suvelan = harness.peer_seconds(
+            ["suvelan", "nv=200", "fv=1400", "dv=15", "dtratio=1", "nsmooth=11"], source
+        )
         sunmo = harness.peer_seconds(["sunmo", "tnmo=0.5,5", "vnmo=1500,3000"], source)
     ours = harness.seconds(lambda: semblance(marine, SPEEDS))
     if suvelan is None:

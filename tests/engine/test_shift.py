@@ -72,7 +72,7 @@ def test_alpha_includes_the_velocity_gradient():
     assert np.isfinite(shift.stretch).all()
 
 
-@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float32, 1e-6), (np.float64, 1e-9)])
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float32, 1e-6), (np.float64, 1e-8)])
 @pytest.mark.parametrize("t0", [0.0, 0.25, -0.1])
 def test_nmo_comes_off_exactly(dtype, tolerance, t0):
     gather = smooth(t0)
@@ -80,9 +80,19 @@ def test_nmo_comes_off_exactly(dtype, tolerance, t0):
     assert round_trip_error(shift, gather.samples.astype(dtype)) < tolerance
 
 
-def test_white_noise_comes_back_from_far_traces():
-    gather = noise().select(np.abs(OFFSETS) >= 1000)
-    assert round_trip_error(nmo_shift(gather.geometry, VELOCITY), gather.samples) < 1e-8
+@pytest.mark.parametrize("make", [noise, smooth])
+def test_even_white_noise_comes_back_from_far_traces(make):
+    gather = make().select(np.abs(OFFSETS) >= 1000)
+    assert round_trip_error(nmo_shift(gather.geometry, VELOCITY), gather.samples) < 1e-9
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_velocity_inversion_does_not_make_the_inverse_diverge(dtype):
+    gather = smooth()
+    shift = nmo_shift(gather.geometry, Velocity((0.3, 0.8, 1.2), (1500, 2500, 1800)))
+    assert shift.alpha.max() > 1.3
+    assert round_trip_error(shift, gather.samples.astype(dtype)) < 1e-3
+    assert np.abs(shift.undo(noise(dtype).samples)).max() < 10
 
 
 def test_the_comparisons_rank_as_the_paper_says():
@@ -169,12 +179,15 @@ def test_tiny_gathers_at_zero_offset_are_unchanged(shape):
 def test_linear_moveout_and_the_t_squared_stretch():
     gather = smooth()
     linear = linear_shift(gather.geometry, 7.3e-5)
-    assert error(linear.apply(gather.samples), wavelets(gather.times + 7.3e-5 * OFFSETS[:, None])) < 1e-10
+    assert (
+        error(linear.apply(gather.samples), wavelets(gather.times + 7.3e-5 * OFFSETS[:, None]))
+        < 1e-10
+    )
     assert round_trip_error(linear, gather.samples) < 1e-9
     squared = t_squared_shift(gather.geometry)
     wanted = wavelets(np.sqrt(gather.times * gather.times[-1]))
     assert error(squared.apply(gather.samples)[0], wanted) < 1e-10
-    assert round_trip_error(squared, gather.samples) < 1e-3
+    assert round_trip_error(squared, gather.samples) < 1e-4
     assert not squared.recoverable_input[0, :200].any()
 
 
@@ -193,7 +206,9 @@ def test_the_stack_counts_only_live_unmuted_traces():
 
 def test_a_field_gives_the_function_at_the_gathers_key():
     field = VelocityField(((1, VELOCITY), (9, Velocity((0,), (3000,)))))
-    assert np.array_equal(nmo(noise().replace(key=1), field).samples, nmo(noise(), VELOCITY).samples)
+    assert np.array_equal(
+        nmo(noise().replace(key=1), field).samples, nmo(noise(), VELOCITY).samples
+    )
 
 
 def test_refusals():

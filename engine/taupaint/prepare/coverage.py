@@ -9,7 +9,7 @@ from taupaint.cores import kernel
 
 # Past this alpha, the compressed trace aliases frequencies below 0.8 of Nyquist.
 COMPRESSION_LIMIT = 1.1
-_MOST_TAILS = 64
+_MOST_TAILS = 128
 _RIM = 6
 
 
@@ -109,12 +109,12 @@ def root_weights(positions: Floats, used: Flags, out: Floats) -> None:
 
 
 @kernel
-def _stand_ins(covered: Flags, inner: Flags, period: int) -> Integers:
+def _stand_ins(covered: Flags, inner: Flags, period: int, growth: float) -> Integers:
     """The rim, and unseen samples that can stand for all: dense near seen ones, sparse far away."""
     length = len(covered)
     chosen = np.empty(length, np.int64)
     seen = np.flatnonzero(covered)
-    count, growth = 0, 0.4
+    count = 0
     while len(seen):
         count, previous, ahead = 0, -period, 0
         for sample in range(length):
@@ -137,14 +137,20 @@ def _stand_ins(covered: Flags, inner: Flags, period: int) -> Integers:
 
 @kernel
 def tail_basis(
-    positions: Floats, roots: Floats, covered: Flags, inner: Flags, period: int, smallest: float
+    positions: Floats,
+    roots: Floats,
+    covered: Flags,
+    inner: Flags,
+    period: int,
+    growth: float,
+    smallest: float,
 ) -> Floats:
     """Orthonormal rows that span what one trace's unseen samples add to its weighted shift.
 
     Sample n adds sin(pi (p - n)) / (N tan(pi (p - n) / N)) at position p. Far from n that is
     sin(pi p) times a smooth function, so a few such tails span them all.
     """
-    samples, size = _stand_ins(covered, inner, period), len(positions)
+    samples, size = _stand_ins(covered, inner, period, growth), len(positions)
     basis = np.empty((len(samples), size))
     if not len(samples):
         return basis
@@ -159,23 +165,45 @@ def tail_basis(
                 np.sin(np.pi * here / period),
                 np.cos(np.pi * here / period),
             )
-    rank = 0
-    for sample in samples:
-        row = basis[rank]
+    for tail, sample in enumerate(samples):
+        row = basis[tail]
         s, c = np.sin(np.pi * sample / period), np.cos(np.pi * sample / period)
         for index in range(size):
             across = sine[index] * c - cosine[index] * s
             value = wave[index] * (cosine[index] * c + sine[index] * s) / across
             row[index] = value if abs(across) > 1e-10 else roots[index] * (1 - 2 * (sample & 1))
-        for _ in range(2):  # The tails are nearly parallel, and one pass would leave them so.
-            project_out(basis[:rank], row)
-        energy = 0.0
-        for index in range(size):
-            energy += row[index] ** 2
-        if energy > smallest**2:
-            row *= 1 / np.sqrt(energy)
-            rank += 1
-    return basis[:rank]
+    return basis[: _orthonormalise(basis, smallest)]
+
+
+@kernel
+def _orthonormalise(rows: Floats, smallest: float) -> int:
+    """Gram-Schmidt in place, returning the rank.
+
+    The rows are nearly parallel. Unless the largest remainder goes first, rounding errors are
+    blown up into false directions, and each of those hides a part of the seen samples.
+    """
+    energies = np.array([_energy(row) for row in rows])
+    for rank in range(len(rows)):
+        best = rank + np.argmax(energies[rank:])
+        if energies[best] <= smallest**2:
+            return rank
+        row = rows[best].copy()
+        rows[best], energies[best] = rows[rank], energies[rank]
+        project_out(rows[:rank], row)
+        rows[rank] = row / np.sqrt(_energy(row))
+        for other in range(rank + 1, len(rows)):
+            if energies[other] > smallest**2:
+                project_out(rows[rank : rank + 1], rows[other])
+                energies[other] = _energy(rows[other])
+    return len(rows)
+
+
+@kernel
+def _energy(line: Floats) -> float:
+    total = 0.0
+    for sample in range(len(line)):
+        total += line[sample] ** 2
+    return total
 
 
 @kernel

@@ -21,12 +21,16 @@ from taupaint.velocity.function import Velocity, VelocityField
 
 
 class NmoSettings(Settings, frozen=True):
-    """How NMO is applied and undone."""
+    """How NMO is applied and undone around a transform.
+
+    The mute is on by default: where stretch has no bound, a few samples grow into long, loud
+    smears that rule the fit and leak over the whole gather.
+    """
 
     stretch_mute: Annotated[
         float | None,
         Control("Stretch mute", "Zero the samples stretched by more than this factor.", "×", low=1),
-    ] = None
+    ] = 1.5
     interpolant: Annotated[
         Interpolant,
         Control(

@@ -15,10 +15,14 @@ from taupaint.prepare.coverage import Coverage, project_out, root_weights, tail_
 from taupaint.prepare.resample import resampler
 
 _LOWEST, _HIGHEST = 0.45, 1.05
+# Where alpha passes 1, pairs of frequencies alias on to one, and its eigenvalue doubles.
+_HIGHEST_ALIASED = 2.2
 # A direction seen more faintly than this is only partly restored, lest noise grow along it.
 _FAINTEST = 1e-3
-_STEPS = {False: 12, True: 24}
-_SMALLEST_TAIL = {False: 1e-7, True: 1e-12}
+_STEPS = {False: 12, True: 28}
+# The spacing of the tails as a share of their distance, and the smallest kept. Fine ones span the
+# unseen samples better, but hide seen ones too unless alpha stays below `_AMPLE`.
+_COARSE, _FINE, _AMPLE = (0.4, 3e-7), (0.2, 1e-10), 0.98
 
 
 class Refinement:
@@ -28,13 +32,21 @@ class Refinement:
         used, inner = seen.used, seen.inner
         self._positions, self._used, self._inner = positions, used, inner
         self._resampler = resampler(inner.shape[1], "fourier", double)
-        self._steps = _STEPS[double]
+        gaps = np.diff(positions) * (used[:, 1:] & used[:, :-1])
+        # One wide step alone is a jump, so alpha is taken over two.
+        alpha = np.minimum(gaps[:, 1:], gaps[:, :-1]).max(axis=1, initial=0)
+        aliased = (alpha > 1 + 1e-9).any()
+        self._highest = _HIGHEST_ALIASED if aliased else _HIGHEST
+        self._steps = _STEPS[double] * (8 if aliased else 5) // 5
         real = np.float64 if double else np.float32
         roots = np.empty(positions.shape)
         root_weights(positions, used, roots)
+        grades = [_FINE if double and most < _AMPLE else _COARSE for most in alpha]
         bases = [
-            tail_basis(*trace, self._resampler.period, _SMALLEST_TAIL[double])
-            for trace in zip(positions, roots, seen.covered, inner, strict=True)
+            tail_basis(places, root, covered, core, self._resampler.period, *grade)
+            for places, root, covered, core, grade in zip(
+                positions, roots, seen.covered, inner, grades, strict=True
+            )
         ]
         self._roots: Floats = roots.astype(real)
         self._tails: Floats = np.concatenate(bases, dtype=real)
@@ -66,7 +78,7 @@ class Refinement:
 
     def _iterate(self, corrected: Floats, traces: Floats) -> None:
         work, step = np.empty_like(corrected), np.zeros_like(traces)
-        centre, radius = (_HIGHEST + _LOWEST) / 2, (_HIGHEST - _LOWEST) / 2
+        centre, radius = (self._highest + _LOWEST) / 2, (self._highest - _LOWEST) / 2
         ratio, momentum, gain = radius / centre, 0.0, 1 / centre
         for _ in range(self._steps):
             _advance(self._descent(corrected, traces, work), momentum, gain, step, traces)

@@ -23,6 +23,8 @@ from taupaint.prepare.resample import OVERHANG, Interpolant, resampler
 
 _BLOCK = 32
 _MOST_STRETCH = 1e6
+# Corrected samples further apart than this no longer overlap, so more weight only makes spikes.
+_MOST_WEIGHT = 2.0
 
 
 class Shift:
@@ -146,6 +148,15 @@ class Shift:
     def _coverage(self) -> Coverage:
         return coverage(self.positions, self.alpha, self.filled)
 
+    @cached_property
+    def _weights(self) -> Floats:
+        return np.minimum(self.alpha, _MOST_WEIGHT)
+
+    @cached_property
+    def _compressed(self) -> Flags:
+        """The traces of which some part is sampled too sparsely by the shift."""
+        return np.asarray((self._coverage.used & (self.alpha > COMPRESSION_LIMIT)).any(axis=1))
+
     def within(self, flags: Flags) -> "Shift":
         """The same shift with a further mute, which keeps only the corrected samples in `flags`."""
         narrower = Shift(
@@ -183,9 +194,15 @@ class Shift:
             plan = resampler(self.geometry.length, self.interpolant, double)
             weighted = block
             if self.use_alpha:
-                weighted = np.multiply(block, self.alpha[rows], dtype=block.dtype)
+                weighted = np.multiply(block, self._weights[rows], dtype=block.dtype)
             np.multiply(plan.transpose(weighted, positions, used), seen.covered[rows], out=out)
             if refine:
+                if (sparse := self._compressed[rows]).any():
+                    # There the adjoint adds aliases that no fit can tell from signal. Reading the
+                    # corrected trace at q(p) adds none.
+                    start, places = out[sparse], self.sources[rows][sparse]
+                    plan.evaluate((block * used)[sparse], places, seen.covered[rows][sparse], start)
+                    out[sparse] = start
                 key = rows.start, double
                 if key not in self._refinements:
                     self._refinements[key] = Refinement(positions, seen.select(rows), double)

@@ -2,6 +2,7 @@
 
 from taupaint.velocity.function import Velocity, VelocityField
 from taupaint.velocity.intervals import Intervals, dix
+from taupaint.velocity.line import autopick_line, smooth_laterally
 from taupaint.velocity.picking import autopick
 from taupaint.velocity.spectra import (
     SemblanceSettings,
@@ -20,10 +21,12 @@ __all__ = [
     "Velocity",
     "VelocityField",
     "autopick",
+    "autopick_line",
     "default_velocities",
     "dix",
     "read_velocities",
     "semblance",
+    "smooth_laterally",
     "supergather",
     "write_velocities",
 ]

@@ -20,7 +20,7 @@ _VELOCITY_UNITS = {
     "kft/s": "kft",
     "ft/s": "ft|feet|fps",
     "m/s": "m|mps",
-"offset units/s": "units",
+    "offset units/s": "units",
 }
 _COMMENTS = ("#", "%", "!", "//")
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+(?:%s[0-9]*)?"
@@ -33,7 +33,7 @@ def read_columns(lines: list[str]) -> Table:
     separator = _separator(lines)
     rows = [(number, _cells(line, separator)) for number, line in enumerate(lines, 1)]
     rows = [(number, cells) for number, cells in rows if any(cells)]
-    first = _first_data_row(rows)
+    first = _first_data_row(rows, table.notes)
     if first is None:
         return table
     columns, header = _columns(rows[:first], rows[first], separator, table)
@@ -106,7 +106,7 @@ def _separator(lines: list[str]) -> str:
     return max(";\t| ,", key=score)
 
 
-def _first_data_row(rows: list[_Row]) -> int | None:
+def _first_data_row(rows: list[_Row], notes: list[str]) -> int | None:
     """Titles may hold numbers too, so look below the header if there is one."""
     numeric = [
         index
@@ -122,8 +122,12 @@ def _first_data_row(rows: list[_Row]) -> int | None:
                 for below in range(index + 1, len(rows))
                 if not _is_comment(rows[below][1]) and any(map(_numeric, rows[below][1]))
             )
-    for index, (_, cells) in enumerate(rows):
+    for index, (number, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell]
+        set_apart = index + 1 < len(rows) and rows[index + 1][0] > number + 1
+        if index in numeric[:-1] and set_apart and re.fullmatch("[A-Za-z]{4,}:?", cells[0]):
+            notes.append(f"Took line {number} for a title.")
+            continue
         if index in numeric[:100] and 2 * sum(map(_numeric, filled)) > len(filled):
             return index
         if numeric and len(filled) in (2, 3) and _numeric(filled[0]):

@@ -18,6 +18,7 @@ _ROUNDS = 3
 _MOST_IN_A_ROUND = 120
 _STRETCH = 1.8
 _LEAST_TRACES = 14
+_USUAL_FOLD = 60
 # Against traces balanced to an RMS of 1: what is left of a subtracted event stays below this.
 _QUIET = 0.15
 # Semblance times fold is about 1 in noise, and its highest peaks there stay below this.
@@ -46,7 +47,8 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
     span = offsets[-1] * (1 / slowest - 1 / fastest)
     speeds = 1 / np.linspace(1 / slowest, 1 / fastest, int(np.clip(4 * span / period, 40, 400)))
     half = max(round(period / dt), FINE)
-    threshold = min(_NOISE_PEAK, 0.5 * len(offsets))
+    # Diffractions and the like do not average away as noise does, so more traces must show more.
+    threshold = min(_NOISE_PEAK * max(len(offsets) / _USUAL_FOLD, 1) ** 0.5, 0.5 * len(offsets))
     found: list[tuple[float, float, float, float]] = []
     paths = np.empty((_ROUNDS * _MOST_IN_A_ROUND, len(offsets)))
     for turn in range(_ROUNDS):
@@ -91,14 +93,18 @@ def _aperture(gather: Gather, time: float, speed: float) -> int:
     """How many traces judge an event. Fitting does not stretch, so shallow ones can take more."""
     unstretched = np.searchsorted(gather.offsets, time * speed * np.sqrt(_STRETCH**2 - 1), "right")
     reach = speed * np.sqrt(max(gather.times[-1] ** 2 - time**2, 0))
-    return int(min(max(unstretched, _LEAST_TRACES), np.searchsorted(gather.offsets, reach, "right")))
+    return int(
+        min(max(unstretched, _LEAST_TRACES), np.searchsorted(gather.offsets, reach, "right"))
+    )
 
 
 def _is_remnant(path: Floats, stronger: Floats, period: int) -> bool:
     """Whether arrivals run beside or along a stronger event's: its lobes, at a false velocity."""
     lags = stronger[:, : len(path)] - path
-    beside = (np.abs(lags[:, 0]) < 3.5 * period) & (np.ptp(lags, axis=1) < 0.3 * period)
-    along = (np.abs(lags) < 1.2 * period).mean(axis=1) > 0.6
+    spread = np.ptp(lags, axis=1)
+    beside = (np.abs(lags[:, 0]) < 3.5 * period) & (spread < 0.3 * period)
+    # An event that crosses the stronger one by more than a wavelet is one of its own.
+    along = ((np.abs(lags) < 1.2 * period).mean(axis=1) > 0.6) & (spread < 1.3 * period)
     return bool((beside | along).any())
 
 

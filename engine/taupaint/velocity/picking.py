@@ -12,6 +12,7 @@ import numpy as np
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import kernel
 from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
 from taupaint.velocity.events import Events, find_events
 from taupaint.velocity.function import Velocity
 from taupaint.velocity.spectra import Spectrum
@@ -27,12 +28,23 @@ def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float 
 
     With a `guide`, picks stay within the fraction `corridor` of it.
     """
-    if not (math.isfinite(corridor) and corridor > 0):
-        raise TaupaintError(f"The corridor is a fraction above zero, such as 0.15, not {corridor}.")
     slowest, fastest = float(spectrum.velocities.min()), float(spectrum.velocities.max())
     if slowest == fastest:
         raise TaupaintError("Picking needs a spectrum of more than one velocity. Scan a range.")
-    events = find_events(spectrum.gather, slowest, fastest)
+    return pick_gather(spectrum.gather, slowest, fastest, guide, corridor)
+
+
+def check_corridor(corridor: float) -> None:
+    if not (math.isfinite(corridor) and corridor > 0):
+        raise TaupaintError(f"The corridor is a fraction above zero, such as 0.15, not {corridor}.")
+
+
+def pick_gather(
+    gather: Gather, slowest: float, fastest: float, guide: Velocity | None, corridor: float
+) -> Velocity:
+    """`autopick` with no spectrum at hand: it scans the gather in its own way."""
+    check_corridor(corridor)
+    events = find_events(gather, slowest, fastest)
     allowed = np.ones(len(events.times), bool)
     if guide is not None:
         allowed = np.abs(events.velocities / guide(events.times) - 1) <= corridor
@@ -42,7 +54,7 @@ def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float 
             f"No hyperbolic event stands out from the noise {where}. Widen the range, use a "
             "supergather, or pick by hand. A gather that has had NMO has none."
         )
-    worth = _primary_odds(events) * events.confidence / np.hypot(1, events.blur / 0.05)
+    worth = _primary_odds(events) * events.confidence / np.hypot(1, events.blur / 0.02)
     chosen = [each[allowed] for each in (events.times, events.velocities, worth, events.blur)]
     times, velocities, worth, blur = chosen
     cost = _PICK_COST
@@ -89,8 +101,8 @@ def _best_path(
     best, last = -np.inf, 0
     for here in range(count):
         time, speed = times[here], speeds[here]
-        # The first events cannot be multiples, so a path pays for all that it starts after.
-        score[here] = worth[here] - cost - worth[:here].sum()
+        # The first events cannot be multiples, so a path pays for those it starts after.
+        score[here] = worth[here] - cost - np.maximum(worth[:here] - cost / 2, 0).sum()
         for before in range(here):
             gap = time - times[before]
             if gap < 1.5 * period:

@@ -68,13 +68,18 @@ class SemblanceSettings(Settings, frozen=True):
                 f"{self.v_max:g}. Change one of them."
             )
 
-    def resolved(self, gather: Gather) -> "SemblanceSettings":
-        """These settings with the window and the velocities filled in from `gather`."""
+    def limits(self, gather: Gather) -> tuple[float, float]:
+        """The slowest and fastest velocity, found from `gather` where not set."""
         low, high = self.v_min, self.v_max
         if low is None or high is None:
             slowest, fastest = _default_range(usable(gather))
             low = low or min(slowest, (high or math.inf) / 2)
             high = high or max(fastest, 2 * low)
+        return low, high
+
+    def resolved(self, gather: Gather) -> "SemblanceSettings":
+        """These settings with the window and the velocities filled in from `gather`."""
+        low, high = self.limits(gather)
         window = dominant_period(usable(gather)) if self.window is None else self.window
         return self.replace(window=window, v_min=low, v_max=high, count=self.count or _COUNT)
 

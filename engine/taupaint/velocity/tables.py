@@ -162,8 +162,8 @@ def _velocity_unit(table: Table) -> str:
         odd = min(table.picks, key=lambda pick: pick.value)
         raise AmbiguousUnit(
             f"The velocities run from {odd.value:g} (line {odd.line}) to {max(values):g}, which "
-            'leaves their unit in doubt. Write the right one in the header, as in "velocity (m/s)", or give '
-            "velocity_unit.",
+            "leaves their unit in doubt. Write the right one in the header, as in "
+            '"velocity (m/s)", or give velocity_unit.',
             "velocity_unit",
             tuple(_VELOCITY_UNITS),
         )

@@ -57,7 +57,9 @@ def test_every_form_gives_the_same_field(read, text):
     assert read(text) == FIELD
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850"]
+)
 @pytest.mark.parametrize("text", [CSV, PAR])
 def test_encodings(read, text, encoding):
     assert read(("# Côte d'Azur\n" + text).encode(encoding)) == FIELD
@@ -128,7 +130,16 @@ def test_what_is_written_is_read_back_exactly(tmp_path_factory, entries, name):
     assert read_velocities(path) == field
 
 
-PIECES = [*",;.\t \n\r\"'#=-e019(\\\0²٣", "1e999", "nan", "time", "vnmo=", "cdp", "1,500", "9" * 400]
+PIECES = [
+    *",;.\t \n\r\"'#=-e019(\\\0²٣",
+    "1e999",
+    "nan",
+    "time",
+    "vnmo=",
+    "cdp",
+    "1,500",
+    "9" * 400,
+]
 edits = st.lists(st.tuples(st.integers(0, 99), st.integers(0, 9), st.sampled_from(["", *PIECES])))
 
 
