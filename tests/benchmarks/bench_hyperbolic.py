@@ -10,13 +10,13 @@ import time
 from pathlib import Path
 
 import numpy as np
-from tests.benchmarks import harness
 
 import taupaint as tp
 from taupaint.radon.hyperbolic.choice import cheapest, new_operator
 from taupaint.radon.hyperbolic.exact import stack_error
 from taupaint.synthetic import reflectivity
 from taupaint.synthetic.reflectivity import BAND, SLOWNESSES
+from tests.benchmarks import harness
 
 SIZES = (100, 180, 320, 560, 1000)
 METHODS = ("butterfly", "stretch", "scan")

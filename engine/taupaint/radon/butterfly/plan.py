@@ -6,8 +6,9 @@ import numpy as np
 
 from taupaint.arrays import Complexes, Floats
 from taupaint.cores import serial_blas
-from taupaint.radon.butterfly.steps import Leaves, Level, Switch, tabulate
-from taupaint.radon.butterfly.trees import Domain, Orders, Tree, grid, quadrants
+from taupaint.radon.butterfly.steps import Leaves, Level, tabulate
+from taupaint.radon.butterfly.switch import Switch
+from taupaint.radon.butterfly.trees import Domain, Orders, Tree, quadrants
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Butterfly:
         self.depth, self.middle = shape.depth, shape.middle
         axes = domain.frequencies, domain.offsets, domain.tau, domain.p
         self.frequency, self.offset, self.tau, self.p = map(Tree.over, axes, shape.orders)
-        self._domain = domain
+        self._domain, self._orders = domain, shape.orders
         self._start, self._end = self._initialisation(), self._termination()
         self._rising = [self._rise(level) for level in range(1, self.middle + 1)]
         self._switch = self._turn_over()
@@ -132,23 +133,12 @@ class Butterfly:
         def times(offsets: Floats) -> Floats:
             full = len(rows), len(offsets), self.p.order, self.tau.order
             found = np.broadcast_to(self._domain.traveltime(tau, p, offsets[:, None, None]), full)
-            return found.reshape(len(rows) * len(offsets), 1, -1)
+            return found.reshape(len(rows), len(offsets), -1)
 
         h = self.offset.nodes(other)
-        nodes = times(h) - self._centre_times(level, h).reshape(-1, 1, 1)
-        centres = nodes - times(self.offset.centres(other)).repeat(self.offset.order, axis=0)
-
-        def table(delays: Floats, f: Floats) -> Complexes:
-            shape = len(delays), len(f), delays.shape[2]
-            factors = tabulate(shape, lambda part: delays[part] * f[:, None])
-            return factors.reshape(len(rows), len(h), *shape[1:])
-
-        return Switch(
-            table(nodes, self.frequency.width(other) * grid(self.frequency.order)),
-            table(centres, self.frequency.centres(other)),
-            level,
-            (self.p.order, self.tau.order),
-        )
+        nodes = times(h) - self._centre_times(level, h)[:, :, None]
+        centres = np.array(times(self.offset.centres(other)))
+        return Switch(nodes, centres, self.frequency, self._orders)
 
     def _fall(self, level: int) -> Level:
         other = self.depth - level

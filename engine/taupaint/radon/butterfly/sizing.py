@@ -9,8 +9,9 @@ import scipy.fft
 
 from taupaint.arrays import Floats, Integers
 from taupaint.radon.butterfly.phases import turn
-from taupaint.radon.butterfly.plan import Shape, parts
-from taupaint.radon.butterfly.trees import Domain, Orders, Tree, grid
+from taupaint.radon.butterfly.plan import Shape
+from taupaint.radon.butterfly.switch import padded
+from taupaint.radon.butterfly.trees import Domain, Orders, grid
 
 LEAST_ORDER, MOST_ORDER = 2, 24
 _PROBES = 256
@@ -19,10 +20,15 @@ _PLASTIC = 1.1673039782614187  # The root of x^5 = x + 1, whose powers spread po
 
 
 class Work(NamedTuple):
-    """Counts for one application: table entries, and real multiply-adds in matrix products."""
+    """Counts for one application.
+
+    `entries` are complex phase factors, `products` real multiply-adds in matrix products, and
+    `switched` the numbers in the switch's table.
+    """
 
     entries: int
     products: int
+    switched: int
 
 
 def work(domain: Domain, shape: Shape) -> Work:
@@ -31,11 +37,11 @@ def work(domain: Domain, shape: Shape) -> Work:
     data = len(domain.offsets) * len(domain.frequencies)
     panel = shape.splits * len(domain.p) * len(domain.tau)
     rising, falling = 4 * pairs * shape.middle * f * h, 4 * pairs * late * tau * p
-    switch = pairs * h * tau * p
-    within = switch * f >> late
+    switch = pairs * h * padded(tau * p)
     return Work(
-        data + rising + within + switch + falling + panel,
-        2 * (data * h + rising * (h + f) + 2 * switch * f + falling * (p + tau) + panel * p),
+        data + rising + falling + panel,
+        2 * (data * h + rising * (h + f) + switch * (f + 4) + falling * (p + tau) + panel * p),
+        switch * (f + 4) >> late,
     )
 
 
@@ -43,9 +49,11 @@ def plan_bytes(domain: Domain, shape: Shape) -> int:
     """The tables, and the arrays that building or applying them needs."""
     f, h, tau, p = shape.orders
     state = shape.boxes**2 * max(f * h, tau * p)
+    delays = shape.boxes**2 * h * tau * p >> shape.depth - shape.middle
     ends = shape.boxes * max(h * len(domain.frequencies), p * len(domain.tau))
     spectra = len(domain.offsets) * len(domain.frequencies)
-    return 8 * (work(domain, shape).entries + 6 * state + ends + spectra)
+    entries, _, switched = work(domain, shape)
+    return 4 * switched + 8 * (entries + max(6 * state, 3 * delays) + ends + spectra)
 
 
 def crowded(count: int, places: Floats) -> tuple[Integers, Floats]:
@@ -69,17 +77,17 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
     from q on, and the losses of different levels and axes add as independent errors do.
     """
     depth, places = boxes.bit_length() - 1, spread_points(_PROBES)
-    bands = parts(len(domain.frequencies), splits)
-    # The top part of the band does worst, and stands for all.
-    axes = domain.frequencies[bands[-1]], domain.offsets, domain.tau, domain.p
+    axes = domain.frequencies, domain.offsets, domain.tau, domain.p
     (near, by_offset), (early, by_tau) = (crowded(len(axes[n]), places[n]) for n in (1, 2))
-    picks = (places[0] * len(axes[0])).astype(int), near, early, (places[3] * len(axes[3]))
+    picks = places[0] * len(axes[0]), near, early, places[3] * len(axes[3])
     point = [axis[pick.astype(int), None] for axis, pick in zip(axes, picks, strict=True)]
-    trees = [Tree.over(axis, _POINTS) for axis in axes]
-    centres = [
-        np.stack([tree.centres(level)[tree.boxes(at, level)] for level in range(depth + 1)])
-        for tree, at in zip(trees, point, strict=True)
-    ]
+    # Each axis's boxes at each level, and the centres of those that hold the points.
+    counts = np.multiply.outer([splits, 1, 1, 1], 2 ** np.arange(depth + 1))[..., None, None]
+    widths = [np.ptp(axis) / count for axis, count in zip(axes, counts, strict=True)]
+    centres = []
+    for axis, at, count, width in zip(axes, point, counts, widths, strict=True):
+        box = np.floor(count * (at - axis[0]) / (np.ptp(axis) or 1.0))
+        centres.append(axis[0] + width * (np.minimum(box, count - 1) + 0.5))
     weights = by_offset * by_tau
 
     def phase(f: Floats, h: Floats, tau: Floats, p: Floats) -> Floats:
@@ -89,9 +97,8 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
     for axis in range(4):
         in_data = axis < 2
         own = np.arange(depth - depth // 2 if in_data else depth // 2, depth + 1)
-        widths = trees[axis].width(0) / 2.0 ** own[:, None, None]
         moved = list(point)
-        moved[axis] = centres[axis][own] + widths * grid(_POINTS)
+        moved[axis] = centres[axis][own] + widths[axis][own] * grid(_POINTS)
         centred = list(moved)
         for far in (2, 3) if in_data else (0, 1):
             centred[far] = centres[far][depth - own]

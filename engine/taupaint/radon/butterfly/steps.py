@@ -1,4 +1,4 @@
-"""The three kinds of step in a butterfly, each with its plain (unconjugated) transpose.
+"""The ends and the levels of a butterfly, each with its plain (unconjugated) transpose.
 
 Coefficients are held as `[box, row, column]`: for each box of one tree, an image of the Chebyshev
 points of all boxes of the other. Interpolation is then a product with a small real matrix, and
@@ -13,7 +13,7 @@ import numpy as np
 from taupaint.arrays import Complexes, Floats
 from taupaint.cores import for_blocks
 from taupaint.radon.butterfly.phases import turn
-from taupaint.radon.butterfly.trees import Tree, quadrants
+from taupaint.radon.butterfly.trees import Tree
 
 _BLOCK = 49_152  # Table entries worked on at a time, to stay in the cache.
 
@@ -147,56 +147,3 @@ class Level:
             work(boxes, slice(first, last), slice(first * lines, last * lines))
 
         for_blocks(block, parents * strips, self._size, blas=True)
-
-
-class Switch:
-    """From grids in the data's boxes to grids in the panel's (equation 25).
-
-    The phase is linear in frequency, so it parts into `within[A, h, point in the box, x]`, the
-    same for every frequency box, and `centres[A, h, frequency box, x]`. That takes about q times
-    less memory than the paper's matrices. `x` counts the points of A's grid.
-    """
-
-    def __init__(self, within: Complexes, centres: Complexes, level: int, grid: tuple[int, int]):
-        self._within = within
-        count, offsets, boxes, points = centres.shape
-        self._centres = centres.reshape(count, boxes, offsets // boxes, boxes, points)
-        self._size = max(_BLOCK // centres[0].size, 1)
-        self._shape = count, offsets, boxes, within.shape[2]
-        self._run = grid[1]
-        # Runs along tau move from [A, B's row, B's column, p] to [B, A's row, p, A's column].
-        runs = np.arange(count * boxes**2 * grid[0]).reshape(count, boxes, boxes, grid[0])
-        placed = np.empty((1 << level, 1 << level, *runs.shape[1:]), np.intp)
-        placed[quadrants(level)] = runs
-        rows, columns = quadrants(boxes.bit_length() - 1)
-        self._order = placed[:, :, rows, columns].transpose(2, 0, 3, 1).reshape(-1)
-        self._order_back = np.empty_like(self._order)
-        self._order_back[self._order] = runs.reshape(-1)
-
-    def across(self, state: Complexes) -> Complexes:
-        source = state.reshape(self._shape)
-        count, boxes, _, _, points = self._centres.shape
-        target = np.empty((count, boxes, boxes, points), np.complex64)
-
-        def work(start: int, stop: int) -> None:
-            centres = self._centres[start:stop]
-            terms = (source[start:stop] @ self._within[start:stop]).reshape(centres.shape)
-            terms *= centres
-            np.sum(terms, axis=2, out=target[start:stop])
-
-        for_blocks(work, count, self._size, blas=True)
-        return target.reshape(-1, self._run).take(self._order, axis=0)
-
-    def back(self, state: Complexes) -> Complexes:
-        count, boxes, _, _, points = self._centres.shape
-        source = state.reshape(-1, self._run).take(self._order_back, axis=0)
-        source = source.reshape(count, boxes, 1, boxes, points)
-        target = np.empty(self._shape, np.complex64)
-
-        def work(start: int, stop: int) -> None:
-            terms = self._centres[start:stop] * source[start:stop]
-            terms = terms.reshape(stop - start, -1, boxes, points)
-            np.matmul(terms, self._within[start:stop].swapaxes(2, 3), out=target[start:stop])
-
-        for_blocks(work, count, self._size, blas=True)
-        return target

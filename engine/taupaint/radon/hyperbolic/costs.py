@@ -19,6 +19,7 @@ BLEND = 0.12e-9  # One sample of one path in the stretch.
 ZONE_PATH = 6e-9  # Starting a path in a zone.
 PANEL_SAMPLE = 5e-9  # Resampling one sample of the panel from u to tau.
 TABLE_ENTRY = 1.0e-9  # Applying one of the butterfly's phase factors.
+SWITCH_ENTRY = 0.5e-9  # One number in its switch's table.
 PRODUCT = 0.035e-9  # A multiply-add in its matrix products.
 BUTTERFLY_STEP = 1e-4  # The calls that make one level.
 
@@ -38,11 +39,10 @@ def stretch(zoning: Zoning, tolerance: float) -> float:
 
 
 def butterfly(layout: Layout, domain: Domain, shape: Shape) -> float:
-    entries, products = work(domain, shape)
+    entries, products, switched = work(domain, shape)
+    tables = TABLE_ENTRY * entries + SWITCH_ENTRY * switched
     steps = shape.splits * (shape.depth + 3)
-    return (
-        _transforms(layout, 0) + TABLE_ENTRY * entries + PRODUCT * products + BUTTERFLY_STEP * steps
-    )
+    return _transforms(layout, 0) + tables + PRODUCT * products + BUTTERFLY_STEP * steps
 
 
 def _transforms(layout: Layout, fine: int) -> float:

@@ -14,7 +14,7 @@ import scipy.fft
 
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import kernel
-from taupaint.radon.hyperbolic.lanes import LANES
+from taupaint.radon.butterfly.lanes import LANES
 from taupaint.radon.hyperbolic.passband import Passband
 
 _ALIASING = 1.8  # sqrt(2 zeta(4)) = 1.47, and room for higher orders and rounding.

@@ -10,6 +10,7 @@ import numpy as np
 from taupaint import progress
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import for_blocks, kernel, serial_blas
+from taupaint.radon.butterfly.lanes import LANES, add_scaled, load, store
 from taupaint.radon.hyperbolic.base import HyperbolicOperator
 from taupaint.radon.hyperbolic.exact import measured_error
 from taupaint.radon.hyperbolic.fine import (
@@ -20,7 +21,6 @@ from taupaint.radon.hyperbolic.fine import (
     to_cells,
     write_path,
 )
-from taupaint.radon.hyperbolic.lanes import LANES, add_scaled, load, store
 from taupaint.radon.hyperbolic.scan import TRACES, scan_bytes, spread_trace, stack_trace
 from taupaint.radon.hyperbolic.zones import Zone, Zoning
 

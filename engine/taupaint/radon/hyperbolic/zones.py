@@ -11,7 +11,7 @@ import numpy as np
 import scipy.special
 
 from taupaint.arrays import Floats
-from taupaint.radon.hyperbolic.lanes import LANES
+from taupaint.radon.butterfly.lanes import LANES
 from taupaint.radon.hyperbolic.layout import Layout
 
 _SAMPLES = 3.0  # For each cycle of a zone's highest frequency.

@@ -64,9 +64,33 @@ def _add_scaled(_: Any, total: Any, factor: Any, value: Any) -> Any:
     return _lanes(_lanes, types.float32, _lanes), emit
 
 
+def _add(_: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fadd(*arguments, flags=["contract"])
+
+    return _lanes(_lanes, _lanes), emit
+
+
+def _rotate(_: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b, c, d = (builder.extract_value(pair, n) for pair in arguments for n in (0, 1))
+        ac, bd, ad, bc = (
+            builder.fmul(*both, flags=["contract"]) for both in ((a, c), (b, d), (a, d), (b, c))
+        )
+        parts = builder.fsub(ac, bd, flags=["contract"]), builder.fadd(ad, bc, flags=["contract"])
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    pair = types.UniTuple(_lanes, 2)
+    return pair(pair, pair), emit
+
+
 load: Any = intrinsic(_load)
 """`load(array, index)`: the `LANES` values from `index` on."""
 store: Any = intrinsic(_store)
 """`store(array, index, vector)`."""
 add_scaled: Any = intrinsic(_add_scaled)
 """`add_scaled(total, factor, vector)`: `total + factor * vector`."""
+add: Any = intrinsic(_add)
+"""`add(left, right)`."""
+rotate: Any = intrinsic(_rotate)
+"""`rotate(left, right)`: the complex product of two `(real, imaginary)` pairs of vectors."""
