@@ -12,12 +12,12 @@ from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem
 from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.envelopes import blur, dominant_period, smooth_rows
-from taupaint.solvers.muted import filled_data
 from taupaint.solvers.normal import NormalEquations
 from taupaint.solvers.sparse import thin
 
 _START_DAMPING = 0.1
 # Steps of conjugate gradients for each reweighting, each run starting from the last panel.
+# With mutes it takes twice as many, as all frequencies must then share one step length.
 _STEPS = 8
 # What counts as a strong amplitude, as a fraction of the peak in the spectra of the mean stack.
 _STRONG = 0.1
@@ -33,7 +33,7 @@ class Reweighted(Damped, frozen=True):
     span: ClassVar[tuple[float, float]] = (1e-5, 1.0)
     # The like penalty on the time-domain panel: `Sparse`'s damping over this one, and its focus.
     in_time: ClassVar[tuple[float, float]]
-    # Whether weights are also smoothed along p, over half of the resolution.
+    # Whether half of each weight is shared with the paths within half of the resolution in p.
     sideways: ClassVar[bool] = False
 
     dealias: Annotated[
@@ -73,7 +73,7 @@ class Reweighted(Damped, frozen=True):
             for step in thin(problem, ratio * damping, focus, 3 * total):
                 yield replace(step, note=note)
             return
-        data = filled_data(operator, problem, None)
+        data = operator.data_spectra(problem.samples)
         inverse = operator.damped_inverse(problem.weights, _START_DAMPING)
         start = inverse(operator.stack(data * problem.weights[:, None]))
         values = operator.to_values(start)
@@ -86,8 +86,6 @@ class Reweighted(Damped, frozen=True):
         panel = np.ascontiguousarray(start.T, np.complex128)
         unit = _STRONG * float(np.abs(right).max()) or 1.0
         for number in range(2, total + 1):
-            if problem.known is not None:
-                right = equations.right_side(filled_data(operator, problem, panel.T))
             power = np.square(np.abs(panel.T) / unit, dtype=np.float32, order="C")
             if reach:
                 smooth_rows(power, reach)
@@ -95,9 +93,14 @@ class Reweighted(Damped, frozen=True):
                 power = _steered(power)
             power = np.ascontiguousarray(power.T, np.float32)
             if width:
+                own = power.copy()
                 smooth_rows(power, width)
-            penalty = self.penalty(power.astype(np.float64))
-            equations.refine(panel, right, damping * penalty, _STEPS)
+                power = (power + own) / 2
+            penalty = damping * self.penalty(power.astype(np.float64))
+            if problem.known is None:
+                equations.refine(panel, right, penalty, _STEPS)
+            else:
+                equations.refine_muted(panel, right, penalty, 2 * _STEPS, problem.known)
             yield Iterate(operator.to_values(panel.T), number, total)
 
 

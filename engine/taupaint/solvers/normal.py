@@ -11,7 +11,7 @@ import numpy as np
 import scipy.fft
 
 from taupaint import progress
-from taupaint.arrays import Complexes, Floats
+from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.cores import for_blocks, kernel
 from taupaint.radon.fourier import FourierOperator
 from taupaint.radon.separable import SeparableOperator
@@ -58,6 +58,26 @@ class NormalEquations:
             _gradients(product, panel[start:stop], right[start:stop], penalty[start:stop], steps)
 
         for_blocks(block, len(panel), _FREQUENCIES)
+
+    def refine_muted(
+        self, panel: Complexes, right: Complexes, penalty: Floats, steps: int, known: Flags
+    ) -> None:
+        """`refine` with `W` zero where `known` is False, which joins all frequencies into one."""
+        operator, weights = self._operator, self._weights.astype(np.float32) * known
+        # Every frequency but zero and Nyquist stands for its negative too, and so counts twice.
+        bins = np.arange(operator.bins.start, operator.bins.stop)[:, None]
+        roots = np.where(2 * bins % operator.period, 2**0.5, 1.0)
+
+        def product(vector: Complexes) -> Complexes:
+            progress.check()
+            spectra = (vector.reshape(panel.shape) / roots).T.astype(np.complex64, order="C")
+            model = operator.to_samples(operator.spread(spectra)) * weights
+            stacked = operator.stack(operator.data_spectra(model))
+            return np.asarray(stacked.T * roots).reshape(1, -1)
+
+        joined, target = ((part * roots).reshape(1, -1) for part in (panel, right))
+        _gradients(product, joined, target, penalty.reshape(1, -1), steps)
+        panel[:] = joined.reshape(panel.shape) / roots
 
     def _product(self, vectors: Complexes) -> Complexes:
         progress.check()

@@ -13,7 +13,6 @@ from taupaint.solvers.base import Iterate, Problem
 from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.descent import Descent
 from taupaint.solvers.envelopes import blur, dominant_period, propose, shrink, smooth_rows
-from taupaint.solvers.muted import filled_data
 
 _ROWS = 32
 # The threshold starts this much higher, so that the strongest events claim their energy first,
@@ -133,7 +132,7 @@ def _direct_fit(operator: FourierOperator, problem: Problem, coupling: float) ->
     inverse = operator.damped_inverse(problem.weights, coupling)
     weights = problem.weights.astype(np.float32)[:, None]
     ridge = coupling * operator.diagonal(problem.weights)
-    stacked = operator.stack(filled_data(operator, problem, None) * weights)
+    stacked = operator.stack(operator.data_spectra(problem.samples) * weights)
 
     def fit(prior: Floats) -> Floats:
         nonlocal stacked
@@ -142,7 +141,11 @@ def _direct_fit(operator: FourierOperator, problem: Problem, coupling: float) ->
         right += stacked
         fitted = inverse(right)
         if problem.known is not None:
-            stacked = operator.stack(filled_data(operator, problem, fitted) * weights)
+            # A sample that equals its model pulls on nothing, so at the fixed point the muted
+            # ones are outside the misfit (Dempster, Laird and Rubin 1977).
+            model = operator.to_samples(operator.spread(fitted))
+            filled = np.where(problem.known, problem.samples, model)
+            stacked = operator.stack(operator.data_spectra(filled) * weights)
         # Outside the band the data has no say and the prior stands, so only the change returns.
         return operator.to_values(np.subtract(fitted, spectra, out=spectra))
 

@@ -74,6 +74,18 @@ def test_reweighted_equations_converge_to_the_dense_solve(kind):
         assert error(panel[k], dense) < 1e-6
 
 
+@pytest.mark.parametrize("band", [None, (8, 60)])
+def test_reweighted_equations_with_mutes_and_an_even_penalty_are_least_squares(band):
+    gather = irregular()
+    known = gather.times > 0.12 + 1e-4 * np.abs(gather.offsets)[:, None]
+    l2 = tp.radon(gather, LINEAR, tp.L2(damping=0.3, iterations=200), band, known)
+    equations = NormalEquations(l2.operator, gather.weights)
+    right = equations.right_side(l2.operator.data_spectra(gather.samples * known))
+    panel = np.zeros_like(right)
+    equations.refine_muted(panel, right, np.full(right.shape, 0.3), 60, known)
+    assert error(l2.operator.to_values(panel.T), l2.values) < 1e-3
+
+
 @pytest.mark.parametrize("count", [1, 2, 7, 64])
 @pytest.mark.parametrize(("kind", "tolerance"), [(np.complex128, 1e-11), (np.complex64, 1e-5)])
 def test_toeplitz_inverse(count, kind, tolerance):
