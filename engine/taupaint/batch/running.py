@@ -116,9 +116,13 @@ def _require_safe(targets: Iterable[Path], inputs: Sequence[FileName], data: io.
     for target in targets:
         names += [target, record_path(target), beside(target, ".unfinished")]
         names.append(beside(target, ".journal"))
-        folder = os.path.isdir(target) and data.format == "SAC"  # noqa: PTH112 - it never raises
-        if os.path.exists(target) and not (folder or target.is_file()):  # noqa: PTH110
-            raise TaupaintError(f"Cannot write {target}: it is not a file. Name a file.")
+        try:
+            if target.is_dir() and data.format == "SAC":
+                files.require_not_input(target, {path.parent for path in data.paths})
+            elif target.exists() and not target.is_file():
+                raise TaupaintError(f"Cannot write {target}: it is not a file. Name a file.")
+        except OSError as error:
+            raise files.refusal("write", target, error) from error
     for name in names:
         files.require_not_input(name, inputs)
     for first, second in combinations(names, 2):

@@ -16,9 +16,9 @@ class WorkFile:
 
     def __init__(self, path: Path, target: Path) -> None:
         self.path, self._target = path, target
-        if path.is_symlink():
-            raise TaupaintError(f"{path} is a link, and its name is needed. Remove it.")
         with self.writing():
+            if path.is_symlink():
+                raise TaupaintError(f"{path} is a link, and its name is needed. Remove it.")
             flags = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
             self._stream = os.fdopen(os.open(path, flags, 0o666), "r+b", buffering=0)
         if not _lock(self._stream.fileno()):
