@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from taupaint import Mask, Pass, Recipe, Slower, Velocity
+from taupaint import Hyperbolic, Mask, Pass, Recipe, Slower, Velocity
 from taupaint.mask import AnyShape
 from taupaint.radon.paths import Path
 from taupaint.recipe.defaults import suggested_path
 from taupaint_app.document.document import Document
+
+# Stretched further, shallow arrivals smear over the whole panel.
+_STRETCH_MUTE = 2.0
 
 
 def inversion_of(step: Pass) -> tuple[object, ...]:
@@ -84,3 +87,14 @@ def with_picks(document: Document, velocity: Velocity | None) -> Recipe:
 def with_trace_toggled(document: Document, trace: int) -> Recipe:
     killed = set(document.committed.killed) ^ {(document.key, trace)}
     return document.committed.replace(killed=sorted(killed))
+
+
+def mask_from_picks(document: Document, percent: float = 10.0) -> None:
+    """Remove what is slower than the primaries. Paths other than hyperbolas need NMO for that."""
+    index, recipe = document.view.step, with_slower(document, percent)
+    step = recipe.passes[index]
+    if step.velocity is None and not isinstance(step.path, Hyperbolic):
+        nmo = step.nmo.replace(stretch_mute=step.nmo.stretch_mute or _STRETCH_MUTE)
+        step = step.replace(velocity="picks", nmo=nmo, stop_after=None)
+    document.edit("Mask from picks", recipe.with_pass(index, step.replace(mode="remove")))
+    document.look(workspace="Filter")

@@ -1,0 +1,55 @@
+"""Which commands can be used now, and if not, why."""
+
+from taupaint import Hyperbolic
+from taupaint_app.commands import Commands
+from taupaint_app.document import edits
+from taupaint_app.workspaces.base import Desk, Workspace
+
+_ALWAYS = (
+    *("open", "open_folder", "example", "close", "quit", "stop"),
+    *("system", "light", "dark", "present", "shortcuts", "about"),
+)
+
+
+def update(commands: Commands, desk: Desk, workspace: Workspace | None, exporting: bool) -> None:
+    document, names = desk.document, commands.named()
+    if workspace is None:
+        for name in names:
+            commands.excuse(name, "" if name in _ALWAYS else "Open some data first.")
+        return
+    reasons = _reasons(desk, workspace, exporting)
+    for name in commands.named("tool"):
+        if name not in workspace.tools:
+            reasons[name] = "This tool is for the Filter workspace."
+    for name in names:
+        commands.excuse(name, reasons.get(name, ""))
+    for name, changes in (("undo", document.history.done), ("redo", document.history.undone)):
+        last = f": {changes[-1].label.replace('&', '&&')}" if changes else ""
+        commands[name].setText(f"&{name.title()}{last}")
+    commands[document.view.display.style].setChecked(True)
+    commands[workspace.name].setChecked(True)
+    in_hand = desk.toolbox.name if desk.toolbox.name in workspace.tools else None
+    commands[in_hand or next(iter(workspace.tools), "pan")].setChecked(True)
+
+
+def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str]:
+    document, step = desk.document, desk.document.step
+    painting = "brush" in workspace.tools
+    hyperbolic = isinstance(step.path, Hyperbolic) and step.velocity is None
+    reasons: dict[str, str] = {}
+    for names, wrong, reason in (
+        ("undo", not document.history.done, "Nothing has been changed."),
+        ("redo", not document.history.undone, "Nothing has been undone."),
+        ("previous", document.view.gather == 0, "This is the first gather."),
+        ("next", document.view.gather >= len(document.data) - 1, "This is the last gather."),
+        ("clear", not edits.mask_of(document.committed, document).shapes, "Nothing is painted."),
+        ("flip invert clear smaller larger", not painting, "This is for the Filter workspace."),
+        ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
+        ("demultiple export_velocities", not document.recipe.picks, "Pick velocities first."),
+        ("export_panel", not desk.filtering.settled, "Wait for the panel, under Filter."),
+        ("export process", not document.data.complete, "The file is still being indexed."),
+        ("export process export_panel", exporting, "An export is running."),
+    ):
+        if wrong:
+            reasons |= dict.fromkeys(names.split(), reason)
+    return reasons

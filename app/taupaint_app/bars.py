@@ -1,0 +1,112 @@
+"""The window's tool bar and status bar."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtWidgets import QSizePolicy, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
+
+from taupaint_app.commands import Commands
+from taupaint_app.controls.activity import Activity
+from taupaint_app.controls.navigator import KeyBox
+from taupaint_app.controls.widgets import button, plain_label
+from taupaint_app.tools import toolbox
+from taupaint_app.workspaces.base import Desk
+
+_NOTICE = 6000
+
+
+class ToolBar(QToolBar):
+    def __init__(self, desk: Desk, commands: Commands, workspaces: Sequence[str]) -> None:
+        super().__init__("Tools", movable=False, iconSize=QSize(20, 20), objectName="tools")
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self._toolbox = desk.toolbox
+        self.key = KeyBox(desk.document)
+        self.radius = QSlider(Qt.Orientation.Horizontal, maximumWidth=80, minimumWidth=50)
+        self.radius.setRange(toolbox.SMALLEST, toolbox.LARGEST)
+        self.radius.setToolTip("The size of the brush ([ and ]).")
+        self.radius.setAccessibleName("Brush size")
+        self.radius.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._follow()
+        self.radius.valueChanged.connect(desk.toolbox.resize)
+        desk.toolbox.changed.connect(self._follow)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        tools = commands.named("tool")
+        groups: list[list[str | QWidget]] = [
+            ["open", "save"],
+            ["previous", self.key, "next"],
+            [*workspaces],
+            [*tools[:3], self.radius, *tools[3:]],
+            ["invert", "clear"],
+            ["undo", "redo"],
+            ["flip", "fit", gap, "export"],
+        ]
+        for group in groups:
+            for entry in group:
+                if isinstance(entry, str):
+                    self.addAction(commands[entry])
+                else:
+                    self.addWidget(entry)
+            if group is not groups[-1]:
+                self.addSeparator()
+        for name in (*workspaces, "export"):
+            made = self.widgetForAction(commands[name])
+            assert isinstance(made, QToolButton)
+            made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            made.setProperty("role", "tab")
+
+    def _follow(self) -> None:
+        self.radius.setValue(self._toolbox.radius)
+
+
+class StatusBar(QStatusBar):
+    """From the left: the readout or a notice, the data's notes, the figures, and progress."""
+
+    def __init__(self, desk: Desk, commands: Commands) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._desk = desk
+        self.readout, self.notice, self.figures = plain_label(), plain_label(), plain_label()
+        self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.notice.setProperty("role", "note")
+        self.figures.setToolTip(
+            "Misfit: the share of the gather, in RMS, that the panel does not explain.\n"
+            "Removed: the share of its energy that this pass takes away."
+        )
+        tip = "What was assumed or repaired in reading the data."
+        self.notes = button("", tip, commands["details"].trigger, "link")
+        self.notes.setStyleSheet("padding: 1px 6px")
+        self.notes.hide()
+        self.work, self.export = Activity(), Activity()
+        self.setContentsMargins(6, 0, 6, 0)
+        self.setMinimumHeight(self.fontMetrics().height() + 12)
+        self.addWidget(self.readout)
+        self.addWidget(self.notice, 1)
+        for widget in (self.notes, self.figures, self.work, self.export):
+            self.addPermanentWidget(widget)
+        self._fading = QTimer(self, singleShot=True, interval=_NOTICE)
+        self._fading.timeout.connect(self.notice.clear)
+        desk.readout.connect(self.readout.setText)
+        desk.document.said.connect(self.say)
+        desk.filtering.changed.connect(self._refresh)
+        desk.document.changed.connect(self._refresh)
+
+    def say(self, text: str) -> None:
+        self.notice.setText(f"   {text}")
+        self._fading.start()
+
+    def _refresh(self) -> None:
+        document, filtering = self._desk.document, self._desk.filtering
+        if document.previewing or not document.is_open:
+            return
+        count, frame = len(document.data.notes), filtering.frame
+        self.notes.setText(f"{count} note{'s' * (count != 1)} on the data")
+        self.notes.setHidden(not count)
+        if frame is None or filtering.stale or frame.request.gather is not document.gather:
+            self.figures.clear()
+        elif frame.misfit is not None and frame.removed_share is not None:
+            misfit, removed = (_percent(each) for each in (frame.misfit, frame.removed_share))
+            self.figures.setText(f"misfit {misfit}    removed {removed}")
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %" if share >= 0.0995 or not share else f"{100 * share:.1f} %"

@@ -1,0 +1,182 @@
+"""Every command of the window, with its menu, key, icon and tip, in one table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
+
+from taupaint_app.theme import theme
+
+
+@dataclass(frozen=True)
+class Command:
+    """`keys` are separated by spaces. Of the commands in one `group`, one is checked; a group
+    with one member is a switch."""
+
+    name: str
+    text: str
+    tip: str
+    keys: str = ""
+    icon: str = ""
+    group: str = ""
+
+
+def _tool(name: str, text: str, tip: str, key: str, icon: str) -> Command:
+    return Command(name, text, tip, key, icon, "tool")
+
+
+# None is a separator, and a string a submenu that its owner fills.
+Menus = dict[str, Sequence[Command | str | None]]
+
+# fmt: off
+MENUS: Menus = {
+    "&File": (
+        Command("open", "&Open…", "Open data or a recipe.", "Ctrl+O", "folder-open-outline"),
+        Command("open_folder", "Open a &folder…", "Open a folder of SAC or miniSEED files."),
+        "Open &recent",
+        Command("example", "Open the e&xample", "Open a synthetic gather with multiples."),
+        Command("details", "&Data details…", "See headers and assumptions, and override them.",
+                "Ctrl+D"),
+        None,
+        Command("save", "&Save recipe", "Save the settings, picks and masks.", "Ctrl+S",
+                "content-save-outline"),
+        Command("save_as", "Save recipe &as…", "Save the recipe under another name.",
+                "Ctrl+Shift+S"),
+        None,
+        Command("export", "&Export…", "Filter the data and write it to a file.", "Ctrl+E",
+                "export"),
+        Command("export_panel", "Export the &panel…", "Write the Radon panel with its axes."),
+        Command("save_picture", "Save a pi&cture…", "Save the plots as PNG, SVG or PDF.", "Ctrl+P"),
+        None,
+        Command("import_velocities", "&Import velocities…", "Read a par file or a table."),
+        Command("export_velocities", "Export &velocities…", "Write the picks as par or CSV."),
+        None,
+        Command("close", "Close &window", "Close this window.", "Ctrl+W"),
+        Command("quit", "&Quit", "Close every window.", "Ctrl+Q"),
+    ),
+    "&Edit": (
+        Command("undo", "&Undo", "Take back the last change.", "Ctrl+Z", "undo"),
+        Command("redo", "&Redo", "Make that change again.", "Ctrl+Shift+Z Ctrl+Y", "redo"),
+        Command("abandon", "&Abandon the gesture", "Drop what is being drawn or dragged.", "Esc"),
+        Command("copy_picture", "Cop&y the picture", "Copy the plots to the clipboard.",
+                "Ctrl+Shift+C"),
+        None,
+        _tool("pan", "Pa&n", "Drag to move a zoomed plot.", "H", "hand-back-right-outline"),
+        _tool("brush", "&Brush", "Paint on the panel; with Shift, erase.", "B", "brush"),
+        _tool("eraser", "&Eraser", "Erase what is painted.", "E", "eraser"),
+        _tool("polygon", "&Polygon",
+              "Click each corner, then double-click or press Enter; with Shift, it erases.", "P",
+              "vector-polygon"),
+        _tool("box", "Bo&x", "Drag out a box; with Shift, it erases.", "R", "vector-rectangle"),
+        _tool("line", "Cut &line",
+              "Drag a line, or click its bends, to mask all to its right; with Shift, its left.",
+              "L", "vector-polyline"),
+        _tool("pick", "Pick &velocities",
+              "Click adds a pick (with Shift, unsnapped), drag moves it, Ctrl+click removes it.",
+              "V", "target"),
+        _tool("kill", "&Kill traces", "Click a trace of the input to kill or revive it.", "K",
+              "content-cut"),
+        None,
+        Command("smaller", "&Smaller brush", "Shrink the brush.", "["),
+        Command("larger", "Lar&ger brush", "Grow the brush.", "]"),
+        None,
+        Command("invert", "&Invert the mask", "Swap what is painted with what is not.", "Ctrl+I",
+                "invert-colors"),
+        Command("clear", "&Clear the mask", "Wipe all that is painted.", "Ctrl+Backspace",
+                "broom"),
+    ),
+    "&View": (
+        None,
+        Command("previous", "&Previous gather", "Go to the gather before.", "PgUp", "chevron-left"),
+        Command("next", "&Next gather", "Go to the gather after.", "PgDown", "chevron-right"),
+        Command("fit", "Fit &all", "Undo all zooming.", "Home", "fit-to-screen-outline"),
+        Command("flip", "Flip &Input and Filtered", "Show Filtered in the place of Input.", "F",
+                "swap-horizontal", "flip"),
+        None,
+        Command("density", "D&ensity", "Draw gathers in colour.", "1", group="style"),
+        Command("wiggle", "&Wiggle", "Draw gathers as traces with filled lobes.", "2",
+                group="style"),
+        Command("envelope", "Envel&ope", "Draw the envelope of gathers.", "3", group="style"),
+        None,
+        Command("system", "S&ystem theme", "Be light or dark as the desktop is.", group="theme"),
+        Command("light", "&Light theme", "Dark text on a light ground.", group="theme"),
+        Command("dark", "&Dark theme", "Light text on a dark ground.", group="theme"),
+        Command("present", "Presen&tation mode", "Large type, with the controls folded away.",
+                "F5", group="present"),
+    ),
+    "&Process": (
+        Command("autopick", "&Pick velocities automatically", "Pick this gather's primaries.",
+                "Ctrl+Shift+A"),
+        Command("demultiple", "&Mask from picks",
+                "Remove what is more than 10 % slower than the primaries.", "Ctrl+M"),
+        None,
+        Command("process", "Process the &line…", "Filter every gather, or a range, into a file."),
+        Command("stop", "&Stop", "Stop the work in progress. A solver keeps what it has.",
+                "Ctrl+."),
+    ),
+    "&Lessons": (),
+    "&Help": (
+        Command("shortcuts", "&Keys and mouse", "List every shortcut and gesture.", "F1"),
+        Command("about", "&About TauPaint", "The version, and what it is built on."),
+    ),
+}
+# fmt: on
+
+
+class Commands(QObject):
+    """The table as a window's actions, by name. `first` are put at the top of the View menu."""
+
+    def __init__(self, window: QWidget, bar: QMenuBar, first: Sequence[Command] = ()) -> None:
+        super().__init__(window)
+        self.table: Menus = {**MENUS, "&View": (*first, *MENUS["&View"])}
+        self.menus: dict[str, QMenu] = {}
+        self._made: dict[str, tuple[Command, QAction]] = {}
+        self._groups: dict[str, QActionGroup] = {}
+        for title, entries in self.table.items():
+            menu = self.menus[title.replace("&", "")] = bar.addMenu(title)
+            menu.setToolTipsVisible(True)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                elif isinstance(entry, str):
+                    self.menus[entry.replace("&", "")] = menu.addMenu(entry)
+                else:
+                    menu.addAction(self._make(entry))
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def __getitem__(self, name: str) -> QAction:
+        return self._made[name][1]
+
+    def named(self, group: str | None = None) -> list[str]:
+        return [name for name, (each, _) in self._made.items() if group in (None, each.group)]
+
+    def bind(self, **handlers: Callable[[], object]) -> None:
+        for name, handler in handlers.items():
+            self[name].triggered.connect(lambda _=False, handler=handler: handler())
+
+    def excuse(self, name: str, reason: str) -> None:
+        """Disable a command and say why in its tooltip; an empty reason enables it again."""
+        command, action = self._made[name]
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        title = command.text.replace("&", "").rstrip("…") + (f" ({keys})" if keys else "")
+        action.setEnabled(not reason)
+        action.setToolTip(f"{title}: {reason or command.tip}")
+
+    def _make(self, command: Command) -> QAction:
+        action = QAction(command.text, self, checkable=bool(command.group))
+        action.setShortcuts([QKeySequence(key) for key in command.keys.split()])
+        if command.group and command.group != command.name:
+            if command.group not in self._groups:
+                self._groups[command.group] = QActionGroup(self)
+            self._groups[command.group].addAction(action)
+        self._made[command.name] = command, action
+        self.excuse(command.name, "")
+        return action
+
+    def _restyle(self) -> None:
+        for command, action in self._made.values():
+            if command.icon:
+                action.setIcon(theme.icon(command.icon))

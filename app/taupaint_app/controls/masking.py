@@ -1,0 +1,85 @@
+"""The mask, and what is done with the painted part."""
+
+from taupaint import Mask, Matching, Slower, TaupaintError
+from taupaint.settings import Control
+from taupaint_app.controls.form import Form, Rows
+from taupaint_app.controls.section import Section
+from taupaint_app.controls.widgets import Note, button, excuse
+from taupaint_app.document import edits
+from taupaint_app.document.document import Document
+
+_SLOWER = Control(
+    "Slower by",
+    "Masks whatever is this much slower than the picked velocities, on every gather.",
+    "%",
+    start=10,
+)
+_VARYING = Control(
+    "Vary along the line",
+    "Each gather that you paint becomes a control; the masks between are interpolated.",
+)
+_ADAPTIVE = Control(
+    "Adaptive subtraction", "Fits the modelled noise to the data in windows before taking it away."
+)
+
+
+class MaskSection(Section):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Mask", document)
+        self.mode = self.step_form("mode")
+        self.taper = self.add(Form(self._set_taper))
+        self.rows = self.add(Rows())
+        self.rows.add("slower", float | None, _SLOWER, self._set_slower)
+        self.rows.add("varying", bool, _VARYING, self._set_varying)
+        self._where = self.add(Note())
+        tip = "Leaves this gather to the masks of the other controls."
+        self.drop = self.add(button("Drop this gather's mask", tip, self._drop))
+        self.subtraction = self.add(Rows())
+        self.subtraction.add("adaptive", bool, _ADAPTIVE, self._set_adaptive)
+        self.matching = self.part_form("matching")
+        self.dead = self.step_form("dead")
+
+    def refresh(self) -> None:
+        document, step = self.document, self.document.step
+        mask = edits.mask_of(document.recipe, document)
+        self.mode.show_settings(step)
+        self.dead.show_settings(step)
+        self.taper.show_settings(Mask(taper=mask.taper))
+        percent = next((each.percent for each in mask.shapes if isinstance(each, Slower)), None)
+        self.rows.put("slower", percent)
+        picked = percent is not None or document.recipe.picks or step.velocity is not None
+        excuse(
+            self.rows.editors["slower"], "" if picked else "Pick velocities first, under Velocity."
+        )
+        self.rows.put("varying", bool(step.controls))
+        self.rows.reveal(
+            self.rows.editors["varying"], len(document.data) > 1 or bool(step.controls)
+        )
+        keys = [key for key, _ in step.controls]
+        own = document.key in keys
+        words = "This gather is a control." if own else "This mask comes from the controls."
+        self._where.say(
+            f"{words} There {'is 1' if len(keys) == 1 else f'are {len(keys)}'}." if keys else ""
+        )
+        self.drop.setHidden(not own or len(keys) < 2)
+        self.subtraction.setHidden(step.mode != "remove")
+        self.subtraction.put("adaptive", step.matching is not None)
+        self.matching.show_settings(step.matching if step.mode == "remove" else None)
+
+    def _set_taper(self, mask: Mask, label: str) -> None:
+        self.document.edit(label, edits.with_taper(self.document, mask.taper), merge=True)
+
+    def _set_slower(self, percent: float | None) -> None:
+        if percent is not None and not 0 <= percent < 100:
+            raise TaupaintError("Slower by must be from 0 to under 100 %.")
+        self.document.edit("Mask from picks", edits.with_slower(self.document, percent), merge=True)
+
+    def _set_varying(self, varying: bool) -> None:
+        self.document.edit(_VARYING.label, edits.with_varying_masks(self.document, varying))
+
+    def _set_adaptive(self, on: bool) -> None:
+        self.change(_ADAPTIVE.label, matching=Matching() if on else None)
+
+    def _drop(self) -> None:
+        others = [each for each in self.document.step.controls if each[0] != self.document.key]
+        self.change("Drop a control mask", controls=others)

@@ -1,0 +1,30 @@
+"""Modelling the output on other offsets."""
+
+from taupaint import Regrid
+from taupaint.settings import Control
+from taupaint_app.controls.form import Form, Rows
+from taupaint_app.controls.section import Section
+from taupaint_app.document.document import Document
+
+_ON = Control(
+    "Model on new offsets", "Rebuilds the output from the last pass's panel, on offsets you choose."
+)
+
+
+class OutputSection(Section):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Interpolate", document, folded=True)
+        self.rows = self.add(Rows())
+        self.rows.add("on", bool, _ON, self._switch)
+        self.grid = self.add(Form(self._set))
+
+    def refresh(self) -> None:
+        regrid = self.document.recipe.regrid
+        self.rows.put("on", regrid is not None)
+        self.grid.show_settings(regrid, self.units)
+
+    def _switch(self, on: bool) -> None:
+        self._set(Regrid.suggest(self.document.gather) if on else None, "New offsets")
+
+    def _set(self, regrid: Regrid | None, label: str) -> None:
+        self.document.edit(label, self.document.committed.replace(regrid=regrid), merge=True)

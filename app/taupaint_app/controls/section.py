@@ -1,0 +1,124 @@
+"""The folding groups of a side bar."""
+
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from taupaint_app.controls.editors import Units
+from taupaint_app.controls.form import Form
+from taupaint_app.document import edits, preferences
+from taupaint_app.document.document import Document
+from taupaint_app.theme import theme
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+class Section(QFrame):
+    """A titled group that remembers being folded. "More" shows the rare controls of its forms.
+
+    A subclass adds widgets with `add`, and brings them up to date in `refresh`.
+    """
+
+    def __init__(self, title: str, document: Document, folded: bool = False) -> None:
+        super().__init__()
+        self.title, self.document = title, document
+        self.setProperty("role", "section")
+        self._forms: list[Form] = []
+        self.head = QToolButton(text=title, checkable=True)
+        self.head.setProperty("role", "section")
+        self.head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.head.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.more = QToolButton(text="More…", checkable=True, toolTip="The rarely needed controls.")
+        self.more.setProperty("role", "more")
+        self._body = QWidget()
+        self._column = QVBoxLayout(self._body)
+        self._column.setContentsMargins(8, 0, 8, 5)
+        self._column.setSpacing(4)
+        self._column.addWidget(self.more)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 1, 0, 1)
+        layout.setSpacing(0)
+        layout.addWidget(self.head)
+        layout.addWidget(self._body)
+        remembered = preferences.recall(f"sections/{title}", str)
+        self.head.setChecked(remembered == "open" if remembered else not folded)
+        self.head.toggled.connect(self._fold)
+        self.head.clicked.connect(self._remember)
+        self.more.toggled.connect(self._show_rare)
+        theme.changed.connect(self._fold)
+        self._fold()
+
+    @property
+    def units(self) -> Units:
+        return Units(self.document.gather.unit)
+
+    def add(self, widget: Widget) -> Widget:
+        self._column.insertWidget(self._column.count() - 1, widget)
+        if isinstance(widget, Form):
+            self._forms.append(widget)
+        return widget
+
+    def change(self, label: str, **changes: Any) -> None:
+        """Edit the pass on show."""
+        self.document.edit(label, edits.with_step(self.document, **changes), merge=True)
+
+    def step_form(self, *names: str) -> Form:
+        """A form for some of the pass's own fields."""
+
+        def apply(step: Any, label: str) -> None:
+            self.change(label, **{name: getattr(step, name) for name in names})
+
+        return self.add(Form(apply, names))
+
+    def part_form(self, name: str, **options: Any) -> Form:
+        """A form for the settings that one field of the pass holds."""
+        return self.add(Form(lambda part, label: self.change(label, **{name: part}), **options))
+
+    def refresh(self) -> None:
+        """Show the document as it is now."""
+
+    def catch_up(self) -> None:
+        self.refresh()
+        self.more.setHidden(not any(form.has_rare for form in self._forms))
+
+    def _fold(self) -> None:
+        self._body.setHidden(not self.head.isChecked())
+        icon = "chevron-down" if self.head.isChecked() else "chevron-right"
+        self.head.setIcon(theme.icon(icon, theme.colours.dim))
+
+    def _remember(self, opened: bool) -> None:
+        preferences.remember(f"sections/{self.title}", "open" if opened else "folded")
+
+    def _show_rare(self, shown: bool) -> None:
+        self.more.setText("Fewer" if shown else "More…")
+        for form in self._forms:
+            form.show_rare(shown)
+
+
+class Sidebar(QScrollArea):
+    def __init__(self, *sections: Section) -> None:
+        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.sections = list(sections)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidget(inside := QWidget())
+        self._column = QVBoxLayout(inside)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+        for section in sections:
+            self._column.addWidget(section)
+        self._column.addStretch()
+        theme.changed.connect(self._resize)
+        self._resize()
+
+    def insert(self, place: int, section: Section) -> None:
+        self.sections.insert(place, section)
+        self._column.insertWidget(place, section)
+
+    def refresh(self) -> None:
+        for section in self.sections:
+            section.catch_up()
+
+    def _resize(self) -> None:
+        self.setMinimumWidth(34 * self.fontMetrics().horizontalAdvance("n"))

@@ -1,0 +1,102 @@
+"""Small widgets in the application's style. All their text is plain, never HTML."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QToolButton, QWidget
+
+from taupaint_app.theme import theme
+
+
+class Note(QLabel):
+    """Wrapped text that takes no room while it is empty. `role` is note, warning or error."""
+
+    def __init__(self, text: str = "", role: str = "note") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setProperty("role", role)
+        self.setMinimumWidth(40)
+        self.setText(text)
+        if not text:
+            self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setHidden(not text)
+
+
+def plain_label(text: str = "", role: str = "") -> QLabel:
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText)
+    label.setProperty("role", role)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    """`text` as a tooltip in which nothing is taken for markup."""
+    return Qt.convertFromPlainText(text, Qt.WhiteSpaceMode.WhiteSpaceNormal)
+
+
+def button(text: str, tip: str, act: Callable[[], object], role: str = "") -> QPushButton:
+    made = QPushButton(text.replace("&", "&&"), toolTip=tip, autoDefault=False)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: act())
+    return made
+
+
+def excuse(widget: QWidget, reason: str) -> None:
+    """Disable a widget and give the reason in its tooltip; an empty reason enables it again."""
+    if widget.property("tip") is None:
+        widget.setProperty("tip", widget.toolTip())
+    widget.setEnabled(not reason)
+    widget.setToolTip(reason or widget.property("tip"))
+
+
+def row(*widgets: QWidget) -> QWidget:
+    made = QWidget()
+    layout = QHBoxLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return made
+
+
+class IconButton(QToolButton):
+    def __init__(self, icon: str, tip: str, act: Callable[[], object]) -> None:
+        super().__init__(toolTip=tip, accessibleName=tip)
+        self._icon = icon
+        self.clicked.connect(lambda: act())
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        self.setIcon(theme.icon(self._icon))
+
+
+class Chooser(QComboBox):
+    """A list that shrinks with its panel, and that scrolling past does not change."""
+
+    def __init__(self, words: Sequence[str] = ()) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(20)
+        self.offer(words)
+
+    def offer(self, words: Sequence[str]) -> None:
+        if list(words) != [self.itemText(index) for index in range(self.count())]:
+            self.clear()
+            self.addItems(list(words))
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()

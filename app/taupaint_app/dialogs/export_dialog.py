@@ -1,0 +1,132 @@
+"""Asks what to export, and where."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QWidget,
+)
+
+from taupaint import TaupaintError, batch, files
+from taupaint.io.dataset import counted
+from taupaint_app.controls.number import NumberBox
+from taupaint_app.controls.widgets import Chooser, Note, button, excuse, plain_label, row
+from taupaint_app.dialogs import ask, saving
+from taupaint_app.document.document import Document
+
+FORMATS = (
+    ("SEG-Y", "*.sgy *.segy"),
+    ("Seismic Unix", "*.su"),
+    ("NumPy", "*.npz"),
+    ("Matlab", "*.mat"),
+)
+
+
+@dataclass(frozen=True)
+class Order:
+    output: Path
+    removed: Path | None = None
+    corrected: Path | None = None
+    gathers: tuple[int, ...] | None = None
+    resume: bool = False
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, document: Document, last: Order | None) -> None:
+        super().__init__(parent, windowTitle="Export")
+        self._document, data = document, document.data
+        self.order = last or Order(saving.suggested_name(document, f"_filtered{data.suffix}"))
+        self.name = QLineEdit(str(self.order.output), minimumWidth=400)
+        self.name.setToolTip("The ending gives the format: .sgy, .su, .npz or .mat.")
+        self.removed = QCheckBox("What was removed", toolTip="As NAME_removed, beside the output.")
+        self.corrected = QCheckBox(
+            "The output after NMO", toolTip="As NAME_nmo, beside the output."
+        )
+        self.removed.setChecked(self.order.removed is not None)
+        recipe = document.committed
+        moved = recipe.picks or any(step.velocity for step in recipe.passes)
+        self.corrected.setChecked(bool(moved and self.order.corrected))
+        excuse(self.corrected, "" if moved else "There are no velocities. Pick some first.")
+        self.which = Chooser([f"All {len(data):,}", "The one on show", "A range"])
+        self.first, self.last = NumberBox(), NumberBox()
+        for box, key in ((self.first, data.keys.min()), (self.last, data.keys.max())):
+            box.stride = 1
+            box.put(float(key))
+            box.entered.connect(box.put)
+        self._error = Note(role="error")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+
+        form = QFormLayout(self)
+        form.addRow("Filtered data", row(self.name, button("Browse…", "", self._browse)))
+        form.addRow("Also write", self.removed)
+        form.addRow("", self.corrected)
+        form.addRow("Gathers", self.which)
+        form.addRow(
+            "", limits := row(plain_label(data.key_name), self.first, plain_label("to"), self.last)
+        )
+        form.setRowVisible(self.which, len(data) > 1)
+        form.setRowVisible(limits, False)
+        self.which.currentIndexChanged.connect(lambda at: form.setRowVisible(limits, at == 2))
+        form.addRow(Note("In the input's own format, every header and the trace order are kept."))
+        form.addRow(self._error)
+        form.addRow(buttons)
+        self.name.selectAll()
+
+    def accept(self) -> None:
+        try:
+            order = self._confirmed(self._read())
+        except TaupaintError as error:
+            self._error.say(str(error))
+            return
+        if order is not None:
+            self.order = order
+            super().accept()
+
+    def _browse(self) -> None:
+        name = Path(self.name.text() or self.order.output)
+        sac = [("SAC files, in a folder", "*")] * (self._document.data.format == "SAC")
+        if found := ask.file_to_save(self, "Export to", name, (*FORMATS, *sac), confirm=False):
+            self.name.setText(str(found))
+
+    def _read(self) -> Order:
+        document, typed = self._document, Path(self.name.text().strip()).expanduser()
+        if not typed.name:
+            raise TaupaintError("Name a file to write.")
+        output, data = ask.folder() / typed, document.data
+        gathers: tuple[int, ...] | None = None
+        if self.which.currentIndex() == 1:
+            gathers = (document.view.gather,)
+        elif self.which.currentIndex() == 2:
+            low, high = sorted(box.value or 0.0 for box in (self.first, self.last))
+            gathers = tuple(np.flatnonzero((data.keys >= low) & (data.keys <= high)).tolist())
+            if not gathers:
+                raise TaupaintError(f"There is no {data.key_name} from {low:.10g} to {high:.10g}.")
+        stem = output.stem.removesuffix("_filtered")
+        removed = output.with_stem(f"{stem}_removed") if self.removed.isChecked() else None
+        corrected = output.with_stem(f"{stem}_nmo") if self.corrected.isChecked() else None
+        return Order(output, removed, corrected, gathers)
+
+    def _confirmed(self, order: Order) -> Order | None:
+        document = self._document
+        targets = [path for path in (order.output, order.removed, order.corrected) if path]
+        for target in targets:
+            files.require_not_input(target, document.data.paths)
+        if there := [path.name for path in targets if path.exists()]:
+            heading = f"Replace {counted(len(there), 'file')}?"
+            if ask.choose(self, heading, "\n".join(there), "&Replace") is None:
+                return None
+        options = {"removed": order.removed, "corrected": order.corrected, "gathers": order.gathers}
+        if not batch.can_resume(document.complete_recipe, document.data, order.output, **options):  # type: ignore[arg-type]
+            return order
+        heading, text = "This export was begun before.", "It can go on from where it stopped."
+        answer = ask.choose(self, heading, text, "&Resume", "&Start again")
+        return replace(order, resume=answer == "&Resume") if answer else None

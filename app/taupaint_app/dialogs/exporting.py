@@ -1,0 +1,107 @@
+"""Export: the recipe run over the data, as `taupaint run` does it, and the panel on show."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QDialog, QWidget
+
+from taupaint import TaupaintError, batch, write_panel
+from taupaint.io.dataset import counted
+from taupaint_app.dialogs import ask, saving
+from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, Order
+from taupaint_app.document.filtering import Filtering
+from taupaint_app.document.worker import Worker
+
+_LISTED = 8
+
+
+class Exporter(QObject):
+    """The window stays usable while it runs; later edits do not reach a run that has begun."""
+
+    def __init__(self, window: QWidget, filtering: Filtering) -> None:
+        super().__init__(window)
+        self._window, self._filtering, self._document = window, filtering, filtering.document
+        self._last: Order | None = None
+        self.worker = Worker(self)
+        self.worker.produced.connect(self._report)
+        self.worker.failed.connect(self._refuse)
+        self._document.opened.connect(self._forget)
+
+    def export(self) -> None:
+        dialog = ExportDialog(self._window, self._document, self._last)
+        accepted, order = dialog.exec() == QDialog.DialogCode.Accepted, dialog.order
+        dialog.deleteLater()
+        if accepted:
+            self.run(order)
+
+    def run(self, order: Order) -> None:
+        document, self._last = self._document, order
+        recipe, data = document.complete_recipe, document.data
+        inputs = [document.path] if document.path else []
+
+        def job() -> Iterator[tuple[str, list[str]]]:
+            report = batch.run(
+                recipe,
+                data,
+                order.output,
+                removed=order.removed,
+                corrected=order.corrected,
+                gathers=order.gathers,
+                resume=order.resume,
+                inputs=inputs,
+            )
+            failed = [
+                f"{data.key_name} {each.key:.10g} was passed through unchanged: {each.failure}"
+                for each in report.failures
+            ]
+            more = [f"The record beside the output lists all {len(failed)}."] * (
+                len(failed) > _LISTED
+            )
+            done = f"Exported {counted(len(report.figures), 'gather')} to {order.output.name}"
+            yield done, [*failed[:_LISTED], *more, *report.notes]
+
+        self.worker.submit(job)
+
+    def stop(self) -> None:
+        self.worker.stop()
+        self._document.said.emit("Export stopped. Export under the same name to resume it.")
+
+    def export_panel(self) -> None:
+        document, frame = self._document, self._filtering.frame
+        suggested = saving.suggested_name(document, "_panel.npz")
+        if frame is None or (done := frame.done) is None:
+            return
+        if (
+            target := ask.file_to_save(self._window, "Export the panel", suggested, FORMATS)
+        ) is None:
+            return
+        axis, inputs, key = frame.request.axes[0], document.data.paths, document.key
+        # The second side of a split spread goes beside the first.
+        targets: list[Path] = [target, target.with_stem(f"{target.stem}_negative")]
+
+        def job() -> Iterator[tuple[str, list[str]]]:
+            notes = []
+            for panel, name in zip(done.panels, targets, strict=False):
+                p = axis.scale * panel.p
+                notes += write_panel(name, panel.values, panel.tau, p, axis.unit, key, inputs)
+            names = " and ".join(name.name for name in targets[: len(done.panels)])
+            yield f"Exported the panel to {names}", list(dict.fromkeys(notes))
+
+        if len(done.panels) == 1 or not targets[1].exists() or self._may_replace(targets[1]):
+            self.worker.submit(job)
+
+    def _may_replace(self, path: Path) -> bool:
+        text = "The panel of the negative offsets goes there."
+        return ask.choose(self._window, f"Replace {path.name}?", text, "&Replace") is not None
+
+    def _forget(self) -> None:
+        self._last = None
+
+    def _report(self, report: tuple[str, list[str]]) -> None:
+        self._document.said.emit(report[0])
+        if report[1]:
+            ask.tell(self._window, f"{report[0]}.", "\n\n".join(report[1]), warning=False)
+
+    def _refuse(self, error: TaupaintError) -> None:
+        ask.tell(self._window, "The export did not finish. Your work is still here.", error)

@@ -1,0 +1,56 @@
+"""Starting the application."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+import taupaint
+from taupaint import ReadOptions, TaupaintError
+from taupaint_app import warming
+from taupaint_app.document import preferences
+from taupaint_app.theme import application_icon, theme
+from taupaint_app.window import Window
+
+
+def application() -> QApplication:
+    """The one application, made and styled on the first call."""
+    found = QApplication.instance()
+    made = found if isinstance(found, QApplication) else QApplication(["taupaint"])
+    if made.applicationName() != "TauPaint":
+        made.setApplicationName("TauPaint")
+        made.setApplicationVersion(taupaint.__version__)
+        made.setDesktopFileName("taupaint")
+        made.setWindowIcon(application_icon())
+        chosen = preferences.recall("theme", str)
+        theme.apply(chosen if chosen in ("light", "dark") else "system")
+        # Python's own collector could destroy Qt objects from a worker's thread.
+        made.setProperty("collector", GarbageCollector())
+        # Or a worker's Python code would hold up the mouse for 5 ms at a time.
+        sys.setswitchinterval(0.0005)
+    return made
+
+
+def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = None) -> int:
+    """Show the window, on some data or a recipe if given, until it is closed."""
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        raise TaupaintError(
+            "There is no display to open a window on. Use a desktop or ssh -X; the commands "
+            "info, run and figure need none."
+        )
+    made = application()
+    signal.signal(signal.SIGINT, lambda *_: made.closeAllWindows())
+    window = Window()
+    window.show()
+    if paths:
+        QTimer.singleShot(0, window, lambda: window.opener.open(paths, options))
+    else:
+        threading.Thread(target=warming.warm, name="taupaint-warming", daemon=True).start()
+    return made.exec()

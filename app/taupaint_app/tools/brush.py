@@ -1,0 +1,64 @@
+"""The brush and the eraser."""
+
+import numpy as np
+
+from taupaint import Stroke
+from taupaint_app.document import edits
+from taupaint_app.document.document import Document
+from taupaint_app.tools.toolbox import Toolbox
+from taupaint_app.views.panel_view import PanelView
+from taupaint_app.views.pointer import Pointer, Tool
+
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 49))
+# In pixels. Closer points would only lengthen the recipe.
+_LEAST_MOVE = 1.5
+
+
+class Brush(Tool):
+    """Round on the screen, whatever the zoom. Shift swaps painting and erasing."""
+
+    def __init__(self, view: PanelView, document: Document, toolbox: Toolbox, erase: bool) -> None:
+        self._view, self._document, self._toolbox, self._erase = view, document, toolbox, erase
+        self._outline = view.curve("#ffffff", 1.2)
+        self._stroke: Stroke | None = None
+        self._last: Pointer | None = None
+        self._over: Pointer | None = None
+
+    def press(self, at: Pointer) -> None:
+        size = self._toolbox.radius
+        radius = size * at.dy, abs(size * at.dx / self._view.p_scale)
+        self._paint(Stroke((self._view.point(at),), radius, self._erase != at.shift), at)
+
+    def drag(self, at: Pointer) -> None:
+        self.hover(at)
+        stroke, last = self._stroke, self._last
+        if stroke and last and at.pixels_to(last.x, last.y) >= _LEAST_MOVE:
+            self._paint(stroke.replace(points=(*stroke.points, self._view.point(at))), at)
+
+    def release(self, at: Pointer) -> None:
+        if stroke := self._stroke:
+            self._stroke = None
+            self._document.commit("Erase" if stroke.erase else "Brush stroke")
+
+    def hover(self, at: Pointer | None) -> None:
+        self._over = at
+        if at is None:
+            self._outline.setData([], [])
+        else:
+            ring = self._toolbox.radius * _CIRCLE
+            self._outline.setData(at.x + at.dx * ring.real, at.y + at.dy * ring.imag)
+
+    def refresh(self) -> None:
+        if not self._document.previewing:
+            self._stroke = None
+            self.hover(self._over)
+
+    def abandon(self) -> None:
+        self.hover(None)
+        if self._stroke:
+            self._stroke = None
+            self._document.abandon()
+
+    def _paint(self, stroke: Stroke, at: Pointer) -> None:
+        self._stroke, self._last = stroke, at
+        self._document.preview(edits.with_shape(self._document, stroke))

@@ -1,0 +1,215 @@
+"""The main window, which only assembles."""
+
+from functools import partial
+from pathlib import Path
+from typing import TypeVar, cast
+
+from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+
+from taupaint import Invert
+from taupaint_app import availability
+from taupaint_app.bars import StatusBar, ToolBar
+from taupaint_app.commands import Command, Commands
+from taupaint_app.controls.navigator import LineStrip
+from taupaint_app.dialogs import ask, help, pictures, saving, velocities
+from taupaint_app.dialogs.exporting import Exporter
+from taupaint_app.dialogs.opening import Opener
+from taupaint_app.document import edits, preferences
+from taupaint_app.document.worker import Worker
+from taupaint_app.theme import theme
+from taupaint_app.welcome import Welcome
+from taupaint_app.workspaces import WORKSPACES
+from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.filter import FilterWorkspace
+from taupaint_app.workspaces.velocity import VelocityWorkspace
+
+AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
+
+_TABS = [
+    Command(kind.name, f"&{kind.name}", kind.tip, f"Ctrl+{number}", group="workspace")
+    for number, kind in enumerate(WORKSPACES, 1)
+]
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__(acceptDrops=True)
+        self.desk = Desk(self)
+        self.document, self.filtering = self.desk.document, self.desk.filtering
+        self.opener, self.exporter = Opener(self, self.document), Exporter(self, self.filtering)
+        self.commands = Commands(self, self.menuBar(), _TABS)
+        self.tools = ToolBar(self.desk, self.commands, [tab.name for tab in _TABS])
+        self.status = StatusBar(self.desk, self.commands)
+        self.welcome = Welcome(self.opener, [])
+        self.strip = LineStrip(self.document)
+        self.workspace: Workspace | None = None
+        self._workspaces: dict[type[Workspace], Workspace] = {}
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self.setCentralWidget(middle := QWidget())
+        column = QVBoxLayout(middle)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.strip)
+        column.addWidget(self._pages)
+        self.addToolBar(self.tools)
+        self.setStatusBar(self.status)
+        self._connect()
+        self._bind()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)))
+        if (geometry := preferences.recall("layout/window", QByteArray)) is not None:
+            self.restoreGeometry(geometry)
+        self._refresh()
+
+    def workspace_of(self, kind: type[AnyWorkspace]) -> AnyWorkspace:
+        """A workspace is built when it is first wanted."""
+        if kind not in self._workspaces:
+            made = self._workspaces[kind] = kind(self.desk)
+            made.sidebar.setHidden(self.commands["present"].isChecked())
+            self._pages.addWidget(made)
+        return cast(AnyWorkspace, self._workspaces[kind])
+
+    def _connect(self) -> None:
+        document, filtering, work = self.document, self.filtering, self.status.work
+        work.watch(self.opener.worker)
+        work.watch(filtering.worker, filtering.stop, lambda: filtering.working)
+        self.status.export.watch(self.exporter.worker, self.exporter.stop)
+        self.desk.enlisted.connect(lambda pair: work.watch(*pair))
+        document.refused.connect(partial(ask.tell, self, "The data could not be read."))
+        for signal in (
+            document.changed,
+            filtering.changed,
+            self.desk.toolbox.changed,
+            self.exporter.worker.busy_changed,
+        ):
+            signal.connect(self._refresh)
+        self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
+
+    def _bind(self) -> None:
+        document, commands, toolbox = self.document, self.commands, self.desk.toolbox
+        commands.bind(
+            open=self.opener.browse,
+            open_folder=self.opener.browse_folder,
+            example=self.opener.example,
+            details=self.opener.details,
+            save=lambda: saving.save(self, document),
+            save_as=lambda: saving.save(self, document, rename=True),
+            export=self.exporter.export,
+            process=self.exporter.export,
+            export_panel=self.exporter.export_panel,
+            save_picture=lambda: pictures.save(self._shown.plots, document),
+            copy_picture=lambda: pictures.copy(self._shown.plots, document),
+            import_velocities=lambda: velocities.read(self, document),
+            export_velocities=lambda: velocities.write(self, document),
+            close=self.close,
+            quit=QApplication.closeAllWindows,
+            undo=document.undo,
+            redo=document.redo,
+            abandon=lambda: self._shown.abandon(),
+            smaller=lambda: toolbox.grow(-1),
+            larger=lambda: toolbox.grow(1),
+            invert=lambda: document.edit("Invert the mask", edits.with_shape(document, Invert())),
+            clear=lambda: document.edit("Clear the mask", edits.with_shapes(document, ())),
+            previous=lambda: document.go_to(document.view.gather - 1),
+            next=lambda: document.go_to(document.view.gather + 1),
+            fit=lambda: [plot.fit() for plot in self._shown.plots],
+            flip=lambda: self.workspace_of(FilterWorkspace).flip(commands["flip"].isChecked()),
+            present=self._present,
+            autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),
+            demultiple=lambda: edits.mask_from_picks(document),
+            stop=lambda: (
+                self.status.work if self.status.export.isHidden() else self.status.export
+            ).stop(),
+            shortcuts=lambda: help.show_shortcuts(self, commands.table),
+            about=lambda: help.show_about(self),
+        )
+        for group, act in (
+            ("tool", self._choose_tool),
+            ("workspace", lambda name: document.look(workspace=name)),
+            (
+                "style",
+                lambda name: document.look(display=document.view.display.replace(style=name)),
+            ),
+            ("theme", self._choose_theme),
+        ):
+            commands.bind(**{name: partial(act, name) for name in commands.named(group)})
+        chosen = preferences.recall("theme", str)
+        commands[chosen if chosen in commands.named("theme") else "system"].setChecked(True)
+
+    @property
+    def _shown(self) -> Workspace:
+        assert self.workspace is not None
+        return self.workspace
+
+    def _refresh(self) -> None:
+        document = self.document
+        if document.previewing:
+            self.commands.excuse("undo", "")
+            return
+        if document.is_open:
+            named = [kind for kind in WORKSPACES if kind.name == document.view.workspace]
+            self._show(self.workspace_of(named[0] if named else FilterWorkspace))
+        self.tools.setVisible(document.is_open)
+        availability.update(self.commands, self.desk, self.workspace, self.exporter.worker.busy)
+        names = [document.path.name] if document.path else []
+        title = " – ".join([*names, document.data.name]) if document.is_open else ""
+        self.setWindowTitle(
+            f"{title.replace('[*]', '[*][*]')}[*] – TauPaint" if title else "TauPaint"
+        )
+        self.setWindowModified(document.is_open and document.modified)
+
+    def _show(self, workspace: Workspace) -> None:
+        if workspace is not (before := self.workspace):
+            self.workspace = workspace
+            if before is not None:
+                before.activate(False)
+            self._pages.setCurrentWidget(workspace)
+            workspace.activate(True)
+            for plot in workspace.plots[:1]:
+                plot.setFocus()
+
+    def _choose_tool(self, name: str) -> None:
+        self.desk.toolbox.choose(name)
+        self.status.say(self.commands[name].toolTip())
+
+    def _choose_theme(self, name: str) -> None:
+        preferences.remember("theme", name)
+        theme.apply(name)
+
+    def _present(self) -> None:
+        presenting = self.commands["present"].isChecked()
+        for workspace in self._workspaces.values():
+            workspace.sidebar.setHidden(presenting)
+        theme.apply(large=presenting)
+
+    def _list_recent(self) -> None:
+        menu, recent = self.commands.menus["Open recent"], preferences.recent_files()
+        menu.clear()
+        for path in recent:
+            menu.addAction(str(path).replace("&", "&&"), partial(self.opener.open, [path]))
+        if not recent:
+            menu.addAction("Nothing has been opened yet").setEnabled(False)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # A question asked before the drop ends would hold up the program that it came from.
+        QTimer.singleShot(0, self, partial(self.opener.open, paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        heading, text = "An export is running.", "If you stop it, it can be resumed later."
+        waits = self.exporter.worker.busy and not ask.choose(self, heading, text, "&Stop it")
+        if waits or not saving.may_drop(self, self.document):
+            event.ignore()
+            return
+        preferences.remember("layout/window", self.saveGeometry())
+        if self.commands["present"].isChecked():
+            theme.apply(large=False)
+        self.exporter.worker.close(None)
+        for worker in self.findChildren(Worker):
+            worker.close()

@@ -1,0 +1,7 @@
+"""The window's workspaces. A new one is a file here and a name in `WORKSPACES`."""
+
+from taupaint_app.workspaces.base import Workspace
+from taupaint_app.workspaces.filter import FilterWorkspace
+from taupaint_app.workspaces.velocity import VelocityWorkspace
+
+WORKSPACES: tuple[type[Workspace], ...] = (VelocityWorkspace, FilterWorkspace)

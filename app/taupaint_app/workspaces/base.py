@@ -1,0 +1,190 @@
+"""What every workspace is: a side bar and some plots, kept up to date while they are on show."""
+
+from collections.abc import Callable
+from typing import ClassVar, TypeVar
+
+from PySide6.QtCore import QByteArray, QObject, Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
+
+from taupaint_app.controls.banner import Banner
+from taupaint_app.controls.section import Sidebar
+from taupaint_app.dialogs import pictures
+from taupaint_app.document import preferences
+from taupaint_app.document.document import Document
+from taupaint_app.document.filtering import Filtering
+from taupaint_app.document.worker import Worker
+from taupaint_app.tools.toolbox import Toolbox
+from taupaint_app.views import raster
+from taupaint_app.views.plot import Plot
+from taupaint_app.views.pointer import Pointer
+from taupaint_app.views.span import Span
+
+AnyPlot = TypeVar("AnyPlot", bound=Plot)
+
+
+class Desk(QObject):
+    """What the workspaces of one window share. `readout` goes to the status bar.
+
+    A worker that is `enlisted` has its progress shown, and is closed with the window.
+    """
+
+    readout = Signal(str)
+    enlisted = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(self)
+        self.filtering = Filtering(self.document, raster.warm)
+        self.toolbox = Toolbox(self)
+        self.times = Span(self)
+        self.document.opened.connect(self._restore_times)
+        self.times.changed.connect(self._note_times)
+
+    def _restore_times(self) -> None:
+        document = self.document
+        zoomed, times = document.view.times, document.gather.times
+        self.times.cover(float(times[0]), float(times[-1]))
+        self.times.show(zoomed)
+
+    def _note_times(self) -> None:
+        # Nothing is computed from it, so nobody needs telling.
+        self.document.view = self.document.view.replace(times=self.times.zoomed)
+
+
+class Workspace(QWidget):
+    """A subclass calls `assemble`, and draws in `refresh`. `tools` are the commands it has use for."""
+
+    name: ClassVar[str]
+    tip: ClassVar[str]
+    tools: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk, self.document, self.filtering = desk, desk.document, desk.filtering
+        self.active = False
+        self.problem: str | None = None
+        self.banner = Banner(self.document.undo, self.retry)
+        self.sidebar = Sidebar()
+        self.workers: list[Worker] = []
+        self._plots: list[Plot] = []
+        self.document.changed.connect(self.catch_up)
+        self.document.opened.connect(self._reopen)
+        self.filtering.changed.connect(self.catch_up)
+
+    @property
+    def plots(self) -> list[Plot]:
+        """Those on show."""
+        return [plot for plot in self._plots if plot.isVisibleTo(self)]
+
+    @property
+    def needs_frame(self) -> bool:
+        """Whether the pass on show should be computed."""
+        return True
+
+    @property
+    def idle(self) -> bool:
+        """Whether the plots show all that they are going to."""
+        busy = self.document.reader.busy or any(worker.busy for worker in self.workers)
+        return not busy and not (self.needs_frame and self.filtering.working)
+
+    def add_plot(self, plot: AnyPlot) -> AnyPlot:
+        """Have a plot read out, fitted and printed with the others."""
+
+        def read_out(at: Pointer | None) -> None:
+            self.desk.readout.emit(plot.readout(at) if at else "")
+
+        plot.hovered.connect(read_out)
+        pictures.offer(plot, self.document)
+        self._plots.append(plot)
+        return plot
+
+    def add_worker(
+        self, take: Callable[..., None], stop: Callable[[], None] | None = None
+    ) -> Worker:
+        """A worker whose products go to `take`, and whose refusals become the `problem`."""
+        worker = Worker(self)
+        worker.produced.connect(take)
+        worker.failed.connect(self.fail)
+
+        def stopped() -> None:
+            worker.stop()
+            self.fail("Stopped.")
+
+        self.workers.append(worker)
+        self.desk.enlisted.emit((worker, stop or stopped))
+        return worker
+
+    def side_by_side(self, *plots: Plot, shares: tuple[int, ...] = ()) -> QSplitter:
+        """Plots on one time axis, in a splitter that remembers how it was left."""
+        splitter, name = QSplitter(childrenCollapsible=False), f"layout/{self.name}"
+        for place, plot in enumerate(plots):
+            splitter.addWidget(plot)
+            plot.number_y(place == 0)
+        splitter.setSizes([10 * share for share in shares or [100] * len(plots)])
+        if (state := preferences.recall(name, QByteArray)) is not None:
+            splitter.restoreState(state)
+        splitter.splitterMoved.connect(lambda: preferences.remember(name, splitter.saveState()))
+        return splitter
+
+    def assemble(self, sidebar: Sidebar, stage: QWidget) -> None:
+        self.sidebar = sidebar
+        right = QWidget()
+        column = QVBoxLayout(right)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(stage, 1)
+        outer = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
+        outer.setProperty("role", "outer")
+        outer.addWidget(sidebar)
+        outer.addWidget(right)
+        outer.setStretchFactor(1, 1)
+        outer.setSizes([sidebar.minimumWidth(), 10_000])
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(outer)
+
+    def activate(self, active: bool) -> None:
+        self.active = active
+        self.abandon()
+        self.catch_up()
+
+    def abandon(self) -> None:
+        for plot in self._plots:
+            plot.abandon()
+
+    def catch_up(self) -> None:
+        if not (self.active and self.document.is_open):
+            return
+        self.filtering.want(self.needs_frame)
+        self.refresh()
+        if not self.document.previewing:
+            self.sidebar.refresh()
+        problem = self.problem or (self.filtering.problem if self.needs_frame else None)
+        self.banner.say(problem, bool(self.document.history.done))
+
+    def refresh(self) -> None:
+        """Ask for what the document now needs, and draw what has come."""
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Drop what has been computed: other data is open, or the user wants another try."""
+
+    def fail(self, error: object) -> None:
+        self.problem = str(error)
+        self.catch_up()
+
+    def retry(self) -> None:
+        self.problem = None
+        self.forget()
+        self.filtering.retry()
+        self.catch_up()
+
+    def _reopen(self) -> None:
+        self.problem = None
+        self.abandon()
+        for worker in self.workers:
+            worker.stop()
+        for plot in self._plots:
+            plot.xs.show(None)
+        self.forget()

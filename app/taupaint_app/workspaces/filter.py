@@ -1,0 +1,178 @@
+"""The Filter workspace: paint on the panel, and watch the gather follow."""
+
+import numpy as np
+
+from taupaint import Gain, Hyperbolic
+from taupaint.settings import Control
+from taupaint_app.controls.display import DisplaySection
+from taupaint_app.controls.form import Rows
+from taupaint_app.controls.inversion import InversionSection
+from taupaint_app.controls.masking import MaskSection
+from taupaint_app.controls.output import OutputSection
+from taupaint_app.controls.passes import PassesSection
+from taupaint_app.controls.prepare import PrepareSection
+from taupaint_app.controls.section import Sidebar
+from taupaint_app.controls.transform import TransformSection
+from taupaint_app.document.frames import Frame, path_axes
+from taupaint_app.tools.brush import Brush
+from taupaint_app.tools.outlines import BoxTool, LineTool, PolygonTool
+from taupaint_app.tools.picks import SNAP, PickMarks, PickTool
+from taupaint_app.tools.traces import Killer, Tracer
+from taupaint_app.views.gather_view import GatherView
+from taupaint_app.views.panel_view import PanelView
+from taupaint_app.views.pointer import Pointer, Tool
+from taupaint_app.views.span import Span
+from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.guides import Guides
+
+_SIDE = Control("Show the negative side's panel", "Each side has its own panel, under one mask.")
+
+
+class FilterWorkspace(Workspace):
+    name = "Filter"
+    tip = "Paint on the Radon panel and see the filtered gather."
+    tools = ("pan", "brush", "eraser", "polygon", "box", "line", "pick", "kill")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.flipped = self.negative = False
+        document, offsets = self.document, Span(self)
+        self.input, self.filtered, self.removed = self.gathers = [
+            GatherView(title, offsets, desk.times) for title in ("Input", "Filtered", "Removed")
+        ]
+        self.panel = PanelView("Radon panel", y=desk.times)
+        plots = [self.add_plot(each) for each in (self.input, self.panel, *self.gathers[1:])]
+        self.guides = Guides(self.filtering, self.panel, self.gathers)
+        self.picks = PickMarks(self.panel, document)
+        self._killed = self.input.dots("#ff5a3c", "t", 10)
+        self._killed_shown: object = None
+        self._panel_tools: dict[str, Tool] = {
+            "brush": Brush(self.panel, document, desk.toolbox, erase=False),
+            "eraser": Brush(self.panel, document, desk.toolbox, erase=True),
+            "polygon": PolygonTool(self.panel, document),
+            "box": BoxTool(self.panel, document),
+            "line": LineTool(self.panel, document),
+            "pick": PickTool(self.picks, self._peak),
+        }
+        self._tracers = [Tracer(view, self.guides.follow) for view in self.gathers]
+        self._killer = Killer(self.input, document)
+
+        self.passes, self.prepare = PassesSection(document), PrepareSection(document)
+        self.transform = TransformSection(self.filtering)
+        self.inversion = InversionSection(self.filtering)
+        self.masking, self.output = MaskSection(document), OutputSection(document)
+        self.display = DisplaySection(document)
+        self.side = self.display.add(Rows())
+        self.side.add("negative", bool, _SIDE, self._show_side)
+        sections = self.passes, self.prepare, self.transform, self.inversion, self.masking
+        stage = self.side_by_side(*plots, shares=(112, 108, 92, 92))
+        self.assemble(Sidebar(*sections, self.output, self.display), stage)
+        desk.toolbox.changed.connect(self.catch_up)
+
+    def flip(self, flipped: bool) -> None:
+        """Show Filtered in the place of Input, where the eye can catch what changes."""
+        self.flipped = flipped
+        self.catch_up()
+
+    def forget(self) -> None:
+        self.negative = False
+
+    def refresh(self) -> None:
+        frame, stale = self.filtering.frame, self.filtering.stale
+        if frame is None:
+            for plot in self.plots:
+                plot.draw(None, "grey")
+        elif frame.done is None:
+            self._draw_input(frame)
+        else:
+            self._draw_input(frame)
+            self._draw_results(frame)
+        current = frame is not None and frame.request.gather is self.document.gather
+        self.input.mark_stale(stale and not current)
+        for plot in (self.panel, self.filtered, self.removed):
+            plot.mark_stale(stale)
+        self._equip()
+
+    def _draw_input(self, frame: Frame) -> None:
+        request = frame.request
+        flipped = self.flipped and frame.filtered is not None
+        picture = frame.filtered if flipped else frame.input
+        self.input.show_gather(picture, request.gather.unit, request.display, leads=not flipped)
+        shown = [
+            "with gain" * (request.display.gained and request.step.gain != Gain()),
+            "after NMO" * (request.display.corrected and request.step.velocity is not None),
+        ]
+        title = f"Input to pass {request.index + 1}" if request.index else "Input"
+        remark = ", ".join(filter(None, shown))
+        self.input.heading.put(title="Filtered (flipped)" if flipped else title, remark=remark)
+        killed = [trace for key, trace in request.recipe.killed if key == request.gather.key]
+        places = [] if flipped else self.input.places[killed].tolist()
+        if places != self._killed_shown:
+            self._killed_shown, (top, bottom) = places, frame.input.y_range
+            self._killed.setData(places, [top + 0.01 * (bottom - top)] * len(places))
+
+    def _draw_results(self, frame: Frame) -> None:
+        request, done = frame.request, frame.done
+        assert done is not None
+        display, unit, step = request.display, request.gather.unit, request.step
+        side = -1 if self.negative else 0
+        self.panel.show_panel(frame.panels[side], request.axes, display, done.factors[side])
+        self.filtered.show_gather(frame.filtered, unit, display, leads=False)
+        self.removed.show_gather(frame.removed, unit, display, leads=False)
+        self.side.setHidden(len(frame.panels) < 2)
+        self.side.put("negative", self.negative)
+        iterate = done.panels[side].iterate
+        remarks = [
+            ("negative side" if self.negative else "positive side") * (len(frame.panels) > 1),
+            f"iterate {iterate.number}" * (iterate.number < iterate.total and not request.draft),
+        ]
+        self.panel.heading.put(remark=", ".join(filter(None, remarks)))
+        later = sum(each.enabled for each in request.recipe.passes[request.index + 1 :])
+        self.filtered.heading.put(
+            remark="pass switched off"
+            if not step.enabled
+            else f"before {later} more pass{'es' * (later > 1)}"
+            if later
+            else "on new offsets" * (frame.interpolated is not None)
+        )
+        painted = any(mask.shapes for _, mask in step.masks_at(request.gather.key))
+        blank = step.mode == "remove" and not painted
+        self.removed.heading.put(remark="nothing yet: paint on the panel" * blank)
+
+    def _equip(self) -> None:
+        """Hand each plot its tool. The panel takes none until it shows the paths in the recipe."""
+        name, frame, path = self.desk.toolbox.name, self.filtering.frame, self.document.step.path
+        drawn = self.panel.image.picture is not None and frame is not None
+        ready = drawn and frame is not None and self.panel.axes == self._axes()
+        pickable = ready and isinstance(path, Hyperbolic) and self.document.step.velocity is None
+        self.picks.product = self.panel.p_scale
+        self.picks.refresh(pickable)
+        self.panel.use(
+            self._panel_tools.get(name) if (pickable if name == "pick" else ready) else None
+        )
+        if self.panel.tool is not None:
+            self.panel.tool.refresh()
+        for view, tracer in zip(self.gathers, self._tracers, strict=True):
+            killing = name == "kill" and view is self.input and not self.flipped
+            view.use(self._killer if killing else None if name == "pan" else tracer)
+
+    def _axes(self) -> object:
+        document = self.document
+        return path_axes(document.step.path, document.gather, document.view.display)
+
+    def _peak(self, at: Pointer) -> tuple[float, float]:
+        """The strongest point of the panel within snapping distance."""
+        picture = self.panel.image.picture
+        assert picture is not None
+        times = picture.y0 + picture.dy * np.arange(picture.values.shape[1])
+        columns = np.flatnonzero(np.abs(picture.x - at.x) <= SNAP * at.dx)
+        rows = np.flatnonzero(np.abs(times - at.y) <= SNAP * at.dy)
+        box = np.abs(picture.values[np.ix_(columns, rows)])
+        if not box.any():
+            return at.x, at.y
+        column, row = np.unravel_index(box.argmax(), box.shape)
+        return float(picture.x[columns[column]]), float(times[rows[row]])
+
+    def _show_side(self, negative: bool) -> None:
+        self.negative = negative
+        self.catch_up()
