@@ -99,6 +99,8 @@ def test_a_plan_beyond_the_budget_is_refused_with_what_would_fit():
         tp.operator(gather, path, (1, 30))
     memory = float(re.search(r"raise the memory to (\d+) MB", str(refusal.value))[1])
     tolerance = float(re.search(r"raise the tolerance to ([\d.]+\d)", str(refusal.value))[1])
+    top = float(re.search(r"top of the band to ([\d.]+) Hz", str(refusal.value))[1])
+    assert tp.operator(gather, path, (1, top)).nbytes <= 20e6
     assert tp.operator(gather, path.replace(memory=memory), (1, 30)).error < 1e-4
     assert tp.operator(gather, path.replace(tolerance=tolerance), (1, 30)).nbytes <= 20e6
 

@@ -40,10 +40,11 @@ class Plan:
     def __init__(self, domain: Domain, shape: Shape) -> None:
         self.domain, self.shape = domain, shape
         self.bands = parts(len(domain.frequencies), shape.splits)
-        self.butterflies = [
-            Butterfly(replace(domain, frequencies=domain.frequencies[band]), shape)
-            for band in self.bands
-        ]
+        with serial_blas:
+            self.butterflies = [
+                Butterfly(replace(domain, frequencies=domain.frequencies[band]), shape)
+                for band in self.bands
+            ]
 
     def apply(self, spectra: Complexes) -> Floats:
         """`u[p, tau]` from `g[h, f]`."""

@@ -23,6 +23,7 @@ from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
 from taupaint.radon.hyperbolic.scan import ScanOperator, scan_bytes
 from taupaint.radon.hyperbolic.stretch import StretchOperator, stretch_bytes
 from taupaint.radon.hyperbolic.zones import Zoning
+from taupaint.spectrum import round_figures
 
 # The share of the tolerance that the measured error may take. The rest allows for the sampling
 # of the measurement, and for data that are less even than white noise.
@@ -195,6 +196,15 @@ def _butterflies(request: Request, layout: Layout, ceiling: float) -> list[Optio
 _OPTIONS = {"scan": _scans, "stretch": _stretches, "butterfly": _butterflies}
 
 
+def _top_that_fits(request: Request, layout: Layout) -> float | None:
+    band = layout.passband
+    for share in (0.7, 0.5, 0.3, 0.15):
+        top = round_figures(band.low + share * (band.high - band.low))
+        if top > band.low and cheapest(request, request.layout(layout.geometry, (band.low, top))):
+            return top
+    return None
+
+
 def _refusal(request: Request, aim: Request, layout: Layout) -> str:
     options = [one for method in aim.methods for one in _OPTIONS[method](aim, layout, math.inf)]
     ways, cause = [], "cannot be reached"
@@ -210,7 +220,10 @@ def _refusal(request: Request, aim: Request, layout: Layout) -> str:
         ways.append("leave N, q and the sub-bands unset")
     if (scan := scan_bytes(layout, request.tolerance)) <= request.budget:
         ways.append(f"use the scan method, which needs {math.ceil(scan / 1e6)} MB")
-    ways.append("lower the top of the band")
+    if top := _top_that_fits(aim, layout):
+        ways.append(f"lower the top of the band to {top:g} Hz")
+    if not ways:
+        ways.append("use fewer traces or slownesses")
     method = "any method" if len(request.methods) > 1 else f"the {request.methods[0]} method"
     return (
         f"With {method}, a tolerance of {request.tolerance:g} up to {layout.passband.high:g} Hz "

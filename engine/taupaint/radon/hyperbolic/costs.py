@@ -13,15 +13,15 @@ from taupaint.radon.hyperbolic.layout import Layout
 from taupaint.radon.hyperbolic.stretch import FINE_SHARE
 from taupaint.radon.hyperbolic.zones import Zoning
 
-FFT_SAMPLE = 2.5e-9
-LOOKUP = 1.0e-9  # Reading or writing a fine trace at one arrival.
+FFT_SAMPLE = 3.0e-9
+LOOKUP = 1.1e-9  # Reading or writing a fine trace at one arrival.
 BLEND = 0.12e-9  # One sample of one path in the stretch.
-ZONE_PATH = 6e-9  # Starting a path in a zone.
-PANEL_SAMPLE = 5e-9  # Resampling one sample of the panel from u to tau.
-TABLE_ENTRY = 1.0e-9  # Applying one of the butterfly's phase factors.
-SWITCH_ENTRY = 0.5e-9  # One number in its switch's table.
-PRODUCT = 0.035e-9  # A multiply-add in its matrix products.
-BUTTERFLY_STEP = 1e-4  # The calls that make one level.
+ZONE_PATH = 17e-9  # Starting a path in a zone.
+PANEL_SAMPLE = 8.5e-9  # Resampling one sample of the panel from u to tau.
+TABLE_ENTRY = 1.9e-9  # Applying one of the butterfly's phase factors.
+SWITCH_ENTRY = 0.6e-9  # One number in its switch's table.
+PRODUCT = 0.023e-9  # A multiply-add in its matrix products.
+BUTTERFLY_STEP = 0.75e-4  # The calls that make one level.
 
 
 def scan(layout: Layout, tolerance: float) -> float:

@@ -32,7 +32,7 @@ def fine_period(band: Passband, tolerance: float) -> int:
 class FineGrid:
     """`used` samples every `step` seconds from `origin`, which cover the times of `span`.
 
-    `real` is the precision that arrival times need, and `error` the aliasing of white noise.
+    `real` is the precision that arrival times need.
     """
 
     def __init__(self, band: Passband, span: tuple[float, float], tolerance: float) -> None:
@@ -48,8 +48,6 @@ class FineGrid:
         rounding = _SINGLE_ROUNDING * band.high * span[1]
         single = rounding < 0.3 * tolerance and span[1] / self.step < 2**20
         self.real = np.float32 if single else np.float64
-        aliases = sum((cycles / (cycles + n)) ** 4 for n in (-3, -2, -1, 1, 2, 3))
-        self.error = math.sqrt(np.average(aliases, weights=np.abs(band.weights) ** 2))
 
     def refine(self, rows: Floats) -> Floats:
         """Fine traces from samples."""

@@ -5,6 +5,7 @@ import numpy as np
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import for_blocks, kernel
 from taupaint.radon.hyperbolic.base import HyperbolicOperator
+from taupaint.radon.hyperbolic.exact import measured_error
 from taupaint.radon.hyperbolic.fine import (
     FineGrid,
     fine_period,
@@ -35,12 +36,13 @@ class ScanOperator(HyperbolicOperator):
     def __init__(self, layout: Layout, tolerance: float) -> None:
         super().__init__(layout)
         grid = self._grid = FineGrid(layout.passband, (layout.earliest, layout.latest), tolerance)
-        self.error, self.nbytes = grid.error, scan_bytes(layout, tolerance)
+        self.nbytes = scan_bytes(layout, tolerance)
         shift, step = layout.curve.shift, grid.step
         self._base = ((layout.tau * (1 - 1 / shift) - grid.origin) / step).astype(grid.real)
         self._square = np.square(layout.tau / (shift * step)).astype(grid.real)
         moveout = np.square(np.outer(layout.distances, layout.p) / step) / shift
         self._moveout = moveout.astype(grid.real)
+        self.error = measured_error(self)
 
     @property
     def summary(self) -> str:
