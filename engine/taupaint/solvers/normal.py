@@ -76,7 +76,7 @@ class NormalEquations:
             return np.asarray(stacked.T * roots).reshape(1, -1)
 
         joined, target = ((part * roots).reshape(1, -1) for part in (panel, right))
-        _gradients(product, joined, target, penalty.reshape(1, -1), steps)
+        _gradients(product, joined, target, penalty.reshape(1, -1), steps, turns=False)
         panel[:] = joined.reshape(panel.shape) / roots
 
     def _product(self, vectors: Complexes) -> Complexes:
@@ -90,8 +90,12 @@ def _gradients(
     right: Complexes,
     penalty: Floats,
     steps: int,
+    turns: bool = True,
 ) -> None:
-    """Conjugate gradients on each row. `product` may return more columns than it was given."""
+    """Conjugate gradients on each row. `product` may return more columns than it was given.
+
+    `turns` says that `product(i v) = i product(v)`, which a mask in time makes untrue.
+    """
     residual = right - product(panel)[:, : panel.shape[1]] - penalty * panel
     # Real and imaginary parts are treated alike, so the kernel sees rows of twice the length.
     twice = np.repeat(penalty, 2, axis=1)
@@ -102,7 +106,7 @@ def _gradients(
     earlier = np.empty((len(m), steps, m.shape[1]))
     for number in range(steps):
         image = product(direction.view(np.complex128)).view(np.float64)
-        _step(m, r, direction, image, twice, scaling, size, earlier, number)
+        _step(m, r, direction, image, twice, scaling, size, earlier, number, turns)
 
 
 @kernel
@@ -124,6 +128,7 @@ def _step(
     size: Floats,
     earlier: Floats,
     number: int,
+    turns: bool,
 ) -> None:
     """One step, given the direction's `image`. `earlier` keeps the residuals, of unit size."""
     work = np.empty((4, panel.shape[1]))
@@ -141,7 +146,7 @@ def _step(
         for k in range(len(m)):
             m[k] += length * d[k]
             r[k] -= length * a[k]
-        _orthogonalise(r, s, earlier[f, : number + 1], work)
+        _orthogonalise(r, s, earlier[f, : number + 1], work, turns)
         new_size = 0.0
         for k in range(len(m)):
             new_size += r[k] * r[k] * s[k]
@@ -152,7 +157,9 @@ def _step(
 
 
 @kernel
-def _orthogonalise(residual: Floats, scaling: Floats, earlier: Floats, work: Floats) -> None:
+def _orthogonalise(
+    residual: Floats, scaling: Floats, earlier: Floats, work: Floats, turns: bool
+) -> None:
     """Take out of `residual` what rounding has let back in of the `earlier` ones.
 
     At low frequencies a few eigenvalues dwarf the rest, and rounding along them would grow to full
@@ -163,7 +170,7 @@ def _orthogonalise(residual: Floats, scaling: Floats, earlier: Floats, work: Flo
         straight[k] = scaling[k] * residual[k]
     for k in range(len(residual) // 2):
         turned[2 * k], turned[2 * k + 1] = straight[2 * k + 1], -straight[2 * k]
-    work[2:] = 0.0
+    work[2 if turns else 1 :] = 0.0
     for j in range(len(earlier)):
         old, real, imaginary = earlier[j], 0.0, 0.0
         for k in range(len(old)):

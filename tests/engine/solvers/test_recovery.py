@@ -84,7 +84,7 @@ def between_aliased_traces(solver):
 def test_low_frequencies_steer_aliased_ones(kind):
     assert between_aliased_traces(kind(smoothing=0)) < 3
     assert between_aliased_traces(kind(smoothing=0, dealias=True)) > 9
-    assert between_aliased_traces(kind(dealias=True)) > max(between_aliased_traces(kind()), 12)
+    assert between_aliased_traces(kind(dealias=True)) > between_aliased_traces(kind()) > 9
 
 
 def test_sparse_needs_no_steering():
@@ -100,8 +100,8 @@ def test_the_rho_filter_inverts_a_full_spread_but_not_one_with_gaps():
         return score(clean, panel.model().samples)
 
     assert rebuilt(tp.Rho()) > rebuilt(tp.Stack()) + 6
-    gaps = tuple(range(20, 80, 3))
-    assert rebuilt(tp.Rho(), gaps) < rebuilt(tp.Rho()) - 4 < rebuilt(tp.L2(), gaps)
+    gaps = (*range(30, 42), *range(60, 68))
+    assert rebuilt(tp.Rho(), gaps) < min(rebuilt(tp.Rho()) - 4, rebuilt(tp.L2(), gaps))
 
 
 @pytest.mark.parametrize("solver", STACKS[2:], ids=name)
