@@ -17,11 +17,12 @@ _NOTICE = 6000
 
 class ToolBar(QToolBar):
     def __init__(self, desk: Desk, commands: Commands, workspaces: Sequence[str]) -> None:
-        super().__init__("Tools", movable=False, iconSize=QSize(20, 20), objectName="tools")
+        super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self._toolbox = desk.toolbox
         self.key = KeyBox(desk.document)
-        self.radius = QSlider(Qt.Orientation.Horizontal, maximumWidth=80, minimumWidth=50)
+        self.radius = QSlider(Qt.Orientation.Horizontal)
+        self.radius.setFixedWidth(70)
         self.radius.setRange(toolbox.SMALLEST, toolbox.LARGEST)
         self.radius.setToolTip("The size of the brush ([ and ]).")
         self.radius.setAccessibleName("Brush size")

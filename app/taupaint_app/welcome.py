@@ -20,7 +20,8 @@ class Welcome(QScrollArea):
     """`lessons` are links: a text, a tip and what to do."""
 
     def __init__(self, opener: Opener, lessons: Sequence[Link]) -> None:
-        super().__init__(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
         self._opener = opener
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         logo, title = QLabel(), plain_label("TauPaint")
@@ -50,8 +51,8 @@ class Welcome(QScrollArea):
         page.addWidget(plain_label(formats, "note"))
         page.addSpacing(12)
         lists = QHBoxLayout()
-        for each in (self._recent, taught):
-            lists.addWidget(each, 1, Qt.AlignmentFlag.AlignTop)
+        for column in (self._recent, taught):
+            lists.addWidget(column, 1, Qt.AlignmentFlag.AlignTop)
         page.addLayout(lists)
         page.addStretch(3)
         self.setWidget(inside := QWidget())

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar, cast
 
-from PySide6.QtCore import QByteArray, QSize, QTimer
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
@@ -35,7 +35,8 @@ _TABS = [
 
 class Window(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.desk = Desk(self)
         self.document, self.filtering = self.desk.document, self.desk.filtering
         self.opener, self.exporter = Opener(self, self.document), Exporter(self, self.filtering)
@@ -59,6 +60,8 @@ class Window(QMainWindow):
         self._connect()
         self._bind()
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)))
+        if self.height() < 960:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         if (geometry := preferences.recall("layout/window", QByteArray)) is not None:
             self.restoreGeometry(geometry)
         self._refresh()
@@ -114,7 +117,7 @@ class Window(QMainWindow):
             clear=lambda: document.edit("Clear the mask", edits.with_shapes(document, ())),
             previous=lambda: document.go_to(document.view.gather - 1),
             next=lambda: document.go_to(document.view.gather + 1),
-            fit=lambda: [plot.fit() for plot in self._shown.plots],
+            fit=lambda: self._shown.fit(),
             flip=lambda: self.workspace_of(FilterWorkspace).flip(commands["flip"].isChecked()),
             present=self._present,
             autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),

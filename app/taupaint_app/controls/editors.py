@@ -104,7 +104,7 @@ class FlagEditor(Editor):
     def __init__(self, control: Control) -> None:
         self.box = QCheckBox(control.label)
         super().__init__(control, self.box)
-        self.box.clicked.connect(self.edited)
+        self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
 
     def put(self, value: Any, units: Units, automatic: Any = None) -> None:
         self.box.setChecked(bool(value))

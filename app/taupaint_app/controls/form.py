@@ -24,6 +24,7 @@ class Rows(QWidget):
         super().__init__()
         self.editors: dict[str, Editor] = {}
         self.error = Note(role="error")
+        self._hidden: set[QWidget] = set()
         self._rows = QFormLayout()
         self._rows.setSpacing(4)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -54,15 +55,17 @@ class Rows(QWidget):
         widget.setAccessibleName(text)
         self._rows.addRow(label, widget)
 
-    def put(self, name: str, value: Any, units: Units = Units(), automatic: Any = None) -> None:  # noqa: B008
-        self.editors[name].put(value, units, automatic)
+    def put(self, name: str, value: Any, units: Units | None = None, automatic: Any = None) -> None:
+        self.editors[name].put(value, units or Units(), automatic)
 
     def reveal(self, widget: QWidget, shown: bool) -> None:
-        if self._rows.isRowVisible(widget) != shown:
+        if (widget in self._hidden) == shown:
+            self._hidden ^= {widget}
             self._rows.setRowVisible(widget, shown)
 
     def clear(self) -> None:
         self.editors.clear()
+        self._hidden.clear()
         self.error.say("")
         while self._rows.rowCount():
             taken = self._rows.takeRow(0)
@@ -116,11 +119,13 @@ class Form(Rows):
     ) -> None:
         """None hides the form. `automatic` has the values that the settings' Nones stand for."""
         self.setHidden(settings is None)
-        before, shown = self._shown, settings and (settings, units or Units(), automatic)
-        if shown is None or shown == before:
+        if settings is None:
+            return
+        before, shown = self._shown, (settings, units or Units(), automatic)
+        if shown == before:
             return
         if before is None or type(before[0]) is not type(settings):
-            self._build(type(shown[0]))
+            self._build(type(settings))
         self._shown = shown
         self.error.say("")
         self._fill()

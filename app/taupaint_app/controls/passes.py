@@ -1,11 +1,9 @@
 """The list of passes."""
 
-from PySide6.QtWidgets import QCheckBox
-
 from taupaint import Pass
 from taupaint.recipe.defaults import default_pass
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import Chooser, IconButton, excuse, row
+from taupaint_app.controls.widgets import Chooser, IconButton, check_box, excuse, row
 from taupaint_app.document.document import Document
 
 
@@ -16,7 +14,7 @@ class PassesSection(Section):
         self.chosen.setToolTip("The pass on show. Each works on what the one before it leaves.")
         self.chosen.setAccessibleName("Pass")
         self.chosen.activated.connect(lambda index: document.look(step=index))
-        self.on = QCheckBox("On", toolTip="A pass that is off is skipped, but keeps its settings.")
+        self.on = check_box("On", "A pass that is off is skipped, but keeps its settings.")
         self.on.clicked.connect(lambda on: self.change("Switch a pass", enabled=on))
         self.new = IconButton("plus", "Add a pass after this one.", self._add)
         self.earlier = IconButton("arrow-up", "Run this pass earlier.", lambda: self._move(-1))

@@ -25,12 +25,11 @@ class Section(QFrame):
         self.title, self.document = title, document
         self.setProperty("role", "section")
         self._forms: list[Form] = []
-        self.head = QToolButton(text=title, checkable=True)
-        self.head.setProperty("role", "section")
+        self.head = _toggle(title, "section")
         self.head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.head.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.more = QToolButton(text="More…", checkable=True, toolTip="The rarely needed controls.")
-        self.more.setProperty("role", "more")
+        self.more = _toggle("More…", "more")
+        self.more.setToolTip("The rarely needed controls.")
         self._body = QWidget()
         self._column = QVBoxLayout(self._body)
         self._column.setContentsMargins(8, 0, 8, 5)
@@ -96,9 +95,19 @@ class Section(QFrame):
             form.show_rare(shown)
 
 
+def _toggle(text: str, role: str) -> QToolButton:
+    made = QToolButton()
+    made.setText(text)
+    made.setCheckable(True)
+    made.setProperty("role", role)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
+
+
 class Sidebar(QScrollArea):
     def __init__(self, *sections: Section) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.sections = list(sections)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)

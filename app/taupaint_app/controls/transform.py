@@ -43,7 +43,8 @@ class TransformSection(Section):
         self.family.setCurrentIndex(PATHS.index(type(path)))
         self.path.show_settings(path, Units(document.gather.unit, axes[0], path.p_max - path.p_min))
         words = [
-            f"{axis.name} {axis.scale / path.p_max:.0f} to {axis.scale / path.p_min:.0f} {axis.unit}"
+            f"{axis.name} {axis.scale / path.p_max:.0f} to "
+            f"{axis.scale / path.p_min:.0f} {axis.unit}"
             for axis in axes
             if axis.reciprocal and path.p_min > 0 and axis.scale / path.p_max > 10
         ]

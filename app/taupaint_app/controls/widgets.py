@@ -1,10 +1,19 @@
 """Small widgets in the application's style. All their text is plain, never HTML."""
 
+import html
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QToolButton,
+    QWidget,
+)
 
 from taupaint_app.theme import theme
 
@@ -35,13 +44,20 @@ def plain_label(text: str = "", role: str = "") -> QLabel:
 
 def plain_tip(text: str) -> str:
     """`text` as a tooltip in which nothing is taken for markup."""
-    return Qt.convertFromPlainText(text, Qt.WhiteSpaceMode.WhiteSpaceNormal)
+    return f"<p>{html.escape(text)}</p>"
 
 
 def button(text: str, tip: str, act: Callable[[], object], role: str = "") -> QPushButton:
-    made = QPushButton(text.replace("&", "&&"), toolTip=tip, autoDefault=False)
+    made = QPushButton(text.replace("&", "&&"), autoDefault=False)
+    made.setToolTip(tip)
     made.setProperty("role", role)
     made.clicked.connect(lambda: act())
+    return made
+
+
+def check_box(text: str, tip: str) -> QCheckBox:
+    made = QCheckBox(text)
+    made.setToolTip(tip)
     return made
 
 
@@ -65,7 +81,9 @@ def row(*widgets: QWidget) -> QWidget:
 
 class IconButton(QToolButton):
     def __init__(self, icon: str, tip: str, act: Callable[[], object]) -> None:
-        super().__init__(toolTip=tip, accessibleName=tip)
+        super().__init__()
+        self.setToolTip(tip)
+        self.setAccessibleName(tip)
         self._icon = icon
         self.clicked.connect(lambda: act())
         theme.changed.connect(self._restyle)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtWidgets import (
-    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -16,7 +15,7 @@ from PySide6.QtWidgets import (
 from taupaint import TaupaintError, batch, files
 from taupaint.io.dataset import counted
 from taupaint_app.controls.number import NumberBox
-from taupaint_app.controls.widgets import Chooser, Note, button, excuse, plain_label, row
+from taupaint_app.controls.widgets import Chooser, Note, button, check_box, excuse, plain_label, row
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.document.document import Document
 
@@ -39,15 +38,15 @@ class Order:
 
 class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, document: Document, last: Order | None) -> None:
-        super().__init__(parent, windowTitle="Export")
+        super().__init__(parent)
+        self.setWindowTitle("Export")
         self._document, data = document, document.data
         self.order = last or Order(saving.suggested_name(document, f"_filtered{data.suffix}"))
-        self.name = QLineEdit(str(self.order.output), minimumWidth=400)
+        self.name = QLineEdit(str(self.order.output))
+        self.name.setMinimumWidth(400)
         self.name.setToolTip("The ending gives the format: .sgy, .su, .npz or .mat.")
-        self.removed = QCheckBox("What was removed", toolTip="As NAME_removed, beside the output.")
-        self.corrected = QCheckBox(
-            "The output after NMO", toolTip="As NAME_nmo, beside the output."
-        )
+        self.removed = check_box("What was removed", "As NAME_removed, beside the output.")
+        self.corrected = check_box("The output after NMO", "As NAME_nmo, beside the output.")
         self.removed.setChecked(self.order.removed is not None)
         recipe = document.committed
         moved = recipe.picks or any(step.velocity for step in recipe.passes)

@@ -33,7 +33,8 @@ def show_shortcuts(parent: QWidget, menus: Menus) -> None:
         for keys, name, tip in rows:
             cells = f"<b>{escape(keys)}</b>", escape(name), escape(tip)
             lines.append(f"<tr><td>{'</td><td>'.join(cells)}</td></tr>")
-    dialog = QDialog(parent, windowTitle="Keys and mouse")
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Keys and mouse")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     page, buttons = QTextBrowser(), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     page.setHtml(f"<table cellpadding=3>{''.join(lines)}</table>")

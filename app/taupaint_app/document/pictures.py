@@ -77,4 +77,6 @@ def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture
     peak = float(np.abs(values).max())
     high = max(clip_level(values, 100 - (100 - display.clip) / 5), 0.05 * peak)
     first = float(panel.tau[0])
-    return Picture(values, scale * panel.p, first, panel.gather.dt, -high * signed, high, True)
+    return Picture(
+        values, scale * panel.p, first, panel.gather.dt, -high if signed else 0.0, high, True
+    )

@@ -59,7 +59,7 @@ class Killer(Tool):
             document.edit(label, edits.with_trace_toggled(document, trace))
 
     def hover(self, at: Pointer | None) -> None:
-        trace = at and self._view.trace_at(at.x)
+        trace = self._view.trace_at(at.x) if at else None
         if trace is None:
             self._line.setData([], [])
         else:

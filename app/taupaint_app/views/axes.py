@@ -85,7 +85,7 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
             self.setHeight(round(2 * line + 12))
         else:
             self.setWidth(round(3.7 * line) if self.numbered else 5)
-        self.picture = None
+        self.resizeEvent()  # Centres the name.
         self.update()
 
     def tickValues(self, low: float, high: float, size: float) -> Any:

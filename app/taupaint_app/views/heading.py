@@ -35,9 +35,10 @@ class Heading(pg.GraphicsWidget):  # type: ignore[misc]
 
     def put(self, **parts: object) -> None:
         """Change `title`, `remark`, `bar`, or the `warning` that takes the remark's place."""
-        if any(getattr(self, name) != value for name, value in parts.items()):
-            vars(self).update(parts)
-            self.update()
+        for name, value in parts.items():
+            if getattr(self, name) != value:
+                setattr(self, name, value)
+                self.update()
 
     def restyle(self, lines: int) -> None:
         self.setFixedHeight(lines * round(QFontMetricsF(QApplication.font()).height()) + 8)

@@ -58,8 +58,8 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
             or painter.device().devicePixelRatioF()
         )
         (left, right), (top, bottom) = self._box.viewRange()
-        size = (max(round(side * ratio), 1) for side in (area.width(), area.height()))
-        window = raster.Window(left, right, top, bottom, *size, ratio)  # type: ignore[call-arg, arg-type]
+        width, height = (max(round(side * ratio), 1) for side in (area.width(), area.height()))
+        window = raster.Window(left, right, top, bottom, width, height, ratio)
         pixels = self._pixels(self.picture, window)
         image = QImage(pixels.data, window.width, window.height, QImage.Format.Format_RGB32)
         painter.drawImage(area, image if self._box.yInverted() else image.mirrored())

@@ -36,7 +36,8 @@ def save(plots: Sequence[Plot], target: Path, inputs: Sequence[Path] = ()) -> No
     suffix, size, dpi = target.suffix.lower(), _bounds(plots).size(), plots[0].logicalDpiX()
     if suffix not in SUFFIXES:
         raise TaupaintError(
-            f"The name {target.name} does not say which format to draw. End it in .png, .svg or .pdf."
+            f"The name {target.name} does not say which format to draw. "
+            "End it in .png, .svg or .pdf."
         )
     content = QBuffer()
     content.open(QBuffer.OpenModeFlag.WriteOnly)

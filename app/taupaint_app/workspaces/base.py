@@ -52,7 +52,7 @@ class Desk(QObject):
 
 
 class Workspace(QWidget):
-    """A subclass calls `assemble`, and draws in `refresh`. `tools` are the commands it has use for."""
+    """A subclass calls `assemble`, and draws in `refresh`. `tools` are those it uses."""
 
     name: ClassVar[str]
     tip: ClassVar[str]
@@ -148,6 +148,10 @@ class Workspace(QWidget):
         self.active = active
         self.abandon()
         self.catch_up()
+
+    def fit(self) -> None:
+        for plot in self._plots:
+            plot.fit()
 
     def abandon(self) -> None:
         for plot in self._plots:

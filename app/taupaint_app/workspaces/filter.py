@@ -137,7 +137,7 @@ class FilterWorkspace(Workspace):
         )
         painted = any(mask.shapes for _, mask in step.masks_at(request.gather.key))
         blank = step.mode == "remove" and not painted
-        self.removed.heading.put(remark="nothing yet: paint on the panel" * blank)
+        self.removed.heading.put(remark="paint on the panel" * blank)
 
     def _equip(self) -> None:
         """Hand each plot its tool. The panel takes none until it shows the paths in the recipe."""

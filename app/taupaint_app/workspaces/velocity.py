@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from taupaint import Gain, Recipe, Velocity, autopick, progress
+from taupaint import Gain, Gather, Recipe, Velocity, autopick, progress
 from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.velocity import Choices, NmoSection, PicksSection, SemblanceSection
@@ -37,6 +37,7 @@ class VelocityWorkspace(Workspace):
         super().__init__(desk)
         document, offsets = self.document, Span(self)
         self.choices = Choices()
+        self._to_pick: Gather | None = None
         self.gather = self.add_plot(GatherView("Gather", offsets, desk.times))
         self.semblance = self.add_plot(SemblanceView(desk.times))
         self.corrected = self.add_plot(GatherView("After NMO", offsets, desk.times))
@@ -79,7 +80,7 @@ class VelocityWorkspace(Workspace):
         self._scanner = Scanner()
         self._scan_asked: ScanRequest | None = None
         self._nmo_asked: NmoRequest | None = None
-        self._to_pick: object = None
+        self._to_pick = None
         for plot in self._plots:
             plot.draw(None, "grey")
         self._trace.setData([], [])
