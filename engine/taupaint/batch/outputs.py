@@ -2,16 +2,17 @@
 
 import os
 import shutil
-import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from taupaint import files, io, progress
+from taupaint import io, progress
 from taupaint.batch.spool import unpacked
 from taupaint.batch.workfile import WorkFile
+from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.segy.layout import read_at
 from taupaint.io.segy.reader import runs
@@ -55,6 +56,13 @@ class Output(ABC):
     @abstractmethod
     def publish(self, places: Places, changed: bool) -> list[str]:
         """Give the output its name, and return the notes. `places` are positions and sizes."""
+
+    def _give_name(self, complete: Path) -> None:
+        final = beside(self.target, "")
+        with self.file.writing():
+            if final.exists():
+                shutil.copymode(final, complete)
+            complete.replace(final)
 
 
 class CopiedOutput(Output):
@@ -107,12 +115,8 @@ class CopiedOutput(Output):
             # The samples became floats for the sake of changes that never came.
             with io.writing(self.data, self.target) as writer:
                 return writer.notes
-        final = beside(self.target, "")
         self.file.close()
-        with self.file.writing():
-            if final.exists():
-                shutil.copymode(final, self.file.path)
-            self.file.path.replace(final)
+        self._give_name(self.file.path)
         return plan.notes
 
     def _extents(self, index: int) -> Iterator[tuple[int, int, int]]:
@@ -154,17 +158,33 @@ class SpooledOutput(Output):
                 progress.report(f"Writing {self.target.name}", done, len(places))
                 yield index, unpacked(self.file.read(*place))
 
-        return self._convert(self.target, self.indices, gathers())
+        if self.data.format == "SAC":  # A folder of files has its own rules for being replaced.
+            return self._convert(self.target, self.indices, gathers())
+        with self._scratch() as made:
+            notes = self._convert(made, self.indices, gathers())
+            self._give_name(made)
+        return notes
 
     def _rehearse(self, index: int, gather: Gather) -> None:
         """Learn from the first gather, and not after the last, if the format cannot hold them."""
         if len(self.indices) > 1 and not self.target.is_dir():
-            try:
-                with tempfile.TemporaryDirectory(".trial", ".", self.file.path.parent) as folder:
-                    trial = Path(folder) / self.target.name
-                    self._convert(trial, [index], iter([(index, gather)]))
-            except OSError as error:
-                raise files.refusal("write", self.target, error) from error
+            with self._scratch() as trial:
+                self._convert(trial, [index], iter([(index, gather)]))
+
+    @contextmanager
+    def _scratch(self) -> Iterator[Path]:
+        """A stand-in for the target, in a folder of fixed name so that a kill leaves no litter."""
+        folder = self.file.path.with_name(f".{self.file.path.stem}.converting")
+        stand_in = folder / self.target.name
+        shutil.rmtree(folder, ignore_errors=True)
+        try:
+            with self.file.writing():
+                folder.mkdir()
+            yield stand_in
+        except TaupaintError as error:
+            raise TaupaintError(str(error).replace(str(stand_in), str(self.target))) from error
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _convert(
         self, target: Path, indices: Sequence[int], gathers: Iterator[tuple[int, Gather]]

@@ -45,8 +45,8 @@ def run(
     pool.check_workers(jobs, scheduler)
     indices = pool.chosen(data, gathers)
     targets = _targets(output, removed, corrected)
-    plans = {role: io.copy_plan(data, target) for role, target in targets.items()}
     _require_safe(targets.values(), (*data.paths, *inputs), data)
+    plans = {role: io.copy_plan(data, target) for role, target in targets.items()}
     _require_sense(recipe, data, targets)
     moved = {role for role in targets if recipe.regrid is not None and role != "removed"}
     plans |= dict.fromkeys(moved)
