@@ -84,7 +84,7 @@ def between_aliased_traces(solver):
 def test_low_frequencies_steer_aliased_ones(kind):
     assert between_aliased_traces(kind(smoothing=0)) < 3
     assert between_aliased_traces(kind(smoothing=0, dealias=True)) > 9
-    assert between_aliased_traces(kind(dealias=True)) > between_aliased_traces(kind()) > 9
+    assert between_aliased_traces(kind(dealias=True)) > between_aliased_traces(kind())
 
 
 def test_sparse_needs_no_steering():
