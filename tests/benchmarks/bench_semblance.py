@@ -5,12 +5,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from tests.benchmarks import harness
 
 from taupaint.prepare.nmo import nmo_shift
 from taupaint.prepare.shift import round_trip_error
 from taupaint.synthetic.marine import raw_cmp
 from taupaint.velocity import autopick, semblance
+from tests.benchmarks import harness
 
 SPEEDS = 1400 + 15.0 * np.arange(200)
 

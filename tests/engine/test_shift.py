@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.checks import error
 
 from taupaint import Gather, TaupaintError
 from taupaint.cores import one_core
@@ -12,6 +11,7 @@ from taupaint.prepare.nmo import NmoSettings, inverse_nmo, nmo, nmo_shift, stack
 from taupaint.prepare.shift import Shift, round_trip_error
 from taupaint.synthetic.marine import raw_cmp
 from taupaint.velocity import Velocity, VelocityField
+from tests.checks import error
 
 # Steep enough for time to fold over on the far traces.
 VELOCITY = Velocity((0.3, 0.7, 1.5), (1500, 2000, 2400))

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from tests.checks import error
 
 import taupaint as tp
 from taupaint.prepare.nmo import nmo_shift
 from taupaint.prepare.shift import round_trip_error
 from taupaint.velocity import Velocity, autopick, autopick_line, dix, semblance, supergather
+from tests.checks import error
 
 # Read from a plot. At the sea floor the spectrum's ridge lies some 3 % below this figure.
 PRIMARIES = Velocity((0.5, 2.1, 2.55), (1480, 2100, 2380))

@@ -4,7 +4,7 @@ With A the shift and W the weights alpha, A' W A is the identity but for a few d
 edges of what was seen. The ill-conditioned ones all belong to unseen samples, whose sinc tails
 reach the corrected trace. With those tails projected out (P), the eigenvalues of A' W^½ P W^½ A
 on the seen samples lie between about 1/2 and 1, so a fixed Chebyshev polynomial inverts it. Being
-fixed, the inverse is linear; and it cannot amplify what no input trace could have produced.
+fixed, the inverse is linear, but for a limit on the one direction that could amplify noise.
 """
 
 import numpy as np
@@ -74,7 +74,11 @@ class Refinement:
         """Turn the estimate `traces` into those whose shift fits `corrected` best."""
         self._iterate(corrected, traces)
         pull = np.vecdot(self._slow_normal, traces) - np.vecdot(self._slow_shift, corrected)
-        traces += pull[:, None] * self._slow
+        ripple = pull[:, None] * self._slow
+        # A ripple twice as loud as the trace was never in the data: it is noise, blown up.
+        loudest, most = np.abs(ripple).max(axis=1), 2 * np.abs(traces).max(axis=1)
+        share = np.divide(most, loudest, out=np.ones_like(most), where=loudest > most)
+        traces += share[:, None] * ripple
 
     def _iterate(self, corrected: Floats, traces: Floats) -> None:
         work, step = np.empty_like(corrected), np.zeros_like(traces)

@@ -96,7 +96,7 @@ def _separator(lines: list[str]) -> str:
     """The one that splits most lines into numbers. Commas come last: they may be decimal marks."""
 
     def score(separator: str) -> int:
-        rows = (_cells(line, separator) for line in lines[:2000])
+        rows = (_cells(line, separator) for line in lines[:2000] if not line.startswith(_COMMENTS))
         return sum(
             sum(_numeric(cell) and not cell.endswith(",") for cell in cells) >= 2
             and not (separator == " " and any(cell.strip(",") != cell for cell in cells))
@@ -227,8 +227,11 @@ def _numbers(
                 doubtful.append((name, number, text, marks[0]))
             elif marks:
                 votes[marks[-1]] += 1
-    if votes:
-        decimal = max(".,", key=votes.__getitem__)
+    # Under a header's large unit, the mark in 1,250 can only be a decimal one.
+    large = {"time": table.time_unit == "s", "velocity": table.velocity_unit in ("km/s", "kft/s")}
+    hints = Counter(mark for name, _, _, mark in doubtful if large.get(name))
+    if votes or hints:
+        decimal = max(".,", key=(votes or hints).__getitem__)
     else:
         # 1,500 as a velocity means the same either way: 1500 m/s or 1.5 km/s. So does a time.
         marks = [mark for *_, mark in doubtful]
@@ -249,7 +252,7 @@ def _numbers(
         )
         # 1,250 in a column with 500 is no fraction either.
         small |= any(text.isdecimal() and len(text) == 3 for _, text in cells)
-        if marked and small and not votes:
+        if marked and small and not votes and not large.get(name):
             values = [_number(text, ",."[decimal == ","], name, number) for number, text in cells]
             table.notes.append(f"Read the mark in {marked[0][1]} as a thousands mark.")
         numbers[name] = values

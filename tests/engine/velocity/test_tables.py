@@ -1,7 +1,9 @@
+import csv
+import re
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from taupaint import TaupaintError
@@ -37,7 +39,10 @@ FORMS = [
     'cdp,time,velocity\n100,500,"1,480"\n100,"1,250","2,100"\n200,400,"1,500"\n',
     "cdp;time;velocity\n100;500;1,480\n100;1,250;2,100\n200;400;1,500\n",
     "cdp;time;velocity\n100;0,5;1.480\n100;1,25;2.100\n200;0,4;1 500\n",
-    "sunmo <in.su cdp=100,200 \\\n tnmo=500,\n 1250 vnmo=1.48,2.1 \\\n TNMO=400 VNMO=1.5 smute=2 >out\n",
+    'cdp,time (s),velocity\n100,"0,500",1480\n100,"1,250",2100\n200,"0,400",1500\n',
+    "cdp;time (ms);v (km/s)\n100;500;1,480\n100;1.250;2,100\n200;400;1,500\n",
+    "sunmo <in.su cdp=100,200 \\\n tnmo=500,\n 1250 vnmo=1.48,2.1 \\\n"
+    " TNMO=400 VNMO=1.5 smute=2 >out\n",
 ]
 
 
@@ -68,6 +73,12 @@ def test_encodings(read, text, encoding):
 def test_one_function_serves_every_cdp(read):
     assert read("0.5 1480\n1.25 2100\n").at(77) == ONE
     assert read("tnmo=0.5,1.25 vnmo=1480,2100").at(None) == ONE
+
+
+def test_a_stated_unit_decides_what_a_comma_means(read):
+    assert read('time (s),velocity\n"1,250",2100\n').at().times == (1.25,)
+    assert read('time (ms),velocity\n"1,250",2100\n').at().times == (1.25,)
+    assert read("# 12 34\n0.5,1480\n1.25,2100\n").at() == ONE
 
 
 def test_guesses_are_noted_and_doubts_asked_about(read):
@@ -128,6 +139,53 @@ def test_what_is_written_is_read_back_exactly(tmp_path_factory, entries, name):
     field, path = VelocityField(tuple(entries.items())), tmp_path_factory.getbasetemp() / name
     write_velocities(path, field)
     assert read_velocities(path) == field
+    if name.endswith("CSV"):
+        # Nothing that a spreadsheet would take for a formula: fixed words, then plain numbers.
+        header, *rows = csv.reader(path.read_text().splitlines())
+        assert all(cell[0].isalpha() for cell in header)
+        assert all(re.fullmatch(r"-?[0-9.]+(e[+-][0-9]+)?", cell) for row in rows for cell in row)
+
+
+@st.composite
+def saved_tables(draw):
+    """Picks as (cdp, ms, m/s), and one of the ways in which people write them down."""
+
+    def one_of(*choices):
+        return draw(st.sampled_from(choices))
+
+    slow = one_of(100, 1400)
+    places = st.tuples(st.integers(1, 3).map(lambda n: n * slow // 2), st.integers(200, 8000))
+    picks = draw(st.dictionaries(places, st.integers(slow, 4 * slow), min_size=1, max_size=6))
+    separator, decimal, grouped = one_of(",", ";", "\t", " ", ", "), one_of(*".,"), one_of(0, 1)
+    ms, km, style = one_of(0, 1), one_of(0, 1), one_of("", ".3f")
+    header = one_of(None, "plain", "units")
+
+    def cell(number, thousandths):
+        text = format(number / 1000, style) if thousandths else format(number, "," * grouped)
+        text = text if decimal == "." else text.translate(str.maketrans(".,", ",."))
+        return f'"{text}"' if "," in text and "," in separator else text
+
+    rows = [[cell(cdp, 0), cell(t, not ms), cell(v, km)] for (cdp, t), v in picks.items()]
+    if header:
+        units = (" (ms)" if ms else " (s)", " (km/s)" if km else " (m/s)")
+        time, velocity = units if header == "units" else ("", "")
+        order = draw(st.permutations(range(3)))
+        rows = [[row[n] for n in order] for row in [["CDP", "Time" + time, "V" + velocity], *rows]]
+    lines = one_of([], ["Line 7 picks", ""], ["# 12 34"]) + [separator.join(row) for row in rows]
+    return picks, one_of("\n", "\r\n").join(lines).encode(one_of("utf-8", "utf-8-sig", "utf-16"))
+
+
+@settings(max_examples=400)
+@given(saved_tables())
+def test_a_table_is_read_rightly_or_asked_about(read, table):
+    picks, content = table
+    with suppress(AmbiguousUnit):
+        found = {
+            (cdp, round(1000 * time, 6)): value
+            for cdp, function in read(content).functions
+            for time, value in zip(function.times, function.values, strict=True)
+        }
+        assert found == picks
 
 
 PIECES = [
