@@ -20,6 +20,8 @@ _ROWS = 32
 _HEAD_START, _FALLING = 7.0, 0.6
 # The resolution in p, in rows, for which the coupling is tuned.
 _USUAL_BLUR = 3
+# The noise in the mean stack, over the data's RMS, up to which the damping is taken as it is.
+_USUAL_NOISE = 0.007
 
 Fit = Callable[[Floats], Floats]
 
@@ -30,7 +32,8 @@ class Sparse(Damped, frozen=True, tag="sparse"):
     The penalty is `level^2 * log(1 + focus * envelope / level) / focus`, where `level` follows the
     data's RMS. It charges weak energy as the L1 norm would and strong events hardly at all, so
     they keep their amplitudes. Because it sees whole wavelets, all frequencies choose the same few
-    paths, which is what defeats gaps and aliasing.
+    paths, which is what defeats gaps and aliasing. On noisy data the damping is scaled up with the
+    noise, if the paths keep their shape at every tau.
     """
 
     label: ClassVar[str] = "Sparse"
@@ -59,9 +62,22 @@ class Sparse(Damped, frozen=True, tag="sparse"):
     ] = 60
 
     def solve(self, problem: Problem, damping: float) -> Iterator[Iterate]:
-        direct = isinstance(problem.operator, FourierOperator)
-        total = self.iterations if direct else -(-self.iterations // 3)
-        return thin(problem, damping, self.focus, total)
+        if not isinstance(problem.operator, FourierOperator):
+            return thin(problem, damping, self.focus, -(-self.iterations // 3))
+        noisiness = max(_stacked_noise(problem.operator, problem) / _USUAL_NOISE, 1.0)
+        return thin(problem, damping * noisiness, self.focus, self.iterations)
+
+
+def _stacked_noise(operator: FourierOperator, problem: Problem) -> float:
+    """The RMS in the mean stack of what least squares cannot fit within the band.
+
+    It comes from the median, so that a few strong events outside the range of p do not count.
+    """
+    weights, data = problem.weights, operator.data_spectra(problem.samples)
+    stacked = operator.stack(data * weights.astype(np.float32)[:, None])
+    data -= operator.spread(operator.damped_inverse(weights, 0.03)(stacked))
+    deviation = np.median(np.abs(operator.to_samples(data)[problem.samples != 0])) / 0.6745
+    return float(deviation * np.linalg.norm(weights) / weights.sum())
 
 
 def thin(problem: Problem, damping: float, focus: float, total: int) -> Iterator[Iterate]:

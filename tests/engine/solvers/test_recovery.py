@@ -38,6 +38,13 @@ def test_gaps_are_rebuilt(solver, decibels, seed):
     assert score(scene.render(scene.events)[gaps], model[gaps]) >= decibels
 
 
+@pytest.mark.parametrize(("noise", "decibels"), [(0.1, 20), (0.3, 12)])
+def test_sparse_does_not_fit_strong_noise(noise, decibels):
+    scene = cases.separation(2).replace(noise=noise)
+    panel = tp.radon(scene.gather(), MOVEOUTS, tp.Sparse(), (1, 80))
+    assert separated(scene, panel, panel.p[:, None] * 3050**2 > 0.0205) >= decibels
+
+
 @pytest.mark.parametrize("solver", INVERSIONS + STACKS, ids=name)
 def test_scaling_the_data_scales_the_panel_and_nothing_else(solver):
     gather = cases.separation(1).gather()
