@@ -9,6 +9,9 @@ from taupaint.radon.paths import Linear, Parabolic, Path
 from taupaint.recipe.passes import Pass
 from taupaint.spectrum import bandwidth, round_figures
 
+# The strongest of 64 patches of a gather, over the median one.
+_UNEVEN = 10
+
 
 def default_pass(gather: Gather, kind: str = "cmp") -> Pass:
     """Parabolas for a CMP gather and lines for a shot or section (`kind`, as a dataset has it)."""
@@ -36,7 +39,10 @@ def suggested_path(family: type[Path], gather: Gather, apart: bool) -> Path:
 
 def _gain(gather: Gather, dominant: float) -> Gain:
     """Gain only where the amplitudes are so uneven that a few samples would rule the fit."""
-    size = np.abs(gather.live_samples[gather.live_samples != 0])
-    if size.size < 1000 or np.quantile(size, 0.999) < 60 * np.median(size):
+    size = np.abs(gather.live_samples)[np.argsort(gather.offsets)]
+    starts = [np.unique(np.linspace(0, n, 8, endpoint=False).astype(int)) for n in size.shape]
+    peaks = np.maximum.reduceat(np.maximum.reduceat(size, starts[0]), starts[1], axis=1)
+    peaks = peaks[peaks > 1e-6 * peaks.max()]  # Mutes, and the silence of a synthetic, do not count.
+    if not peaks.size or peaks.max() < _UNEVEN * np.median(peaks):
         return Gain()
     return Gain(agc=round_figures(12 / dominant, 1))

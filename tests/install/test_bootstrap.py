@@ -1,0 +1,77 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import system_libraries
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux needs system packages")
+
+
+@pytest.fixture
+def machine(tmp_path, monkeypatch):
+    """A machine whose loader lacks two libraries until its pretend apt-get has been run."""
+    tools, log = tmp_path / "bin", tmp_path / "log"
+    plugins = tmp_path / "lib/python3/site-packages/PySide6/Qt/plugins/platforms"
+    for folder in (tools, plugins):
+        folder.mkdir(parents=True)
+    for name in ("libqxcb.so", "libqoffscreen.so"):
+        (plugins / name).touch()
+    lacking = "libxcb-cursor.so.0 => not found; echo libxcb-shape.so.0 => not found"
+    for name, script in {
+        "ldd": f'[ -e {log} ] || case "$*" in *xcb*) echo {lacking.replace(">", chr(92) + ">")};; esac',
+        "apt-get": f'echo "$@" >> {log}',
+        "sudo": '"$@"',
+    }.items():
+        (tools / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tools / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tools))
+    monkeypatch.delenv("TAUPAINT_INSTALL_LIBRARIES", raising=False)
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    monkeypatch.setattr(system_libraries, "has_font", lambda: True)
+    return tmp_path
+
+
+def test_without_consent_the_command_is_only_printed(machine, capsys):
+    assert not system_libraries.provide(machine, on_screen=True)
+    assert "apt-get install -y libxcb-cursor0 libxcb-shape0" in capsys.readouterr().err
+    assert not (machine / "log").exists()
+
+
+def test_drawing_off_screen_goes_on_without_the_x11_libraries(machine):
+    assert system_libraries.provide(machine, on_screen=False)
+    assert not (machine / "log").exists()
+
+
+def test_with_consent_they_are_installed(machine, monkeypatch):
+    monkeypatch.setenv("TAUPAINT_INSTALL_LIBRARIES", "yes")
+    assert system_libraries.provide(machine, on_screen=True)
+    assert (machine / "log").read_text() == "update\ninstall -y libxcb-cursor0 libxcb-shape0\n"
+
+
+@pytest.mark.parametrize(("typed", "installed"), [("y", True), ("", False), ("no", False)])
+def test_a_terminal_is_asked(machine, monkeypatch, typed, installed):
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    monkeypatch.setattr("builtins.input", lambda _: typed)
+    assert system_libraries.provide(machine, on_screen=True) == installed
+
+
+@pytest.mark.parametrize(
+    ("tool", "package"),
+    [("dnf", "libxcb-cursor.so.0()(64bit)"), ("pacman", "xcb-util-cursor")],
+)
+def test_other_distributions(tool, package):
+    assert system_libraries.package_of("libxcb-cursor.so.0", tool) == package
+
+
+def test_a_folder_of_other_things_is_not_cleared(tmp_path, pytestconfig):
+    (tmp_path / "thesis.txt").write_text("mine")
+    done = subprocess.run(
+        [sys.executable, pytestconfig.rootpath / "installers" / "bootstrap.py", "--version"],
+        env={**os.environ, "TAUPAINT_VENV": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode and "not a Python environment" in done.stderr
+    assert (tmp_path / "thesis.txt").read_text() == "mine"
