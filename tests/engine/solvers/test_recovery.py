@@ -149,3 +149,11 @@ class TestHyperbolas:
     def test_the_exact_inverse_names_a_solver_that_can(self):
         with pytest.raises(tp.TaupaintError, match="L2 or Sparse"):
             tp.radon(self.scene.gather(), self.path, tp.Beylkin())
+
+
+@pytest.mark.parametrize("solver", INVERSIONS[1:], ids=name)
+def test_a_formula_gives_the_panel_of_the_path_that_it_spells(solver):
+    gather, short = SMALL.gather(), solver.replace(iterations=4)
+    formula = tp.Formula(PATH.p_min, PATH.p_max, PATH.count, "p * x^2 + 0 * f")
+    spelt, built_in = (tp.radon(gather, path, short, BAND) for path in (formula, PATH))
+    assert error(spelt.values, built_in.values) < 1e-3
