@@ -69,7 +69,7 @@ def do_the_job(ui, source, folder, strokes):
 def test_on_a_synthetic(ui, tmp_path):
     scene, source = cases.example().replace(noise=0), tmp_path / "synthetic.su"
     tp.write_gathers(source, scene.gather())
-    strokes = [[(380, 1.0), (380, 3.7)], [(520, 1.0), (520, 3.7)]]
+    strokes = [[(300, 1.0), (380, 3.7)], [(520, 1.0), (520, 3.7)]]
     exported = do_the_job(ui, source, tmp_path, strokes)
     assert score(scene.signal(), scene.gather().samples) < 3
     assert score(scene.signal(), exported.samples) > 12

@@ -1,4 +1,4 @@
-"""Paints, saves and exports in a window of whichever TauPaint is installed, in the current folder."""
+"""Paints, saves and exports in the current folder, with whichever TauPaint is installed."""
 
 import numpy as np
 

@@ -18,9 +18,9 @@ def machine(tmp_path, monkeypatch):
         folder.mkdir(parents=True)
     for name in ("libqxcb.so", "libqoffscreen.so"):
         (plugins / name).touch()
-    lacking = "libxcb-cursor.so.0 => not found; echo libxcb-shape.so.0 => not found"
+    lacking = "echo 'libxcb-cursor.so.0 => not found'; echo 'libxcb-shape.so.0 => not found'"
     for name, script in {
-        "ldd": f'[ -e {log} ] || case "$*" in *xcb*) echo {lacking.replace(">", chr(92) + ">")};; esac',
+        "ldd": f'[ -e {log} ] || case "$*" in *xcb*) {lacking};; esac',
         "apt-get": f'echo "$@" >> {log}',
         "sudo": '"$@"',
     }.items():

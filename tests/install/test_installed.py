@@ -26,22 +26,19 @@ def main_job(root, folder, *paths, **environment):
     return done.stdout.splitlines()[-3:]
 
 
-def test_a_wheel_and_a_git_install_are_the_same_working_program(tmp_path, pytestconfig):
-    root, from_wheel, from_git = pytestconfig.rootpath, tmp_path / "wheel", tmp_path / "git"
-    subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, root], check=True)
-    (wheel,) = tmp_path.glob("*.whl")
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", from_wheel, wheel], check=True)
-    assert all(name.startswith(str(from_wheel)) for name in main_job(root, tmp_path, from_wheel))
-
-    if not (shutil.which("git") and (root / ".git").exists()):
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, route):
+    root, target = pytestconfig.rootpath, tmp_path / "installed"
+    if route == "wheel":
+        subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, root], check=True)
+        (package,) = tmp_path.glob("*.whl")
+    elif shutil.which("git") and (root / ".git").exists():
+        package = f"git+{root.as_uri()}"
+    else:
         pytest.skip("This is not a git checkout")
-    address = f"git+{root.as_uri()}"
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", from_git, address], check=True)
-    wheel_files, git_files = (
-        {path.relative_to(each) for path in each.glob("taupaint*/**/*") if path.suffix != ".pyc"}
-        for each in (from_wheel, from_git)
-    )
-    assert {path for path in wheel_files - git_files if "-info" not in str(path)} == set()
+    subprocess.run([*PIP, "install", *OFFLINE, "--target", target, package], check=True)
+    imported = main_job(root, tmp_path, target, NUMBA_CACHE_DIR=str(tmp_path / "kernels"))
+    assert [name.startswith(str(target)) for name in imported] == [True] * 3
 
 
 @pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")

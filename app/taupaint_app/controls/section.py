@@ -3,7 +3,15 @@
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from taupaint_app.controls.editors import Units
 from taupaint_app.controls.form import Form
@@ -34,11 +42,14 @@ class Section(QFrame):
         self._column = QVBoxLayout(self._body)
         self._column.setContentsMargins(8, 0, 8, 5)
         self._column.setSpacing(4)
-        self._column.addWidget(self.more)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 1, 0, 1)
         layout.setSpacing(0)
-        layout.addWidget(self.head)
+        top = QHBoxLayout()
+        top.setContentsMargins(0, 0, 6, 0)
+        top.addWidget(self.head)
+        top.addWidget(self.more)
+        layout.addLayout(top)
         layout.addWidget(self._body)
         remembered = preferences.recall(f"sections/{title}", str)
         self.head.setChecked(remembered == "open" if remembered else not folded)
@@ -53,7 +64,7 @@ class Section(QFrame):
         return Units(self.document.gather.unit)
 
     def add(self, widget: Widget) -> Widget:
-        self._column.insertWidget(self._column.count() - 1, widget)
+        self._column.addWidget(widget)
         if isinstance(widget, Form):
             self._forms.append(widget)
         return widget
@@ -91,6 +102,7 @@ class Section(QFrame):
 
     def _show_rare(self, shown: bool) -> None:
         self.more.setText("Fewer" if shown else "More…")
+        self.head.setChecked(True)
         for form in self._forms:
             form.show_rare(shown)
 

@@ -58,6 +58,7 @@ class Damped(Solver, frozen=True):
             100,
             positive=True,
             high=0.99,
+            when=("rule", "misfit"),
         ),
     ] = 0.2
     noise: Annotated[
@@ -67,6 +68,8 @@ class Damped(Solver, frozen=True):
             "The noise's RMS after gain, when damping is chosen by noise level.",
             positive=True,
             log=True,
+            when=("rule", "noise"),
+            start=0.1,
         ),
     ] = None
 
