@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QLabel, QWidget
 
 from taupaint import TaupaintError, files
 from taupaint_app.theme import theme
@@ -15,15 +16,16 @@ from taupaint_app.views.plot import Plot
 # Printed pixels to one on the screen: about 300 to the inch.
 _RATIO = 3.0
 _MARGIN = 8
+_CAPTION = Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
 SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def as_image(plots: Sequence[Plot]) -> QImage:
+def as_image(plots: Sequence[Plot], captions: Sequence[QLabel] = ()) -> QImage:
     """The plots as they are laid out in their window, on white."""
-    size = _bounds(plots).size() * _RATIO
+    size = _bounds([*plots, *captions]).size() * _RATIO
     image = QImage(size, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(_RATIO)
-    _paint(plots, image)
+    _paint(plots, captions, image)
     image.setDevicePixelRatio(1)
     dots = round(_RATIO * plots[0].logicalDpiX() / 0.0254)
     image.setDotsPerMeterX(dots)
@@ -31,54 +33,69 @@ def as_image(plots: Sequence[Plot]) -> QImage:
     return image
 
 
-def save(plots: Sequence[Plot], target: Path, inputs: Sequence[Path] = ()) -> None:
-    """Write the plots in the format that the name's suffix gives."""
-    suffix, size, dpi = target.suffix.lower(), _bounds(plots).size(), plots[0].logicalDpiX()
-    if suffix not in SUFFIXES:
+def require_format(target: Path) -> None:
+    if target.suffix.lower() not in SUFFIXES:
         raise TaupaintError(
             f"The name {target.name} does not say which format to draw. "
             "End it in .png, .svg or .pdf."
         )
+
+
+def save(
+    plots: Sequence[Plot],
+    target: Path,
+    inputs: Sequence[Path] = (),
+    captions: Sequence[QLabel] = (),
+) -> None:
+    """Write the plots in the format that the name's suffix gives."""
+    require_format(target)
+    suffix, dpi = target.suffix.lower(), plots[0].logicalDpiX()
+    size = _bounds([*plots, *captions]).size()
     content = QBuffer()
     content.open(QBuffer.OpenModeFlag.WriteOnly)
     if suffix == ".png":
-        as_image(plots).save(content, "PNG")  # type: ignore[call-overload]
+        as_image(plots, captions).save(content, "PNG")  # type: ignore[call-overload]
     elif suffix == ".svg":
         drawing = QSvgGenerator()
         drawing.setOutputDevice(content)
         drawing.setSize(size)
         drawing.setViewBox(QRect(QPoint(), size))
         drawing.setResolution(dpi)
-        _paint(plots, drawing)
+        _paint(plots, captions, drawing)
     else:
         page = QPdfWriter(content)
         page.setResolution(dpi)
         page.setPageSize(QPageSize(QSizeF(size) / dpi, QPageSize.Unit.Inch))
         page.setPageMargins(QMarginsF())
-        _paint(plots, page)
+        _paint(plots, captions, page)
     with files.replacing(target, inputs) as partial:
         partial.write_bytes(content.data().data())
 
 
-def _place(plot: Plot) -> QRect:
-    return QRect(plot.mapTo(plot.window(), QPoint()), plot.size())
+def _place(widget: QWidget) -> QRect:
+    return QRect(widget.mapTo(widget.window(), QPoint()), widget.size())
 
 
-def _bounds(plots: Sequence[Plot]) -> QRect:
+def _bounds(widgets: Sequence[QWidget]) -> QRect:
     bounds = QRect()
-    for plot in plots:
-        bounds |= _place(plot)
+    for widget in widgets:
+        bounds |= _place(widget)
     return bounds.adjusted(-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
 
 
-def _paint(plots: Sequence[Plot], device: QPaintDevice) -> None:
-    bounds = _bounds(plots)
+def _paint(plots: Sequence[Plot], captions: Sequence[QLabel], device: QPaintDevice) -> None:
+    bounds = _bounds([*plots, *captions])
     with _for_paper(plots), QPainter(device) as painter:
         painter.fillRect(QRect(QPoint(), bounds.size()), Qt.GlobalColor.white)
         for plot in plots:
             target = QRectF(_place(plot).translated(-bounds.topLeft()))
             plot.scene().prepareForPaint()
             plot.scene().render(painter, target, plot.mapToScene(plot.rect()).boundingRect())
+        painter.setPen(theme.colours.text)
+        for caption in captions:
+            painter.setFont(caption.font())
+            place = _place(caption).translated(-bounds.topLeft())
+            painter.drawText(place, _CAPTION, caption.text())
 
 
 @contextmanager

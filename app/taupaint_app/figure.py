@@ -1,0 +1,149 @@
+"""Pictures drawn with no window: the QC figure of a gather, and a lesson's steps."""
+
+import os
+from collections import deque
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from taupaint import Gain, Gather, Recipe, TaupaintError, io, progress, qc
+from taupaint_app.controls.widgets import plain_label
+from taupaint_app.document.frames import Frame, Framer, Request
+from taupaint_app.launch import application
+from taupaint_app.lessons import LESSONS
+from taupaint_app.lessons.base import filled
+from taupaint_app.lessons.chart_view import ChartView
+from taupaint_app.lessons.charts import Chart, Curve
+from taupaint_app.lessons.staging import scene_of
+from taupaint_app.views import printing
+from taupaint_app.views.gather_view import GatherView
+from taupaint_app.views.panel_view import PanelView
+from taupaint_app.views.plot import Plot
+
+_WIDTH = 1200
+
+
+def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> None:
+    """Input, panel with mask, filtered and removed for each pass on one gather, then spectra."""
+    printing.require_format(target)
+    gather, framer = data[index], Framer()
+    passes = [number for number, step in enumerate(recipe.passes) if step.enabled]
+    if not passes:
+        raise TaupaintError("The recipe has no pass to draw. Switch one on, and save it again.")
+    name = f"{data.name}, {data.key_name} {gather.key:.10g}" if len(data) > 1 else data.name
+    with _Sheet() as sheet:
+        for number in passes:
+            frame = _frame(framer, recipe, gather, number)
+            step, which = frame.request.step, f", pass {number + 1}" * (len(recipe.passes) > 1)
+            sheet.say(
+                f"{name}{which}: {step.path.label}, {step.solver.label}, {step.mode}. "
+                f"Misfit {100 * (frame.misfit or 0):.1f} %, "
+                f"removed {100 * (frame.removed_share or 0):.1f} % of the energy."
+            )
+            sheet.add(_plots(frame), 560 if len(passes) == 1 else 420)
+        sheet.add([ChartView(_spectra(recipe, gather, framer))], 210)
+        sheet.save(target, data.paths)
+
+
+def draw_lesson(name: str, target: Path) -> None:
+    """Each step of a lesson, one below the other, under its title and its claim."""
+    printing.require_format(target)
+    lessons = {lesson.name: lesson for lesson in LESSONS}
+    if name not in lessons:
+        raise TaupaintError(f"There is no lesson {name}. Choose from {', '.join(lessons)}.")
+    lesson = lessons[name]
+    with _Sheet() as sheet:
+        for number, (step, page) in enumerate(zip(lesson.steps, lesson.pages, strict=True)):
+            progress.report("Drawing", number, len(lesson.steps))
+            findings, recipe = step.findings(), step.recipe
+            doubt = "" if findings.holds else " This did not hold here."
+            sheet.say(f"{number + 1}. {page.title}. {filled(page.claim, findings)}{doubt}")
+            for row in findings.charts:
+                sheet.add([ChartView(chart) for chart in row], 120 + 220 // len(findings.charts))
+            if not findings.charts:
+                sheet.add(_plots(_frame(Framer(), recipe, scene_of(recipe).gather(), 0)), 340)
+        sheet.save(target)
+
+
+class _Sheet:
+    """Rows of plots and captions, laid out by a widget that never reaches a screen."""
+
+    def __enter__(self) -> "_Sheet":
+        if QApplication.instance() is None:
+            os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        application()
+        self._page = QWidget()
+        self._page.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        self._column = QVBoxLayout(self._page)
+        self._plots: list[Plot] = []
+        self._captions: list[QLabel] = []
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._page.deleteLater()
+        QApplication.sendPostedEvents(self._page, QEvent.Type.DeferredDelete)
+
+    def say(self, text: str) -> None:
+        self._captions.append(label := plain_label(text, "heading"))
+        label.setFixedSize(_WIDTH, 2 * label.fontMetrics().height())
+        self._column.addWidget(label)
+
+    def add(self, plots: Sequence[Plot], height: int) -> None:
+        self._column.addLayout(row := QHBoxLayout())
+        row.setSpacing(0)
+        for plot in plots:
+            plot.setFixedSize(_WIDTH // len(plots), height)
+            row.addWidget(plot)
+        self._plots += plots
+
+    def save(self, target: Path, inputs: Sequence[Path] = ()) -> None:
+        self._page.resize(self._column.sizeHint())
+        self._page.show()
+        printing.save(self._plots, target, inputs, self._captions)
+
+
+def _frame(framer: Framer, recipe: Recipe, gather: Gather, number: int) -> Frame:
+    frames = framer.frames(Request(recipe, gather, number, recipe.view.display))
+    return deque(filter(None, frames), maxlen=1)[0]
+
+
+def _plots(frame: Frame) -> list[Plot]:
+    request, done = frame.request, frame.done
+    assert done is not None
+    display, plots = request.display, list[Plot]()
+    for title, picture in (
+        ("Input", frame.input),
+        ("Filtered", frame.filtered),
+        ("Removed", frame.removed),
+    ):
+        plots.append(view := GatherView(title))
+        view.show_gather(picture, request.gather.unit, display)
+    gained = display.gained and request.step.gain != Gain()
+    corrected = display.corrected and request.step.velocity is not None
+    remarks = filter(None, ("with gain" * gained, "after NMO" * corrected))
+    plots[0].heading.put(remark=", ".join(remarks))
+    for side, (picture, factors) in enumerate(zip(frame.panels, done.factors, strict=True)):
+        plots.insert(1 + side, panel := PanelView("Radon panel"))
+        panel.show_panel(picture, request.axes, display, factors)
+        if len(frame.panels) > 1:
+            panel.heading.put(remark="negative side" if side else "positive side")
+    for plot in plots:
+        plot.ys.cover(*(request.recipe.view.times or frame.input.y_range))
+    return plots
+
+
+def _spectra(recipe: Recipe, gather: Gather, framer: Framer) -> Chart:
+    result = framer.pipeline.run(recipe, gather)
+    named = {"Input": result.input, "Filtered": result.filtered, "Removed": result.removed}
+    spectra = {name: qc.amplitude_spectrum(each) for name, each in named.items()}
+    top = float(spectra["Input"].amplitudes.max())
+    curves = tuple(
+        Curve(spectrum.frequencies, spectrum.decibels(top), name, number)
+        for number, (name, spectrum) in enumerate(spectra.items())
+    )
+    band = 0.0, 0.5 / gather.dt
+    return Chart(
+        "Spectra", "Frequency (Hz)", "Amplitude (dB)", curves, x_range=band, y_range=(-60, 3)
+    )

@@ -1,0 +1,103 @@
+"""What a lesson is. Nothing here, or in a lesson's own file, needs Qt."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from taupaint import Recipe
+from taupaint.settings import Settings
+from taupaint_app.lessons.charts import Rows
+from taupaint_resources import FOLDER
+
+_FIELD = re.compile(r"\{(\w+)(?::([^}]*))?\}")
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The `numbers` that a step's text quotes, whether its claim `holds`, and its exhibit."""
+
+    holds: bool
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    charts: Rows = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """`recipe` has a synthetic source and a view. `sections` are those of the side bar to open.
+
+    `study` works out the findings from the recipe. A step with `knobs` is shown on the exhibit
+    page, with a control for each of them, and its `study` takes the knobs instead.
+    """
+
+    recipe: Recipe
+    study: Callable[[Any], Findings]
+    sections: tuple[str, ...] = ()
+    knobs: Settings | None = None
+
+    def findings(self, knobs: Settings | None = None) -> Findings:
+        return self.study(knobs or self.knobs or self.recipe)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A step's words, in Markdown with fields such as `{score:.1f}`."""
+
+    title: str
+    body: str
+    invitation: str
+    claim: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """Its words are in `lessons/NAME.md`: a title, a summary, then a section for each step."""
+
+    name: str
+    make_steps: Callable[[], tuple[Step, ...]]
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return self.make_steps()
+
+    @property
+    def title(self) -> str:
+        return self._parts[0][0].removeprefix("# ")
+
+    @property
+    def summary(self) -> str:
+        return self._parts[0][1]
+
+    @property
+    def pages(self) -> tuple[Page, ...]:
+        return tuple(
+            Page(
+                title, "\n\n".join(body), tried.removeprefix("Try: "), claim.removeprefix("Claim: ")
+            )
+            for title, *body, tried, claim in self._parts[1:]
+        )
+
+    @cached_property
+    def _parts(self) -> list[list[str]]:
+        text = (FOLDER / "lessons" / f"{self.name}.md").read_text(encoding="utf-8")
+        return [
+            [" ".join(paragraph.split()) for paragraph in part.strip().split("\n\n")]
+            for part in text.split("\n## ")
+        ]
+
+
+def filled(text: str, findings: Findings | None) -> str:
+    """`text` with its numbers, or with dots in their place while they are being worked out."""
+
+    def number(found: re.Match[str]) -> str:
+        if findings is None:
+            return "…"
+        written = format(findings.numbers[found[1]], found[2] or "g")
+        return re.sub(r"e\+?(-?)0*(\d+)", _power, written).replace("-", "−").replace("%", " %")
+
+    return _FIELD.sub(number, text)
+
+
+def _power(found: re.Match[str]) -> str:
+    return "×10" + (found[1] + found[2]).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
