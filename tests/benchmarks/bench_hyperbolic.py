@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 import taupaint as tp
-from taupaint.radon.hyperbolic.choice import cheapest, new_operator
+from taupaint.radon.hyperbolic.choice import new_operator
 from taupaint.radon.hyperbolic.exact import stack_error
+from taupaint.radon.hyperbolic.options import cheapest
 from taupaint.synthetic import reflectivity
 from taupaint.synthetic.reflectivity import BAND, SLOWNESSES
 from tests.benchmarks import harness

@@ -12,7 +12,7 @@ from taupaint.radon.butterfly.trees import Domain, Orders, Tree
 from taupaint.radon.hyperbolic.exact import stack_error
 from taupaint.radon.paths.hyperbolic import Hyperbolic
 from taupaint.synthetic import reflectivity
-from tests.checks import error
+from tests.checks import dot_test, error
 
 TRAVELTIMES = {
     "linear": lambda tau, p, h: tau + p * h,
@@ -67,6 +67,7 @@ def test_the_papers_cases_reach_its_errors(case, count, boxes, q, limit):
     operator = tp.operator(gather, path, reflectivity.BAND)
     assert operator.summary.startswith(f"Butterfly, N = {boxes}, q = {q}, {q}, {q}, {q}, error ")
     assert stack_error(operator, gather.samples) < limit
+    assert dot_test(operator) < 1e-5
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-3])
@@ -82,6 +83,18 @@ def test_a_large_irregular_gather_meets_the_tolerance(method, tolerance):
     values = operator.adjoint(gather.samples)
     scan = tp.operator(gather, path.replace(method="scan", tolerance=3e-5), reflectivity.BAND)
     assert error(operator.forward(values), scan.forward(values)) < tolerance
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3])
+def test_a_shot_with_no_gain_meets_the_tolerance(tolerance):
+    """Nearly all its energy lies where the butterfly does worst: early, on the nearest traces."""
+    random = np.random.default_rng(3)
+    offsets, times = random.uniform(0, 3000, (80, 1)), 0.004 * np.arange(700)
+    samples = random.standard_normal((80, 700)) / (np.hypot(times, offsets / 1500) + 0.05) ** 2
+    gather, path = tp.Gather(samples, 0.004, offsets[:, 0]), Hyperbolic(1e-4, 7e-4, 60)
+    fast = tp.operator(gather, path.replace(method="butterfly", tolerance=tolerance), (2, 25))
+    scan = tp.operator(gather, path.replace(method="scan", tolerance=3e-5), (2, 25))
+    assert error(fast.adjoint(samples), scan.adjoint(samples)) < tolerance
 
 
 @pytest.mark.parametrize("method", ["butterfly", "stretch", "scan"])

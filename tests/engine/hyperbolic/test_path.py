@@ -8,7 +8,9 @@ import pytest
 from scipy.sparse.linalg import LinearOperator, cg
 
 import taupaint as tp
-from taupaint.radon.hyperbolic.choice import cheapest
+from taupaint.cores import one_core, serial_blas
+from taupaint.radon.hyperbolic.choice import new_operator
+from taupaint.radon.hyperbolic.options import cheapest
 from taupaint.radon.paths import AnyPath
 from taupaint.radon.paths.hyperbolic import Hyperbolic
 from taupaint.spectrum import bandwidth
@@ -56,6 +58,42 @@ def test_the_stack_peaks_on_the_velocity_function():
     for tau in (1.0, 1.5, 2.0):
         energy = np.square(panel.values[:, np.abs(panel.tau - tau) < 0.1]).sum(axis=1)
         assert 1 / panel.p[energy.argmax()] == pytest.approx(1500 + 500 * tau, rel=0.04)
+
+
+@pytest.mark.parametrize("method", ["butterfly", "scan"])
+@pytest.mark.parametrize(("shift", "apex"), [(2.5, 0.0), (1.0, 900.0)])
+def test_a_shifted_event_focuses_on_its_own_paths_alone(method, shift, apex):
+    offsets, times = 40.0 * np.arange(75)[:, None], 0.004 * np.arange(600)
+    moveout = (5e-4 * (offsets - apex)) ** 2 / shift
+    u = (np.pi * 15 * (times - 0.8 * (1 - 1 / shift) - np.sqrt((0.8 / shift) ** 2 + moveout))) ** 2
+    gather = tp.Gather((1 - 2 * u) * np.exp(-u), 0.004, offsets[:, 0])
+    plain = Hyperbolic(2e-4, 7e-4, 51, method)
+    operator = tp.operator(gather, plain.replace(shift=shift, apex=apex), (0, 45))
+    values = operator.adjoint(gather.samples)
+    p, tau = np.unravel_index(values.argmax(), values.shape)
+    assert (operator.p[p], operator.tau[tau]) == pytest.approx((5e-4, 0.8))
+    assert values.max() == pytest.approx(75, rel=0.01)
+    assert tp.operator(gather, plain, (0, 45)).adjoint(gather.samples).max() < 0.8 * 75
+
+
+@pytest.mark.parametrize("method", ["auto", "butterfly"])
+def test_planning_again_on_one_core_gives_the_same_bytes(method):
+    gather = reflections(25.0 * np.arange(90), 500, 0.004)
+    request = Hyperbolic(1e-4, 7e-4, 80, method).request
+    first = new_operator(request, request.layout(gather.geometry, (1, 26)))
+    values = first.adjoint(gather.samples)
+    with one_core(), serial_blas:
+        again = new_operator(request, request.layout(gather.geometry, (1, 26)))
+        assert again.adjoint(gather.samples).tobytes() == values.tobytes()
+    assert again.summary == first.summary
+
+
+def test_an_expert_may_fix_some_orders_and_leave_the_rest_to_the_tolerance():
+    path = Hyperbolic(1e-4, 7e-4, 40, boxes=32, q_frequency=13, splits=2)
+    operator = tp.operator(blank(40, 50, 500), path, (1, 30))
+    assert operator.summary.startswith("Butterfly in 2 sub-bands, N = 32, q = 13, ")
+    assert f"error {operator.error:.1e}" in operator.summary
+    assert 0 < operator.error < path.tolerance
 
 
 def test_settings_are_saved_and_read_back():

@@ -14,7 +14,8 @@ from taupaint.radon.butterfly.switch import padded
 from taupaint.radon.butterfly.trees import Domain, Orders, grid
 
 LEAST_ORDER, MOST_ORDER = 2, 24
-_PROBES = 256
+_PROBES = 384
+_ONSET = 0.03
 _POINTS = 27
 _PLASTIC = 1.1673039782614187  # The root of x^5 = x + 1, whose powers spread points evenly in 4-D.
 
@@ -61,7 +62,12 @@ def crowded(count: int, places: Floats) -> tuple[Integers, Floats]:
 
     Errors gather at early times and near offsets, where even sampling would often miss them.
     """
-    return (places**2 * count).astype(np.intp), 2 * places
+    return (places**3 * count).astype(np.intp), 3 * places**2
+
+
+def raw_energy(shares: Floats) -> Floats:
+    """How a gather with no gain fades along time or offset, given as shares of their range."""
+    return 1 / np.square(np.maximum(shares, 0) + _ONSET)
 
 
 def spread_points(count: int) -> Floats:
@@ -74,7 +80,8 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
 
     Each level interpolates the kernel, less the phase at the other box's centre, in one box. At
     sampled points that function is expanded in Chebyshev polynomials; q points lose the terms
-    from q on, and the losses of different levels and axes add as independent errors do.
+    from q on, and the losses of different levels and axes add as independent errors do. The
+    mean is the worse of two: for even data, and for data that fade as `raw_energy` does.
     """
     depth, places = boxes.bit_length() - 1, spread_points(_PROBES)
     axes = domain.frequencies, domain.offsets, domain.tau, domain.p
@@ -88,12 +95,16 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
     for axis, at, count, width in zip(axes, point, counts, widths, strict=True):
         box = np.floor(count * (at - axis[0]) / (np.ptp(axis) or 1.0))
         centres.append(axis[0] + width * (np.minimum(box, count - 1) + 0.5))
-    weights = by_offset * by_tau
+    _, h, tau, p = point
+    latest = domain.traveltime(domain.tau[-1], domain.p[-1], domain.offsets[-1])
+    raw = raw_energy(domain.traveltime(tau, p, h)[:, 0] / latest) * raw_energy(places[1] ** 3)
+    weights = by_offset * by_tau * np.stack([np.ones(_PROBES), raw])
+    weights /= weights.sum(axis=1, keepdims=True)
 
     def phase(f: Floats, h: Floats, tau: Floats, p: Floats) -> Floats:
         return f * domain.traveltime(tau, p, h)
 
-    power = np.zeros((4, _POINTS))
+    power = np.zeros((4, 2, _POINTS))
     for axis in range(4):
         in_data = axis < 2
         own = np.arange(depth - depth // 2 if in_data else depth // 2, depth + 1)
@@ -104,8 +115,8 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
             centred[far] = centres[far][depth - own]
         cycles = np.broadcast_to(phase(*moved) - phase(*centred), moved[axis].shape)
         terms = np.abs(scipy.fft.dct(turn(cycles))) / _POINTS
-        power[axis] = np.einsum("lpq,p->q", terms**2, weights) / weights.sum()
-    return np.cumsum(power[:, ::-1], axis=1)[:, ::-1]
+        power[axis] = np.einsum("pq,wp->wq", np.square(terms).sum(axis=0), weights)
+    return np.asarray(np.cumsum(power[..., ::-1], axis=2)[..., ::-1].max(axis=1))
 
 
 def predicted_error(errors: Floats, orders: Orders) -> float:

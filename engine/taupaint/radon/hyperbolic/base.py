@@ -16,12 +16,13 @@ from taupaint.radon.hyperbolic.preconditioner import RhoFilter
 class HyperbolicOperator(Operator):
     """`d(t, x) = sum over p, tau of m(p, tau) k(t - T(tau, p, x))`, `k` being the ideal band-pass.
 
-    `error` is the relative RMS error for white noise in the band. `nbytes` is the memory that
-    the operator keeps, and needs to work in, beyond its input and output.
+    `error` is the measured relative RMS error for white noise in the band, and `raw_error` that
+    for noise which, like a gather with no gain, is strongest early and near. `nbytes` is the
+    memory that the operator keeps, and needs to work in, beyond its input and output.
     """
 
     method: ClassVar[str]
-    error = 0.0
+    error = raw_error = 0.0
     nbytes = 0
 
     def __init__(self, layout: Layout) -> None:

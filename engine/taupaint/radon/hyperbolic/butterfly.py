@@ -10,9 +10,10 @@ from taupaint.radon.butterfly.plan import Plan, Shape
 from taupaint.radon.butterfly.sizing import plan_bytes
 from taupaint.radon.butterfly.trees import Domain
 from taupaint.radon.hyperbolic.base import HyperbolicOperator
-from taupaint.radon.hyperbolic.exact import measured_error
+from taupaint.radon.hyperbolic.exact import measured_errors
 from taupaint.radon.hyperbolic.layout import Hyperbola, Layout
 
+STEEP_ORDER = 10
 _TRACES = 32
 _NEWTON_STEPS = 6
 
@@ -43,8 +44,8 @@ class GradedHyperbola:
     """A hyperbola in the trees' coordinates, which `tau` and `distance` turn into their own.
 
     The mixed derivatives of the traveltime grow as `1 / t` towards `tau = h = 0`, where even boxes
-    need twice the q, so boxes shrink towards that corner. A plain square root of tau would pay for
-    that with late boxes of twice the width, which hold too many cycles.
+    need twice the q, so boxes shrink towards that corner. Late boxes widen in return, which a low
+    q cannot afford: the grading is steep from `STEEP_ORDER` points along tau, and gentle below.
     """
 
     curve: Hyperbola
@@ -55,13 +56,14 @@ class GradedHyperbola:
         return self.curve(self.tau(tau), p, self.distance(h))
 
 
-def graded(layout: Layout) -> GradedHyperbola:
+def graded(layout: Layout, steep: bool) -> GradedHyperbola:
     end, far = float(layout.tau[-1]), float(layout.distances[-1]) or 1.0
-    return GradedHyperbola(layout.curve, Grading(0.1 * end), Grading(0.2 * far))
+    by_tau, by_offset = (0.8, 1.0) if steep else (0.1, 0.2)
+    return GradedHyperbola(layout.curve, Grading(by_tau * end), Grading(by_offset * far))
 
 
-def domain_of(layout: Layout) -> Domain:
-    curve = graded(layout)
+def domain_of(layout: Layout, steep: bool) -> Domain:
+    curve = graded(layout, steep)
     offsets, tau = curve.distance.coordinate(layout.distances), curve.tau.coordinate(layout.tau)
     return Domain(curve, layout.passband.frequencies, offsets, tau, layout.p)
 
@@ -77,18 +79,20 @@ class ButterflyOperator(HyperbolicOperator):
 
     def __init__(self, layout: Layout, shape: Shape) -> None:
         super().__init__(layout)
-        self.grading = graded(layout)
-        self.plan = Plan(domain_of(layout), shape)
+        steep = shape.orders.tau >= STEEP_ORDER
+        self.grading = graded(layout, steep)
+        self.plan = Plan(domain_of(layout, steep), shape)
         self.nbytes = plan_bytes(self.plan.domain, shape)
         self._weights = layout.passband.weights.astype(np.complex64)
-        self.error = measured_error(self)
+        self.error, self.raw_error = measured_errors(self)
 
     @property
     def summary(self) -> str:
         shape = self.plan.shape
         bands = f" in {shape.splits} sub-bands" if shape.splits > 1 else ""
         orders = ", ".join(map(str, shape.orders))
-        return f"Butterfly{bands}, N = {shape.boxes}, q = {orders}, error {self.error:.1e}"
+        errors = f"error {self.error:.1e} ({self.raw_error:.1e} with no gain)"
+        return f"Butterfly{bands}, N = {shape.boxes}, q = {orders}, {errors}"
 
     def _spread(self, values: Floats) -> Floats:
         spectra = self.plan.transpose(values)

@@ -8,7 +8,7 @@ from taupaint import progress
 from taupaint.arrays import Complexes, Floats
 from taupaint.cores import for_blocks
 from taupaint.radon.butterfly.phases import turn
-from taupaint.radon.butterfly.sizing import crowded, spread_points
+from taupaint.radon.butterfly.sizing import crowded, raw_energy, spread_points
 from taupaint.radon.hyperbolic.base import HyperbolicOperator
 from taupaint.radon.hyperbolic.layout import Layout
 
@@ -84,11 +84,13 @@ class ExactOperator(HyperbolicOperator):
         return DirectSum(self.layout).stack(rows, tau.ravel(), p.ravel()).reshape(tau.shape)
 
 
-def measured_error(operator: HyperbolicOperator, points: int = 768, traces: int = 32) -> float:
-    """The relative RMS error of `forward` on random spikes, from direct sums on some traces.
+def measured_errors(
+    operator: HyperbolicOperator, points: int = 768, traces: int = 32
+) -> tuple[float, float]:
+    """`error` and `raw_error`, from `forward` of random spikes and direct sums on some traces.
 
-    That is the error for white noise, and the same for `adjoint`: both are the Frobenius norm of
-    the difference between the matrices.
+    They hold for `adjoint` too, being Frobenius norms of the difference between the matrices: a
+    plain one, and one with the rows weighted as a gather with no gain fades.
     """
     layout, random = operator.layout, np.random.default_rng(0)
     places = spread_points(points)
@@ -102,8 +104,12 @@ def measured_error(operator: HyperbolicOperator, points: int = 768, traces: int 
     wanted = DirectSum(layout).spread(
         layout.tau[tau], layout.p[p], spikes, layout.distances[layout.rows[chosen]]
     )
-    miss = np.square(operator.forward(values)[chosen] - wanted, dtype=np.float64).sum(axis=1)
-    return math.sqrt(weights @ miss / (weights @ np.square(wanted, dtype=np.float64).sum(axis=1)))
+    squares = np.square([operator.forward(values)[chosen] - wanted, wanted], dtype=np.float64)
+    by_time = raw_energy(layout.geometry.times / layout.latest)
+    by_trace = weights * raw_energy(ranks / len(layout.rows))
+    even = np.einsum("nxt,x->n", squares, weights)
+    raw = np.einsum("nxt,x,t->n", squares, by_trace, by_time)
+    return math.sqrt(even[0] / even[1]), math.sqrt(raw[0] / raw[1])
 
 
 def stack_error(operator: HyperbolicOperator, samples: Floats, points: int = 500) -> float:

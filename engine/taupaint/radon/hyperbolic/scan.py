@@ -5,7 +5,7 @@ import numpy as np
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import for_blocks, kernel
 from taupaint.radon.hyperbolic.base import HyperbolicOperator
-from taupaint.radon.hyperbolic.exact import measured_error
+from taupaint.radon.hyperbolic.exact import measured_errors
 from taupaint.radon.hyperbolic.fine import (
     FineGrid,
     fine_period,
@@ -42,7 +42,7 @@ class ScanOperator(HyperbolicOperator):
         self._square = np.square(layout.tau / (shift * step)).astype(grid.real)
         moveout = np.square(np.outer(layout.distances, layout.p) / step) / shift
         self._moveout = moveout.astype(grid.real)
-        self.error = measured_error(self)
+        self.error, self.raw_error = measured_errors(self)
 
     @property
     def summary(self) -> str:

@@ -12,7 +12,7 @@ from taupaint.arrays import Floats, Integers
 from taupaint.cores import for_blocks, kernel, serial_blas
 from taupaint.radon.butterfly.lanes import LANES, add_scaled, load, store
 from taupaint.radon.hyperbolic.base import HyperbolicOperator
-from taupaint.radon.hyperbolic.exact import measured_error
+from taupaint.radon.hyperbolic.exact import measured_errors
 from taupaint.radon.hyperbolic.fine import (
     FineGrid,
     from_cells,
@@ -52,7 +52,7 @@ class StretchOperator(HyperbolicOperator):
         self._base = self._path(layout.p)[0]
         self._zones = [self._zone_path(zone) for zone in zoning.zones]
         self._resampling = [zoning.resampling(zone) for zone in zoning.zones]
-        self.error = measured_error(self)
+        self.error, self.raw_error = measured_errors(self)
 
     @property
     def summary(self) -> str:

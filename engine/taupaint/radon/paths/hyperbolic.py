@@ -9,8 +9,9 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
 from taupaint.radon.base import Band, Operator
 from taupaint.radon.butterfly.sizing import LEAST_ORDER, MOST_ORDER
-from taupaint.radon.hyperbolic.choice import Request, shared_operator
+from taupaint.radon.hyperbolic.choice import shared_operator
 from taupaint.radon.hyperbolic.layout import Hyperbola
+from taupaint.radon.hyperbolic.options import Request
 from taupaint.radon.paths.base import Axis, Path, count_for, straight_line
 from taupaint.radon.paths.linear import slowness_axes
 from taupaint.settings import Control
