@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
@@ -14,6 +15,8 @@ from PySide6.QtWidgets import QApplication
 import taupaint
 from taupaint import ReadOptions, TaupaintError
 from taupaint_app import warming
+from taupaint_app.dialogs import recovering
+from taupaint_app.dialogs.error_report import Reporter
 from taupaint_app.document import preferences
 from taupaint_app.theme import application_icon, theme
 from taupaint_app.window import Window
@@ -37,6 +40,29 @@ def application() -> QApplication:
     return made
 
 
+def begin(first: Window, paths: Sequence[Path], options: ReadOptions) -> list[Window]:
+    """Offer the work that a crash left, then open `paths`, each in a window of its own.
+
+    Returns the windows made besides `first`.
+    """
+    used: list[Window] = []
+
+    def free() -> Window:
+        used.append(Window() if used else first)
+        used[-1].show()
+        return used[-1]
+
+    asked = tuple(str(path.absolute()) for path in paths)
+    for slot, recipe, path in recovering.wanted(first):
+        window = free()
+        window.opener.restore(recipe, path, partial(window.keeper.adopt, slot))
+        if asked in ((str(path),), recipe.source and recipe.source.paths):
+            paths = ()
+    if paths:
+        free().opener.open(paths, options)
+    return used[1:]
+
+
 def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = None) -> int:
     """Show the window, on some data or a recipe if given, until it is closed."""
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -47,10 +73,11 @@ def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = Non
         )
     made = application()
     signal.signal(signal.SIGINT, lambda *_: made.closeAllWindows())
+    Reporter(made).install()
     window = Window()
     window.show()
-    if paths:
-        QTimer.singleShot(0, window, lambda: window.opener.open(paths, options))
-    else:
+    windows = [window]
+    QTimer.singleShot(0, window, lambda: windows.extend(begin(window, paths, options)))
+    if not paths:
         threading.Thread(target=warming.warm, name="taupaint-warming", daemon=True).start()
     return made.exec()

@@ -17,6 +17,7 @@ from taupaint_app.dialogs import ask, help, pictures, saving, velocities
 from taupaint_app.dialogs.exporting import Exporter
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import edits, preferences
+from taupaint_app.document.recovery import Keeper
 from taupaint_app.document.worker import Worker
 from taupaint_app.theme import theme
 from taupaint_app.welcome import Welcome
@@ -40,6 +41,7 @@ class Window(QMainWindow):
         self.desk = Desk(self)
         self.document, self.filtering = self.desk.document, self.desk.filtering
         self.opener, self.exporter = Opener(self, self.document), Exporter(self, self.filtering)
+        self.keeper = Keeper(self.document, self)
         self.commands = Commands(self, self.menuBar(), _TABS)
         self.tools = ToolBar(self.desk, self.commands, [tab.name for tab in _TABS])
         self.status = StatusBar(self.desk, self.commands)
@@ -76,7 +78,7 @@ class Window(QMainWindow):
 
     def _connect(self) -> None:
         document, filtering, work = self.document, self.filtering, self.status.work
-        work.watch(self.opener.worker)
+        work.watch(self.opener.worker, self.opener.stop)
         work.watch(filtering.worker, filtering.stop, lambda: filtering.working)
         self.status.export.watch(self.exporter.worker, self.exporter.stop)
         self.desk.enlisted.connect(lambda pair: work.watch(*pair))
@@ -213,6 +215,7 @@ class Window(QMainWindow):
         preferences.remember("layout/window", self.saveGeometry())
         if self.commands["present"].isChecked():
             theme.apply(large=False)
+        self.keeper.close()
         self.exporter.worker.close(None)
         for worker in self.findChildren(Worker):
             worker.close()

@@ -1,36 +1,56 @@
 """Opening data and recipes. What is open stays until the new data has been read."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
-from taupaint import ReadOptions, Recipe, TaupaintError
+from taupaint import ReadOptions, Recipe, TaupaintError, io
+from taupaint.io.dataset import counted
 from taupaint.recipe import Source
 from taupaint.recipe.storage import SUFFIX
 from taupaint.synthetic import cases
 from taupaint_app.dialogs import ask, saving
+from taupaint_app.dialogs.import_dialog import ImportDialog
 from taupaint_app.document import preferences
 from taupaint_app.document.document import Document
-from taupaint_app.document.loading import Work, opening
+from taupaint_app.document.loading import Shelf, Work, opening, reading
 from taupaint_app.document.worker import Worker
 
 DATA = "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.sac *.mseed *.miniseed *.mat *.npz *.npy"
+_FILTERS = [("Seismic data", f"{DATA} {DATA.upper()}")]
+_PARTIAL = "To read the rest, choose File > Data details, then Apply."
+
+
+@dataclass(frozen=True, eq=False)
+class _Wish:
+    """What is being opened. `decided` says that doubts about the data need not be raised."""
+
+    source: Source
+    recipe: Recipe | None = None
+    path: Path | None = None
+    decided: bool = False
+    unsaved: bool = False
+    beginning: Callable[[], object] = lambda: None
 
 
 class Opener(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
-        self._begun = False
-        self._agreed = document.committed
+        self._wish: _Wish | None = None
+        self._arrived: Work | None = None
+        self._asking = False
+        self._given_up: Shelf | None = None
         self.worker = Worker(self)
         self.worker.produced.connect(self._take)
-        self.worker.failed.connect(self._refuse)
+        self.worker.failed.connect(self._fail)
 
     def browse(self) -> None:
-        filters = [("Seismic data and recipes", f"{DATA} {DATA.upper()} *{SUFFIX}")]
+        filters = [("Seismic data and recipes", f"{_FILTERS[0][1]} *{SUFFIX}")]
         self.open(ask.files_to_open(self._window, "Open", filters, many=True))
 
     def browse_folder(self) -> None:
@@ -43,48 +63,167 @@ class Opener(QObject):
         """Open data files, or one recipe."""
         paths = [path.absolute() for path in paths]
         if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
-            self._open_recipe(paths[0])
+            try:
+                recipe = Recipe.load(paths[0])
+            except TaupaintError as error:
+                ask.tell(self._window, "This could not be opened.", error)
+            else:
+                self._locate(_Wish(recipe.source or Source(), recipe, paths[0]))
         elif paths:
             self.start(Source(tuple(map(str, paths)), options or ReadOptions()))
 
     def start(self, source: Source, recipe: Recipe | None = None, path: Path | None = None) -> None:
-        if saving.may_drop(self._window, self._document):
-            self._begun, self._agreed = False, self._document.committed
-            self.worker.submit(lambda: opening(source, recipe, path))
+        self._submit(_Wish(source, recipe, path, decided=recipe is not None))
+
+    def restore(self, recipe: Recipe, path: Path | None, beginning: Callable[[], object]) -> None:
+        """Open work that was never saved. `beginning` is called once its data has been read."""
+        source = recipe.source or Source()
+        self._locate(_Wish(source, recipe, path, unsaved=True, beginning=beginning))
+
+    def stop(self) -> None:
+        """Give up the opening, or else the pass over the rest of a large file."""
+        wish, document = self._wish, self._document
+        self.worker.stop()
+        if wish is None and document.is_open and not document.data.complete:
+            self._given_up = document.shelf
+            document.said.emit(f"Stopped after {counted(len(document.data), 'gather')}. {_PARTIAL}")
+        self._carry_on()
 
     def details(self) -> None:
-        data = self._document.data
-        facts = [f"{label}: {value}" for label, value in data.facts()]
-        ask.tell(self._window, data.name, "\n".join([*facts, *data.notes]), warning=False)
-
-    def _open_recipe(self, path: Path) -> None:
-        try:
-            recipe = Recipe.load(path)
-        except TaupaintError as error:
-            self._refuse(error)
-            return
-        source = recipe.source
-        if source is None:
-            title = f"Choose the data for {path.name}"
-            found = ask.files_to_open(self._window, title, [("Seismic data", DATA)], many=True)
-            source = Source(tuple(map(str, found))) if found else None
-        if source is not None:
-            self.start(source, recipe, path)
-
-    def _take(self, work: Work) -> None:
+        """Show how the open data was read, and read it again if the user overrides that."""
         document = self._document
-        if self._begun:
-            document.complete(work.shelf)
+        source, data = document.shelf.source, document.data
+        if not source.paths:
+            facts = [f"{label}: {value}" for label, value in data.facts()]
+            ask.tell(self._window, data.name, "\n".join([*facts, *data.notes]), warning=False)
             return
-        if document.committed != self._agreed and not saving.may_drop(self._window, document):
+        has_work = document.modified or document.path is not None
+        dialog = ImportDialog(self._window, source, data, document.view.gather, has_work)
+        if (options := _answer(dialog)) is None:
+            return
+        if options == source.options:
+            self._given_up = None
+            if not self.worker.busy:
+                self._carry_on()
+        elif dialog.keep.isChecked():
+            self._wish = None
+            self.worker.submit(lambda: reading(source.replace(options=options)))
+        else:
+            self._submit(_Wish(source.replace(options=options), decided=True))
+
+    def _submit(self, wish: _Wish) -> None:
+        self._wish = wish
+        self.worker.submit(lambda: opening(wish.source, wish.recipe, wish.path))
+
+    def _locate(self, wish: _Wish) -> None:
+        """Open a recipe's data, asking where it is if the recipe does not know."""
+        source = wish.source
+        name = wish.path.name if wish.path else "the unsaved work"
+        if source.scene or source.line or (source.paths and all(map(os.path.exists, source.paths))):
+            self._submit(replace(wish, decided=True))
+            return
+        if source.paths:
+            found = self._find_again(name, [Path(each) for each in source.paths])
+        else:
+            found = ask.files_to_open(self._window, f"Choose the data for {name}", _FILTERS, True)
+        if found:
+            moved = source.replace(paths=[str(each) for each in found])
+            self._submit(replace(wish, source=moved, unsaved=wish.unsaved or bool(source.paths)))
+
+    def _find_again(self, name: str, paths: list[Path]) -> list[Path]:
+        lost = [path for path in paths if not os.path.exists(path)]  # noqa: PTH110
+        more = f"\nand {counted(len(lost) - 1, 'other file')}" * (len(lost) > 1)
+        choices = ["Find the &file…", "Find the f&older…"]
+        if len(paths) > 1 or not lost[0].suffix:
+            choices.reverse()
+        heading = f"Where is the data for {name}?"
+        answer = ask.choose(self._window, heading, f"It is no longer at\n{lost[0]}{more}", *choices)
+        if answer is None:
+            return []
+        if "&file" in answer:
+            return ask.files_to_open(self._window, f"Find {lost[0].name}", _FILTERS, many=True)
+        folders = ask.folder_to_open(self._window, f"Find {lost[0].name}")
+        inside = [folder / path.name for folder in folders for path in paths]
+        return inside if len(paths) > 1 or all(map(os.path.exists, inside)) else folders
+
+    def _take(self, product: Work | Shelf) -> None:
+        if isinstance(product, Shelf):
+            self._exchange(product)
+        elif self._wish is None:
+            self._exchange(product.shelf)
+        else:
+            # The whole of a large file may arrive while a question about its start is open.
+            self._arrived = product
+            if not self._asking:
+                self._begin(self._wish, product)
+
+    def _begin(self, wish: _Wish, work: Work) -> None:
+        document = self._document
+        if work.shelf.data.undecided and not wish.decided:
             self.worker.stop()
+            self._decide(replace(wish, source=work.shelf.source))
             return
-        self._begun = True
-        document.begin(work)
+        self._asking = True
+        agreed = saving.may_drop(self._window, document)
+        work, self._arrived, self._asking = self._arrived or work, None, False
+        if self._wish is not wish:  # The rest of the file was refused meanwhile.
+            return
+        if not agreed:
+            self.worker.stop()
+            self._carry_on()
+            return
+        self._wish = self._given_up = None
+        wish.beginning()
+        document.begin(work, wish.unsaved)
         named = [work.path] if work.path else work.shelf.data.source
         if len(named) == 1:
             preferences.add_recent(named[0])
             preferences.remember("folder", str(named[0].parent))
 
-    def _refuse(self, error: TaupaintError) -> None:
-        ask.tell(self._window, "This could not be opened.", error)
+    def _exchange(self, shelf: Shelf) -> None:
+        """Go on with the open work, on all of its data or on its data read in another way."""
+        document, before = self._document, self._document.shelf
+        if shelf.source == before.source:
+            document.complete(shelf)
+            if set(shelf.data.undecided) - set(before.data.undecided):
+                document.said.emit("The rest of the file raises a doubt: see File > Data details.")
+            return
+        recipe = document.committed.replace(source=shelf.source)
+        if recipe.killed and shelf.data.key_name != before.data.key_name:
+            recipe = recipe.replace(killed=())
+            document.said.emit(
+                "The killed traces belonged to the old gathers. Undo brings them back."
+            )
+        document.edit("How the data is read", recipe)
+
+    def _decide(self, wish: _Wish) -> None:
+        if (options := _answer(ImportDialog(self._window, wish.source))) is None:
+            self._carry_on()
+            return
+        unsaved = wish.unsaved or (wish.path is not None and options != wish.source.options)
+        source = wish.source.replace(options=options)
+        self._submit(replace(wish, source=source, decided=True, unsaved=unsaved))
+
+    def _fail(self, error: TaupaintError) -> None:
+        wish, document = self._wish, self._document
+        if wish is not None and isinstance(error, io.NeedsDecision) and not self._asking:
+            self._decide(wish)
+        elif wish is None and document.is_open and not document.data.complete:
+            self._given_up = document.shelf
+            ask.tell(self._window, f"Only the start of {document.data.name} could be read.", error)
+        else:
+            ask.tell(self._window, "This could not be opened.", error)
+            self._carry_on()
+
+    def _carry_on(self) -> None:
+        """Go back to the pass over the open file, which another opening may have interrupted."""
+        document, self._wish = self._document, None
+        if document.is_open and not document.data.complete and document.shelf is not self._given_up:
+            source = document.shelf.source
+            self.worker.submit(lambda: reading(source))
+
+
+def _answer(dialog: ImportDialog) -> ReadOptions | None:
+    accepted = dialog.exec() == QDialog.DialogCode.Accepted
+    dialog.deleteLater()
+    return dialog.options if accepted else None

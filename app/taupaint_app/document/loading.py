@@ -39,11 +39,22 @@ def opening(
     progress.report("Opening")
     first = None
     if source.paths and (recipe is None or recipe.view.gather == 0):
-        first = _work(Shelf(source, io.peek(source.paths, source.options)), recipe, path)
+        first = _work(_shelf(source, io.peek(source.paths, source.options)), recipe, path)
         yield first
         if first.shelf.data.complete:
             return
-    yield _work(Shelf(source, source.open()), first.recipe if first else recipe, path)
+    yield _work(_shelf(source, source.open()), first.recipe if first else recipe, path)
+
+
+def reading(source: Source) -> Iterator[Shelf]:
+    """All of the data, for work that has begun."""
+    progress.report("Opening")
+    yield _shelf(source, source.open())
+
+
+def _shelf(source: Source, data: io.Dataset) -> Shelf:
+    # The data's own options hold the values of a table of distances, not its file's name.
+    return Shelf(source.replace(options=data.options) if source.paths else source, data)
 
 
 def _work(shelf: Shelf, recipe: Recipe | None, path: Path | None) -> Work:
