@@ -102,7 +102,10 @@ def _stretches(request: Request, layout: Layout, _: float) -> list[Option]:
 
 
 def _butterflies(request: Request, layout: Layout, ceiling: float) -> list[Option]:
-    """For each likely N and number of sub-bands, the least q that should meet the tolerance."""
+    """For each likely N, the least q that should meet the tolerance.
+
+    Sub-bands are tried only when N is given: doubling N costs about as much, and errs more evenly.
+    """
     domain, options = domain_of(layout, True), []
     cycles = float(np.ptp(domain.frequencies)) * (layout.latest - layout.earliest)
     aim = _AIMED * request.tolerance
@@ -149,8 +152,6 @@ def _butterflies(request: Request, layout: Layout, ceiling: float) -> list[Optio
         boxes *= 2
     while boxes <= _MOST_BOXES and (cost := consider(boxes, splits)) <= before:
         boxes, before = 2 * boxes, cost
-    if not request.splits and options:
-        consider(max(boxes // 4, 2), 2)
     return options
 
 

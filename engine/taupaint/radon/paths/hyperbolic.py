@@ -89,7 +89,7 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
         int | None,
         Control(
             "Sub-bands",
-            "How many butterflies share the band; if unset, cost decides.",
+            "How many butterflies share the band; if unset, one, or as many as a set N needs.",
             low=1,
             high=16,
             rare=True,
