@@ -42,7 +42,7 @@ def run():
 
     def dragged():
         moved = velocity.with_pick(velocity.times[3], velocity.values[3] + next(drags))
-        return nmo_shift(raw.geometry, moved)
+        return nmo_shift(raw.geometry, moved, 1.5)
 
     shift = dragged()
     corrected = shift.apply(raw.samples)

@@ -1,9 +1,12 @@
 """Sums along hyperbolas t^2 = t0^2 + x^2 / v^2, from which semblance follows."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import scipy.fft
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from taupaint import progress
 from taupaint.arrays import Floats, Integers
@@ -15,6 +18,11 @@ from taupaint.gather import Gather
 FINE = 4
 _BLOCK = 8
 _REACH = 4
+# Loops over time run in whole steps of this many samples, so that none ends in a slow scalar tail.
+_LANES = 32
+# Runs of 1, 2, 4 and 8 samples serve until t0 is this many times x / v. By then a run twice as
+# long misplaces its ends by under a thirteenth of a sample.
+_RUN, _RUN_ENDS = 8, (1.62, 3.05, 4.76, 0.0)
 _LEAST_SHARE = 0.8
 
 
@@ -75,6 +83,18 @@ def _oversample(padded: Floats, taps: Floats, fine: Floats) -> None:
                 fine[trace, sample * FINE + phase] = line[sample]
 
 
+@kernel
+def _by_phase(fine: Floats) -> Floats:
+    """Each trace as `FINE` series at the recorded interval, end to end, each padded for a run."""
+    length = fine.shape[1] // FINE
+    phases = np.zeros((len(fine), FINE, length + _RUN), np.float32)
+    for trace in range(len(fine)):
+        for sample in range(length):
+            for phase in range(FINE):
+                phases[trace, phase, sample] = fine[trace, sample * FINE + phase]
+    return phases.reshape(len(fine), -1)
+
+
 class Scan:
     """Semblance of a `usable` gather. `fine` holds its oversampled traces."""
 
@@ -110,14 +130,15 @@ class Scan:
         # The stretch t / t0 is within the mute wherever t0 >= lean * x / v.
         lean = 0.0 if stretch_mute is None else max(stretch_mute * stretch_mute - 1, 1e-12) ** -0.5
         start = gather.t0 / gather.dt
+        phases = _by_phase(self.fine)
 
         def block(first: int, last: int) -> None:
             progress.report("Semblance", first, len(velocities))
             rows = slice(first, last)
             slownesses = 1 / (velocities[rows] * gather.dt)
-            sums = np.zeros((last - first, 3, length), np.float32)
+            sums = np.zeros((last - first, 3, -(-length // _LANES) * _LANES), np.float32)
             counts = np.zeros((last - first, 4, length + 1))
-            traces = self.fine, self.firsts, gather.offsets, weights
+            traces = phases, self.firsts, gather.offsets, weights
             _sum(*traces, start, slownesses, lean, ab, sums, counts)
             _ratio(sums, counts, ab, half, least, quiet, values[rows], power[rows], fold[rows])
 
@@ -125,9 +146,60 @@ class Scan:
         return values, power, fold
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _copy_run(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
+    """`target[place : place + _RUN] = source[start : start + _RUN]`, as one load and one store."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        bits = ir.VectorType(ir.FloatType(), _RUN)
+
+        def pointer(index: int) -> Any:
+            array = context.make_array(signature.args[index])(context, builder, values[index])
+            return builder.bitcast(builder.gep(array.data, [values[index + 1]]), bits.as_pointer())
+
+        builder.store(builder.load(pointer(0), align=4), pointer(2), align=4)
+
+    return types.void(source, types.intp, target, types.intp), build
+
+
+@kernel
+def _look_up(
+    phases: Floats,
+    start: float,
+    moveout: float,
+    low: int,
+    high: int,
+    places: Integers,
+    found: Floats,
+) -> None:
+    """Set `found[low:high]` to one trace along a hyperbola. Times are in samples.
+
+    Where the hyperbola hardly stretches, a run of 2, 4 or 8 samples is read from one phase at once.
+    """
+    stride = np.uint32(len(phases) // FINE)
+    end, reach = np.float32(FINE * (stride - _RUN) - 1), np.float32((FINE * moveout) ** 2)
+    for level in range(len(_RUN_ENDS)):
+        width = 1 << level
+        until = min(_RUN_ENDS[level] * moveout - start, high) if width < _RUN else high
+        count = int(np.ceil((until - low) / width))
+        if count <= 0:
+            continue
+        middle, step = np.float32(FINE * (start + low + (width - 1) / 2)), np.float32(FINE * width)
+        origin = np.float32(0.5 - FINE * (start + (width - 1) / 2))
+        # Times apart from look-ups, so that they vectorise.
+        for run in range(-(-count // _LANES) * _LANES):
+            time = middle + step * np.float32(np.int32(run))
+            place = min(max(np.sqrt(time * time + reach) + origin, np.float32(0)), end)
+            fine = np.uint32(np.int32(place))
+            places[run] = fine % np.uint32(FINE) * stride + fine // np.uint32(FINE)
+        for run in range(count):
+            _copy_run(phases, places[run], found, low + run * width)
+        low += count * width
+
+
 @kernel
 def _sum(
-    fine: Floats,
+    phases: Floats,
     firsts: Integers,
     offsets: Floats,
     weights: Floats,
@@ -141,12 +213,10 @@ def _sum(
     """`sums` takes w a, w a^2 and w x a; `counts` the changes with time of w, w x and w x^2,
     and of w as it would be if the record never ended.
     """
-    length = sums.shape[2]
-    squares = ((FINE * (start + np.arange(length))) ** 2).astype(np.float32)
-    places, found = np.empty(length, np.uint32), np.empty(length, np.float32)
-    origin, end = np.float32(0.5 - FINE * start), np.float32(fine.shape[1] - 1)
-    for trace in range(len(fine)):
-        line, weight, x = fine[trace], np.float32(weights[trace]), offsets[trace] / offsets[-1]
+    length, size = counts.shape[2] - 1, sums.shape[2]
+    places, found = np.empty(size + _LANES, np.uint32), np.zeros(size + _RUN, np.float32)
+    for trace in range(len(phases)):
+        line, weight, x = phases[trace], np.float32(weights[trace]), offsets[trace] / offsets[-1]
         for row in range(len(slownesses)):
             moveout = offsets[trace] * slownesses[row]
             top = max(start + firsts[trace], 0.0) ** 2 - moveout**2
@@ -162,22 +232,19 @@ def _sum(
             for power in range(3):
                 counts[row, power, low] += weights[trace] * x**power
                 counts[row, power, high] -= weights[trace] * x**power
-            # Separate loops for times, look-ups and sums, so that the first and last vectorise.
-            times, reach = squares[low:high], np.float32((FINE * moveout) ** 2)
-            for sample in range(len(times)):
-                place = np.sqrt(times[sample] + reach) + origin
-                places[sample] = np.int32(min(max(place, np.float32(0)), end))
-            for sample in range(len(times)):
-                found[sample] = line[places[sample]]
-            stack, energy = sums[row, 0, low:high], sums[row, 1, low:high]
-            for sample in range(len(stack)):
+            _look_up(line, start, moveout, low, high, places, found)
+            # Unsigned, and with no slices: their checks would cost as much as the sums.
+            first, last = np.uint64(low // _LANES * _LANES), np.uint64(-(-high // _LANES) * _LANES)
+            found[first:low] = 0
+            found[high:last] = 0
+            for sample in range(first, last):
                 weighted = weight * found[sample]
-                stack[sample] += weighted
-                energy[sample] += weighted * found[sample]
+                sums[row, 0, sample] += weighted
+                sums[row, 1, sample] += weighted * found[sample]
             if ab:
-                moment, lever = sums[row, 2, low:high], np.float32(weight * x)
-                for sample in range(len(moment)):
-                    moment[sample] += lever * found[sample]
+                lever = np.float32(weight * x)
+                for sample in range(first, last):
+                    sums[row, 2, sample] += lever * found[sample]
 
 
 @kernel
@@ -192,7 +259,7 @@ def _ratio(
     power: Floats,
     fold: Floats,
 ) -> None:
-    length = sums.shape[2]
+    length = values.shape[1]
     terms, smooth = np.zeros((3, length + 2 * half), np.float32), np.empty((3, length), np.float32)
     for row in range(len(sums)):
         n = sx = sxx = unmuted = 0.0
