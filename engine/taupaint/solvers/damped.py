@@ -83,6 +83,7 @@ class Damped(Solver, frozen=True):
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         unit, rms = problem.normalised
+        steps: Iterator[Iterate]
         if self.rule == "fixed":
             steps = (replace(step, damping=self.damping) for step in self.solve(unit, self.damping))
         elif self.rule == "corner":

@@ -27,7 +27,8 @@ class Descent:
         self._ridge = damping * operator.diagonal(problem.weights)
         self._precondition = _preconditioner(problem, damping)
         self._residual = problem.samples
-        self._prior = self.values = np.zeros(operator.panel_shape, np.float32)
+        self.values: Floats = np.zeros(operator.panel_shape, np.float32)
+        self._prior = self.values
         self._last: list[tuple[Floats, Floats]] = []
 
     def step(self) -> float:

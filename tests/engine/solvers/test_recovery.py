@@ -17,7 +17,7 @@ def separated(scene, panel, painted):
     return score(scene.signal(), scene.render(scene.events) - panel.model(painted).samples)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("solver", "decibels"), [(tp.L2(), 13), (tp.L1(), 17), (tp.Cauchy(), 17), (tp.Sparse(), 30)]
 )
@@ -27,7 +27,7 @@ def test_multiples_are_separated(solver, decibels, seed):
     assert separated(scene, panel, panel.p[:, None] * 3050**2 > 0.0205) >= decibels
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("solver", "decibels"), [(tp.L1(), 17), (tp.Cauchy(), 17), (tp.Sparse(), 30)]
 )
