@@ -2,6 +2,7 @@
 
 from taupaint_app.workspaces.base import Workspace
 from taupaint_app.workspaces.filter import FilterWorkspace
+from taupaint_app.workspaces.qc import QcWorkspace
 from taupaint_app.workspaces.velocity import VelocityWorkspace
 
-WORKSPACES: tuple[type[Workspace], ...] = (VelocityWorkspace, FilterWorkspace)
+WORKSPACES: tuple[type[Workspace], ...] = (VelocityWorkspace, FilterWorkspace, QcWorkspace)

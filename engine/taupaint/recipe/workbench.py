@@ -91,3 +91,6 @@ class View(Settings, frozen=True):
     workspace: str = "Filter"
     times: tuple[float, float] | None = None
     display: Display = Display()
+    # The page of the QC workspace, and the (tau, p) that was chosen on its panel.
+    qc_page: str = "Fit"
+    qc_point: tuple[float, float] | None = None

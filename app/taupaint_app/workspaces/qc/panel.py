@@ -1,0 +1,79 @@
+"""The pass's panel, with the geometry's aliasing limits and a point that can be chosen."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from taupaint import qc
+from taupaint_app.theme import CURVE
+from taupaint_app.tools.clicks import Clicker
+from taupaint_app.tools.picks import SNAP
+from taupaint_app.views.panel_view import PanelView
+from taupaint_app.views.pointer import Pointer
+from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.qc.page import Measure
+from taupaint_app.workspaces.qc.subject import Subject
+
+
+class JudgedPanel(PanelView):
+    """With `choosing`, a click sets the view's `qc_point`: on the nearest peak, unless Shift."""
+
+    def __init__(self, desk: Desk, choosing: bool = False) -> None:
+        super().__init__("Radon panel", y=desk.times)
+        self.aliasing: qc.Aliasing | None = None
+        self.limits = self.curve("#ffffff", 1.6, Qt.PenStyle.DashLine)
+        # Dark under white, to be seen on any colour map.
+        self._shadow = self.curve("#101010", 1.6)
+        self._shadow.setZValue(-1)
+        self._document = desk.document
+        self._subject: Subject | None = None
+        self._mark = self.dots(CURVE, "+", 17) if choosing else None
+        if choosing:
+            self.use(Clicker(self._choose))
+
+    def follow(self, subject: Subject) -> None:
+        if subject == self._subject:
+            return
+        self._subject, frame, side = subject, subject.frame, subject.side
+        mask = subject.done.factors[side]
+        self.show_panel(frame.panels[side], frame.request.axes, subject.display, mask)
+        self._draw_limits()
+        if self._mark is not None:
+            self._mark.setData([subject.point[1] * self.p_scale], [subject.point[0]])
+
+    def measure(self, subject: Subject) -> Measure:
+        """The limits are only marks: the panel is shown with or without them."""
+        setup = subject.setup
+        return Measure((), qc.aliasing, (setup.gather, setup.path, setup.band), self._take)
+
+    def _take(self, aliasing: qc.Aliasing) -> None:
+        self.aliasing = aliasing
+        self._draw_limits()
+
+    def _draw_limits(self) -> None:
+        found, picture = self.aliasing, self.image.picture
+        if found is None or picture is None:
+            return
+        places = [p * self.p_scale for p in (found.p_low, found.p_high) if math.isfinite(p)]
+        for line in (self.limits, self._shadow):
+            line.setData(
+                np.repeat(places, 2), np.tile(picture.y_range, len(places)), connect="pairs"
+            )
+        words = "aliased beyond the dashes at" if places else "no aliasing up to"
+        if found.p_low == found.p_high:
+            words = "all aliased at"
+        self.heading.put(remark=f"{words} {found.frequency:.3g} Hz")
+
+    def _choose(self, at: Pointer) -> None:
+        if self._subject is None:
+            return
+        panel, (tau, p) = self._subject.panel, self.point(at)
+        row, column = np.abs(panel.p - p).argmin(), np.abs(panel.tau - tau).argmin()
+        rows = np.flatnonzero(np.abs(panel.p * self.p_scale - at.x) <= SNAP * at.dx)
+        columns = np.flatnonzero(np.abs(panel.tau - tau) <= SNAP * at.dy)
+        near = np.abs(panel.values[np.ix_(rows, columns)])
+        if near.any() and not at.shift:
+            peak = np.unravel_index(near.argmax(), near.shape)
+            row, column = rows[peak[0]], columns[peak[1]]
+        self._document.look(qc_point=(float(panel.tau[column]), float(panel.p[row])))
