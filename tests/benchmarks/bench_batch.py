@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -70,7 +71,8 @@ def command(folder, source):
         [sys.executable, "-m", "taupaint_app", *words], stdout=subprocess.DEVNULL
     )
     while running.poll() is None:
-        peak = max(peak, running.memory_info().rss)
+        with suppress(psutil.NoSuchProcess):
+            peak = max(peak, running.memory_info().rss)
         time.sleep(0.01)
     assert running.returncode == 0
     return time.perf_counter() - start, peak / 1e6

@@ -1,5 +1,6 @@
 """Progress on standard error, and stopping cleanly on a signal."""
 
+import logging
 import signal
 import threading
 import time
@@ -76,6 +77,9 @@ def watching() -> Iterator[None]:
                 signal.raise_signal(number)
             monitor.stop()
 
+        # Dask logs a traceback for each fault that the refusal is about to put in words.
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable()
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 stack.callback(signal.signal, number, signal.signal(number, stop))

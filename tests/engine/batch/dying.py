@@ -1,10 +1,9 @@
-"""A run that dies without warning at a call: `python -m ... FOLDER OWNER METHOD CALL WHEN`."""
+"""A run that dies without warning before, during or after some call of a method."""
 
+import multiprocessing
 import os
 import signal
-import sys
 from itertools import count
-from pathlib import Path
 
 import taupaint as tp
 from taupaint import batch
@@ -14,6 +13,7 @@ from taupaint.batch.workfile import WorkFile
 from taupaint.io.segy.fresh import TraceFile
 from tests.engine.batch.lines import PICKS, RECIPE
 
+FATAL = getattr(signal, "SIGKILL", signal.SIGTERM)
 OUTPUTS = ("out.sgy", "gone.sgy", "flat.su")
 
 
@@ -23,7 +23,7 @@ def run(folder, **more):
     return batch.run(recipe, data, output, removed=removed, corrected=corrected, **more)
 
 
-def main(folder, owner, method, call, when):
+def _die(folder, owner, method, call, when):
     owner = {kind.__name__: kind for kind in (Journal, CopiedOutput, WorkFile, TraceFile)}[owner]
     real, calls = getattr(owner, method), count(1)
 
@@ -34,11 +34,19 @@ def main(folder, owner, method, call, when):
             real(self, arguments[0], arguments[1][: len(arguments[1]) // 2])
         elif when == "after":
             real(self, *arguments, **keywords)
-        return os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+        return os.kill(os.getpid(), FATAL)
 
     setattr(owner, method, fatal)
-    run(Path(folder), resume=True)
+    run(folder, resume=True)
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def killed(folder, point):
+    """Whether a process of its own died at `point`, which is "OWNER METHOD CALL WHEN"."""
+    forks = "forkserver" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if forks else "spawn")
+    if forks:  # The engine is then imported once for all the deaths.
+        context.set_forkserver_preload(["pytest", "taupaint.batch", __name__])
+    process = context.Process(target=_die, args=(folder, *point.split()))
+    process.start()
+    process.join()
+    return abs(process.exitcode) == FATAL

@@ -2,8 +2,6 @@
 
 import errno
 import os
-import subprocess
-import sys
 
 import pytest
 
@@ -21,7 +19,7 @@ def whole(data, folder, name="whole.sgy"):
     return (folder / name).read_bytes()
 
 
-def test_a_run_killed_again_and_again_ends_in_the_same_bytes(tmp_path, pytestconfig):
+def test_a_run_killed_again_and_again_ends_in_the_same_bytes(tmp_path):
     calm, rough = tmp_path / "calm", tmp_path / "rough"
     for folder in (calm, rough):
         folder.mkdir()
@@ -35,9 +33,7 @@ def test_a_run_killed_again_and_again_ends_in_the_same_bytes(tmp_path, pytestcon
         ("TraceFile put 6 after", 12),
         ("CopiedOutput publish 1 after", 12),
     ]:
-        command = [sys.executable, "-m", dying.__name__, str(rough), *point.split()]
-        died = subprocess.run(command, cwd=pytestconfig.rootpath, capture_output=True, text=True)
-        assert died.returncode and not died.stderr, point
+        assert dying.killed(rough, point), point
         assert not (rough / "out.sgy").exists()
         assert (rough / "out.sgy.journal").read_text().count("]]]\n") == finished
     assert (rough / "gone.sgy").exists()
