@@ -146,8 +146,9 @@ class Driver:
         QTest.mouseClick(box, LEFT, pos=QPoint(7, box.height() // 2))
         self.settle()
 
-    def choose(self, box, text, settle=True):
-        index = box.findText(text, Qt.MatchFlag.MatchContains)
+    def choose(self, box, text, settle=True, exactly=False):
+        match = Qt.MatchFlag.MatchExactly if exactly else Qt.MatchFlag.MatchContains
+        index = box.findText(text, match)
         assert index >= 0, [box.itemText(each) for each in range(box.count())]
         box.setCurrentIndex(index)
         box.activated.emit(index)

@@ -82,8 +82,8 @@ def test_on_the_gulf_of_mexico_gather(ui, tmp_path, data_folder):
     )
 
     original, far = tp.open(source)[0], 15993
-    path = tp.Parabolic.from_moveout(-0.1, 0.6, 71, far)
-    before, after = (tp.radon(each, path, tp.Stack()) for each in (original, exported))
+    path = tp.Parabolic.from_moveout(-0.6, 1.2, 226, far)
+    before, after = (tp.radon(each, path, tp.L2()) for each in (original, exported))
 
     def kept(times, moveouts):
         rows = (before.p * far**2 > moveouts[0]) & (before.p * far**2 < moveouts[1])
@@ -92,7 +92,7 @@ def test_on_the_gulf_of_mexico_gather(ui, tmp_path, data_folder):
 
     assert kept((3.75, 6.5), (0.35, 0.6)) < 0.02
     assert kept((1.8, 3.4), (-0.1, 0.1)) == pytest.approx(1, abs=0.02)
-    assert not exported.samples[original.samples == 0][::7].any()
+    assert not exported.samples[:, :250].any(), "The muted zone stays zero."
 
 
 def test_an_empty_mask_exports_the_same_bytes(ui, tmp_path, data_folder):

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from taupaint import Hyperbolic, Mask, Pass, Recipe, Slower, Velocity
+from taupaint import Hyperbolic, Mask, Parabolic, Pass, Recipe, Slower, Velocity
 from taupaint.mask import AnyShape
 from taupaint.radon.paths import Path
 from taupaint.recipe.defaults import suggested_path
+from taupaint.recipe.slower import widened
 from taupaint_app.document.document import Document
 
 # Stretched further, shallow arrivals smear over the whole panel.
@@ -32,7 +33,9 @@ def with_family(document: Document, family: type[Path]) -> Recipe:
     step = document.step
     path = suggested_path(family, document.gather, step.sides == "apart")
     kept = [shape for shape in step.mask.shapes if isinstance(shape, Slower)]
-    return with_step(document, path=path, mask=step.mask.replace(shapes=kept), controls=())
+    raw = family is Hyperbolic  # Hyperbolas are the shape of events before NMO.
+    mask, velocity = step.mask.replace(shapes=kept), None if raw else step.velocity
+    return with_step(document, path=path, mask=mask, controls=(), velocity=velocity)
 
 
 def mask_of(recipe: Recipe, document: Document) -> Mask:
@@ -96,5 +99,8 @@ def mask_from_picks(document: Document, percent: float = 10.0) -> None:
     if step.velocity is None and not isinstance(step.path, Hyperbolic):
         nmo = step.nmo.replace(stretch_mute=step.nmo.stretch_mute or _STRETCH_MUTE)
         step = step.replace(velocity="picks", nmo=nmo, stop_after=None)
+        if isinstance(step.path, Parabolic):
+            primaries = recipe.picks.at(document.key)
+            step = step.replace(path=widened(step.path, document.gather.geometry, primaries))
     document.edit("Mask from picks", recipe.with_pass(index, step.replace(mode="remove")))
     document.look(workspace="Filter")

@@ -7,9 +7,11 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.gather import Geometry
-from taupaint.radon.paths import Path
+from taupaint.radon.paths import Parabolic, Path
+from taupaint.spectrum import round_figures
 from taupaint.velocity import Velocity
 
+_MARGIN = 2.5
 _OFFSETS = 12
 _TIMES = 200
 
@@ -30,6 +32,21 @@ class Boundary:
 
     def __call__(self, fraction: float) -> Floats:
         return _boundary(self, fraction)
+
+
+def widened(path: Parabolic, geometry: Geometry, velocity: Velocity) -> Parabolic:
+    """`path`, reaching far enough to hold multiples at the slowest pick's velocity after NMO.
+
+    What falls beyond the panel piles up on its edge, and would be modelled wrongly. The margin
+    allows for stretch, and for parabolas that fit only the unmuted near offsets.
+    """
+    times, far = np.maximum(geometry.times, 0), geometry.far or 1.0
+    late = np.hypot(times, far / min(velocity.values)) - np.hypot(times, far / velocity(times))
+    p_max = round_figures(_MARGIN * float(late.max()) or 1e-9) / far**2
+    if p_max <= path.p_max or path.count < 2:
+        return path
+    count = round((path.count - 1) * (p_max - path.p_min) / (path.p_max - path.p_min)) + 1
+    return path.replace(p_max=p_max, count=min(count, 4 * path.count))
 
 
 @lru_cache(maxsize=8)
