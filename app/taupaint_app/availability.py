@@ -45,6 +45,7 @@ def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str
         ("clear", not edits.mask_of(document.committed, document).shapes, "Nothing is painted."),
         ("flip invert clear smaller larger", not painting, "This is for the Filter workspace."),
         ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
+        ("event", document.shelf.source.scene is None, "This is for synthetic gathers."),
         ("demultiple export_velocities", not document.recipe.picks, "Pick velocities first."),
         ("export_panel", not desk.filtering.settled, "Wait for the panel, under Filter."),
         ("export process", not document.data.complete, "The file is still being indexed."),

@@ -78,6 +78,8 @@ def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = Non
     window.show()
     windows = [window]
     QTimer.singleShot(0, window, lambda: windows.extend(begin(window, paths, options)))
-    if not paths:
+    if lesson:
+        window.tutor.start(lesson)
+    elif not paths:
         threading.Thread(target=warming.warm, name="taupaint-warming", daemon=True).start()
     return made.exec()

@@ -19,6 +19,7 @@ from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import edits, preferences
 from taupaint_app.document.recovery import Keeper
 from taupaint_app.document.worker import Worker
+from taupaint_app.lessons.tutor import Tutor
 from taupaint_app.theme import theme
 from taupaint_app.welcome import Welcome
 from taupaint_app.workspaces import WORKSPACES
@@ -45,7 +46,8 @@ class Window(QMainWindow):
         self.commands = Commands(self, self.menuBar(), _TABS)
         self.tools = ToolBar(self.desk, self.commands, [tab.name for tab in _TABS])
         self.status = StatusBar(self.desk, self.commands)
-        self.welcome = Welcome(self.opener, [])
+        self.tutor = Tutor(self)
+        self.welcome = Welcome(self.opener, self.tutor.links)
         self.strip = LineStrip(self.document)
         self.workspace: Workspace | None = None
         self._workspaces: dict[type[Workspace], Workspace] = {}
@@ -56,7 +58,8 @@ class Window(QMainWindow):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.strip)
-        column.addWidget(self._pages)
+        column.addWidget(self._pages, 1)
+        column.addWidget(self.tutor.guide)
         self.addToolBar(self.tools)
         self.setStatusBar(self.status)
         self._connect()

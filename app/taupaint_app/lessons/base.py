@@ -35,6 +35,7 @@ class Step:
     study: Callable[[Any], Findings]
     sections: tuple[str, ...] = ()
     knobs: Settings | None = None
+    tool: str = "brush"
 
     def findings(self, knobs: Settings | None = None) -> Findings:
         return self.study(knobs or self.knobs or self.recipe)

@@ -1,12 +1,10 @@
 """Draws a chart."""
 
-import html
-
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from taupaint.arrays import Floats
 from taupaint_app.lessons.charts import Chart, Curve, Range
@@ -23,13 +21,10 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 class ChartView(Plot):
     def __init__(self, chart: Chart) -> None:
-        super().__init__(chart.title, down=chart.down, bar=chart.picture is not None)
+        super().__init__(chart.title, down=chart.down)
         self.chart = chart
         self._dots: list[tuple[pg.ScatterPlotItem, int | str]] = []
-        self._named: list[tuple[pg.GraphicsObject, str]] = []
-        self._legend = pg.LegendItem(offset=(-4, 4), verSpacing=-5)
-        self._legend.setParentItem(self.box)
-        self._legend.setZValue(20)
+        self._key = _Key(self.heading, [curve for curve in chart.curves if curve.label])
         self.heading.put(remark=chart.remark)
         self.x_axis.describe(chart.x, _decades if "x" in chart.log else even_ticks)
         self.y_axis.describe(chart.y, _decades if "y" in chart.log else even_ticks)
@@ -48,18 +43,9 @@ class ChartView(Plot):
 
     def restyle(self) -> None:
         super().restyle()
-        look = theme.colours
+        self._key.update()
         for dots, colour in self._dots:
-            dots.setBrush(look.curves[colour] if isinstance(colour, int) else getattr(look, colour))
-        ground = QColor(look.base)
-        ground.setAlpha(215)
-        self._legend.clear()
-        self._legend.setBrush(ground)
-        self._legend.setLabelTextColor(look.text)
-        self._legend.setLabelTextSize(f"{small_font().pointSizeF():.1f}pt")
-        self._legend.setVisible(bool(self._named))
-        for item, label in self._named:
-            self._legend.addItem(item, html.escape(label))
+            dots.setBrush(_colour(colour))
 
     def readout(self, at: Pointer) -> str:
         x = 10**at.x if "x" in self.chart.log else at.x
@@ -82,9 +68,45 @@ class ChartView(Plot):
             self._dots.append((items[-1], curve.colour))
         for item in items:
             item.setData(x, y)
-        if curve.label:
-            self._named.append((items[0], curve.label))
         return x, y
+
+
+class _Key(pg.GraphicsWidget):  # type: ignore[misc]
+    """Names the curves on the heading's second line, where it hides none of them."""
+
+    def __init__(self, heading: pg.GraphicsWidget, curves: list[Curve]) -> None:
+        super().__init__(heading)
+        self._curves = curves
+        heading.geometryChanged.connect(self._follow)
+
+    def _follow(self) -> None:
+        whole = self.parentItem().rect()
+        self.setGeometry(whole.adjusted(0, whole.height() / 2 - 2, 0, -2))
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        font, line = small_font(), QRectF(self.rect())
+        wanted = sum(QFontMetricsF(font).horizontalAdvance(c.label) + 26 for c in self._curves)
+        font.setPointSizeF(font.pointSizeF() * min(max(line.width() / (wanted or 1), 0.6), 1))
+        painter.setFont(font)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for curve in self._curves:
+            left, y = line.left(), line.center().y()
+            pen = QPen(_colour(curve.colour), 6 if curve.style == "dots" else 2)
+            pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+            painter.setPen(pen)
+            for start, end in {"dots": [(6, 6.1)], "dash": [(1, 3), (9, 11)]}.get(
+                curve.style, [(1, 11)]
+            ):
+                painter.drawLine(QLineF(left + start, y, left + end, y))
+            painter.setPen(QColor(theme.colours.text))
+            line.setLeft(left + 16)
+            painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, curve.label)
+            line.setLeft(left + 26 + QFontMetricsF(font).horizontalAdvance(curve.label))
+
+
+def _colour(name: int | str) -> QColor:
+    look = theme.colours
+    return QColor(look.curves[name] if isinstance(name, int) else getattr(look, name, name))
 
 
 def _extent(values: Floats) -> Range:

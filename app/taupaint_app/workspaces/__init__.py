@@ -1,8 +1,14 @@
 """The window's workspaces. A new one is a file here and a name in `WORKSPACES`."""
 
 from taupaint_app.workspaces.base import Workspace
+from taupaint_app.workspaces.exhibit import ExhibitWorkspace
 from taupaint_app.workspaces.filter import FilterWorkspace
 from taupaint_app.workspaces.qc import QcWorkspace
 from taupaint_app.workspaces.velocity import VelocityWorkspace
 
-WORKSPACES: tuple[type[Workspace], ...] = (VelocityWorkspace, FilterWorkspace, QcWorkspace)
+WORKSPACES: tuple[type[Workspace], ...] = (
+    VelocityWorkspace,
+    FilterWorkspace,
+    QcWorkspace,
+    ExhibitWorkspace,
+)

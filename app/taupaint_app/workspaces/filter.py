@@ -24,6 +24,7 @@ from taupaint_app.views.pointer import Pointer, Tool
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import Desk, Workspace
 from taupaint_app.workspaces.guides import Guides
+from taupaint_app.workspaces.sandbox import Sandbox
 
 _SIDE = Control("Show the negative side's panel", "Each side has its own panel, under one mask.")
 
@@ -31,7 +32,7 @@ _SIDE = Control("Show the negative side's panel", "Each side has its own panel, 
 class FilterWorkspace(Workspace):
     name = "Filter"
     tip = "Paint on the Radon panel and see the filtered gather."
-    tools = ("pan", "brush", "eraser", "polygon", "box", "line", "pick", "kill")
+    tools = ("pan", "brush", "eraser", "polygon", "box", "line", "pick", "kill", "event")
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -56,6 +57,8 @@ class FilterWorkspace(Workspace):
         }
         self._tracers = [Tracer(view, self.guides.follow) for view in self.gathers]
         self._killer = Killer(self.input, document)
+        self._panel_tools["event"] = self._panel_tools["brush"]
+        self.sandbox = Sandbox(self, self.input, self.filtered)
 
         self.passes, self.prepare = PassesSection(document), PrepareSection(document)
         self.transform = TransformSection(self.filtering)
@@ -66,7 +69,7 @@ class FilterWorkspace(Workspace):
         self.side.add("negative", bool, _SIDE, self._show_side)
         sections = self.passes, self.prepare, self.transform, self.inversion, self.masking
         stage = self.side_by_side(*plots, shares=(112, 108, 92, 92))
-        self.assemble(Sidebar(*sections, self.output, self.display), stage)
+        self.assemble(Sidebar(self.sandbox.section, *sections, self.output, self.display), stage)
         desk.toolbox.changed.connect(self.catch_up)
 
     def flip(self, flipped: bool) -> None:
@@ -76,6 +79,7 @@ class FilterWorkspace(Workspace):
 
     def forget(self) -> None:
         self.negative = False
+        self.sandbox.forget()
 
     def refresh(self) -> None:
         frame, stale = self.filtering.frame, self.filtering.stale
@@ -92,6 +96,7 @@ class FilterWorkspace(Workspace):
         for plot in (self.panel, self.filtered, self.removed):
             plot.mark_stale(stale)
         self._equip()
+        self.sandbox.refresh()
 
     def _draw_input(self, frame: Frame) -> None:
         request = frame.request
@@ -153,8 +158,9 @@ class FilterWorkspace(Workspace):
         if self.panel.tool is not None:
             self.panel.tool.refresh()
         for view, tracer in zip(self.gathers, self._tracers, strict=True):
-            killing = name == "kill" and view is self.input and not self.flipped
-            view.use(self._killer if killing else None if name == "pan" else tracer)
+            own = {"kill": self._killer, "event": self.sandbox.editable and self.sandbox.tool}
+            tool = view is self.input and not self.flipped and own.get(name)
+            view.use(tool or (None if name == "pan" else tracer))
 
     def _axes(self) -> object:
         document = self.document

@@ -43,7 +43,10 @@ class Event(Settings, frozen=True):
 
 
 class Scene(Settings, frozen=True):
-    """Events on an evenly spaced gather, less the traces in `gaps`, plus seeded white noise."""
+    """Events on a gather, less the traces in `gaps`, which are dead, plus seeded white noise.
+
+    No trace is recorded between the two offsets of `hole`: the spread goes on beyond it.
+    """
 
     events: tuple[Event, ...] = ()
     traces: Annotated[int, Control("Traces", "The number of traces.", low=2, high=20_000)] = 60
@@ -61,11 +64,11 @@ class Scene(Settings, frozen=True):
         float, Control("Frequency", "The wavelet's peak frequency.", "Hz", positive=True)
     ] = 25.0
     wavelet: Annotated[
-        Literal["ricker", "gabor", "derivative"],
+        Literal["ricker", "gabor", "derivative", "gaussian"],
         Control(
             "Wavelet",
             "The shape of each arrival.",
-            words=("Ricker", "Ringing (Gabor)", "Odd (Gaussian slope)"),
+            words=("Ricker", "Ringing (Gabor)", "Odd (Gaussian slope)", "Pulse (Gaussian)"),
         ),
     ] = "ricker"
     noise: Annotated[float, Control("Noise", "The RMS of the white noise.", low=0)] = 0.0
@@ -73,6 +76,19 @@ class Scene(Settings, frozen=True):
     seed: Annotated[int, Control("Seed", "Which random noise is drawn.", low=0, rare=True)] = 0
     t0: float = 0.0
     unit: str = "m"
+    jitter: Annotated[
+        float,
+        Control(
+            "Scatter",
+            "How far each trace may lie from its even place, as a share of the spacing.",
+            "%",
+            100,
+            low=0,
+            high=0.5,
+            rare=True,
+        ),
+    ] = 0.0
+    hole: tuple[float, float] | None = None
 
     def check(self) -> None:
         limits.require_size(
@@ -80,30 +96,37 @@ class Scene(Settings, frozen=True):
         )
         if not all(0 <= trace < self.traces for trace in self.gaps):
             raise TaupaintError(f"Gaps must be trace indices from 0 to {self.traces - 1}.")
+        if self.hole is not None and self.hole[0] >= self.hole[1]:
+            raise TaupaintError("A hole runs from a lower offset to a higher one.")
 
     @property
     def offsets(self) -> Floats:
-        return self.first + self.spacing * np.arange(self.traces, dtype=np.float64)
+        scatter = np.random.default_rng(self.traces).uniform(-1, 1, self.traces) * self.jitter
+        offsets = self.first + self.spacing * (np.arange(self.traces) + scatter)
+        if self.hole is not None:
+            offsets[offsets > self.hole[0]] += self.hole[1] - self.hole[0]
+        return offsets
 
-    def render(self, events: tuple[Event, ...]) -> Floats:
-        """Samples `[trace, time]` of some events, with no noise and no gaps."""
-        offsets, samples = self.offsets, np.zeros((self.traces, self.length), np.float32)
-        rows = np.arange(self.traces)[:, None]
+    def render(self, events: tuple[Event, ...], offsets: Floats | None = None) -> Floats:
+        """Samples `[trace, time]` of some events, with no noise and no gaps, at any offsets."""
+        offsets, far = self.offsets if offsets is None else offsets, np.abs(self.offsets).max()
+        samples = np.zeros((len(offsets), self.length), np.float32)
+        rows = np.arange(len(offsets))[:, None]
         for event in events:
             frequency, arrivals = event.frequency or self.frequency, event.times(offsets) - self.t0
             reach = min(int(3 / (frequency * self.dt)) + 1, self.length)
             centre = np.clip(np.rint(arrivals / self.dt), 0, self.length).astype(np.intp)
             columns = centre[:, None] + np.arange(-reach, reach + 1)
             cycles = frequency * (columns * self.dt - arrivals[:, None])
-            gain = event.amplitude * (1 + event.avo * np.abs(offsets) / np.abs(offsets).max())
+            gain = event.amplitude * (1 + event.avo * np.abs(offsets) / far)
             inside = (columns >= 0) & (columns < self.length)
             wave = gain[:, None] * _wavelet(self.wavelet, cycles)
             samples[np.broadcast_to(rows, inside.shape)[inside], columns[inside]] += wave[inside]
         return samples
 
-    def signal(self) -> Floats:
+    def signal(self, offsets: Floats | None = None) -> Floats:
         """What a perfect filter would leave, without the noise."""
-        return self.render(tuple(event for event in self.events if not event.unwanted))
+        return self.render(tuple(event for event in self.events if not event.unwanted), offsets)
 
     def noise_samples(self) -> Floats:
         random = np.random.default_rng(self.seed)
@@ -120,6 +143,8 @@ def _wavelet(name: str, cycles: Floats) -> Floats:
     u = np.pi * cycles
     if name == "gabor":
         return np.asarray(np.cos(2 * u) * np.exp(-(cycles**2)))
+    if name == "gaussian":
+        return np.asarray(np.exp(-(u**2)))
     if name == "derivative":
         return np.asarray(-2 * u * np.exp(0.5 - 2 * u**2))
     return (1 - 2 * u**2) * np.exp(-(u**2))

@@ -1,0 +1,233 @@
+"""Plays lessons in a window, and finds them a window that holds none of the user's work."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt
+
+from taupaint import Recipe, TaupaintError
+from taupaint_app.controls.section import Section
+from taupaint_app.document import scenes
+from taupaint_app.document.history import History
+from taupaint_app.document.loading import Work, opening
+from taupaint_app.document.worker import Worker
+from taupaint_app.lessons import LESSONS
+from taupaint_app.lessons.base import Findings, Lesson
+from taupaint_app.lessons.guide import Guide
+from taupaint_app.views import raster
+from taupaint_app.welcome import Link
+from taupaint_app.workspaces.exhibit import ExhibitWorkspace
+
+if TYPE_CHECKING:
+    from taupaint_app.window import Window
+
+_SANDBOX = "Draw your own events on an empty gather, and have your filter scored."
+_CHANGED = "The numbers are those of the step as it began. Reset, or undo, to see it so again."
+
+# Nothing else refers to the windows that were opened for a lesson.
+windows: list["Window"] = []
+
+
+@dataclass(frozen=True)
+class _Left:
+    """A step as the user left it, having changed it."""
+
+    recipe: Recipe
+    path: Path | None
+    history: History
+    modified: bool
+
+
+class Tutor(QObject):
+    """`lesson` and `index` say which step is on show, and `findings` what was worked out for it."""
+
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window)
+        self._window, self._document = window, window.document
+        self.lesson: Lesson | None = None
+        self.index = 0
+        self.findings: Findings | None = None
+        self.guide = Guide()
+        self._left: dict[int, _Left] = {}
+        self._folds: dict[Section, bool] = {}
+        self._own: Work | None = None
+        self._problem = ""
+        self.links: list[Link] = [
+            (f"{number}. {lesson.title}", lesson.summary, partial(self.start, lesson.name))
+            for number, lesson in enumerate(LESSONS, 1)
+        ]
+        self.links.append(("Sandbox", _SANDBOX, self.sandbox))
+        menu = window.commands.menus["Lessons"]
+        for place, (text, tip, act) in enumerate(self.links):
+            if place == len(LESSONS):
+                menu.addSeparator()
+            menu.addAction(f"&{text}", act).setToolTip(tip)
+        self._tab = window.commands[ExhibitWorkspace.name]
+        self._tab.setVisible(False)
+        self._opening = Worker(self)
+        self._opening.produced.connect(self._begin)
+        self.guide.moved.connect(lambda by: self.go(self.index + by))
+        self.guide.reset.connect(self.reset)
+        self._document.opened.connect(self._opened)
+        self._document.changed.connect(self._read)
+
+    @property
+    def busy(self) -> bool:
+        return self._opening.busy or (self.lesson is not None and self._studying.busy)
+
+    def start(self, name: str) -> "Window":
+        """Begin a lesson, and return the window that it is in."""
+        (lesson,) = [each for each in LESSONS if each.name == name]
+        tutor = self._free()
+        tutor._open(lesson, 0, lesson.steps[0].recipe)
+        return tutor._window
+
+    def sandbox(self) -> "Window":
+        tutor = self._free()
+        tutor._open(None, 0, scenes.blank())
+        return tutor._window
+
+    def go(self, index: int) -> None:
+        """Show another step. One that was changed comes back as it was left."""
+        assert self.lesson is not None
+        left = self._left.get(index)
+        self._open(self.lesson, index, left.recipe if left else self.lesson.steps[index].recipe)
+
+    def reset(self) -> None:
+        """Put the step back as it began, in a way that can be undone."""
+        assert self.lesson is not None
+        recipe, document = self.lesson.steps[self.index].recipe, self._document
+        document.edit("Reset the step", recipe.replace(view=document.committed.view))
+        document.look(workspace=recipe.view.workspace, display=recipe.view.display)
+        self._arrange()
+
+    @property
+    def _touched(self) -> bool:
+        document = self._document
+        return bool(document.history.done or document.history.undone or document.path)
+
+    @property
+    def _vacant(self) -> bool:
+        """Whether the window holds nothing, or only a lesson or sandbox that is as it opened."""
+        if self._window.opener.worker.busy:
+            return False
+        ours = self._own is not None and not self._touched and not self._left
+        return ours or not self._document.is_open
+
+    def _free(self) -> "Tutor":
+        if self._vacant:
+            return self
+        windows.append(window := type(self._window)())
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        window.destroyed.connect(lambda: windows.remove(window))
+        window.show()
+        return window.tutor
+
+    def _open(self, lesson: Lesson | None, index: int, recipe: Recipe) -> None:
+        left = self._left.get(index)
+
+        def job() -> Iterator[tuple[Lesson | None, int, Work]]:
+            assert recipe.source is not None
+            for work in opening(recipe.source, recipe, left.path if left else None):
+                yield lesson, index, work
+
+        self._opening.submit(job)
+
+    def _begin(self, arrived: tuple[Lesson | None, int, Work]) -> None:
+        (lesson, index, work), document = arrived, self._document
+        within = lesson is not None and lesson is self.lesson
+        if not within and not self._vacant:  # Work has come into the window meanwhile.
+            self._free()._open(lesson, index, work.recipe)
+            return
+        if self._touched:
+            recipe, history = document.complete_recipe, document.history
+            self._left[self.index] = _Left(recipe, document.path, history, document.modified)
+        left = self._left.pop(index, None)
+        self.lesson, self.index, self._own, self.findings = lesson, index, work, None
+        document.begin(work, modified=left is not None and left.modified)
+        if left is not None:
+            document.history = left.history
+        if lesson is None:
+            self._leave()
+            self._window.desk.toolbox.choose("event")
+        else:
+            self._arrange()
+        document.changed.emit()
+
+    def _opened(self) -> None:
+        """Data that the user opens ends the lesson."""
+        if self._own is None or self._document.shelf is not self._own.shelf:
+            self.lesson = self._own = None
+            self._opening.stop()
+            self._leave()
+
+    def _leave(self) -> None:
+        self._left.clear()
+        self.guide.hide()
+        self._tab.setVisible(False)
+        for section, opened in self._folds.items():
+            section.head.setChecked(opened)
+        self._folds.clear()
+        if self._document.view.workspace == ExhibitWorkspace.name:
+            self._document.look(workspace="Filter")
+
+    def _arrange(self) -> None:
+        """Set the step's tool and side bar, and work out its findings."""
+        assert self.lesson is not None
+        step, window = self.lesson.steps[self.index], self._window
+        self._tab.setVisible(step.knobs is not None)
+        self._exhibit.knobs = step.knobs
+        self._exhibit.hang(())
+        self._exhibit.catch_up()
+        window.desk.toolbox.choose(step.tool)
+        if (workspace := window.workspace) is not None and step.knobs is None:
+            workspace.fit()
+            window.desk.times.show(step.recipe.view.times)
+            for section in workspace.sidebar.sections:
+                if section.title != "Sandbox":
+                    self._folds.setdefault(section, section.head.isChecked())
+                section.head.setChecked(section.title in step.sections)
+        self._study()
+
+    @cached_property
+    def _exhibit(self) -> ExhibitWorkspace:
+        exhibit = self._window.workspace_of(ExhibitWorkspace)
+        exhibit.turned.connect(self._study)
+        return exhibit
+
+    @cached_property
+    def _studying(self) -> Worker:
+        worker = self._exhibit.add_worker(self._take)
+        worker.failed.connect(self._fail)
+        return worker
+
+    def _study(self) -> None:
+        assert self.lesson is not None
+        step, knobs = self.lesson.steps[self.index], self._exhibit.knobs
+
+        def job() -> Iterator[Findings]:
+            raster.warm()
+            yield step.findings(knobs)
+
+        self.findings, self._problem = None, ""
+        self._studying.submit(job)
+        self._read()
+
+    def _take(self, findings: Findings) -> None:
+        self.findings = findings
+        self._exhibit.hang(findings.charts)
+        self._read()
+
+    def _fail(self, error: TaupaintError) -> None:
+        self._problem = f"The numbers could not be worked out. {error}"
+        self._read()
+
+    def _read(self) -> None:
+        if self.lesson is None or self._document.previewing:
+            return
+        step, recipe = self.lesson.steps[self.index], self._document.committed
+        changed = step.knobs is None and recipe != step.recipe.replace(view=recipe.view)
+        self.guide.read(self.lesson, self.index, self.findings, self._problem or _CHANGED * changed)

@@ -1,0 +1,66 @@
+"""The page on which a lesson shows what no other workspace can."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from taupaint.settings import Settings
+from taupaint_app.controls.form import Form
+from taupaint_app.controls.section import Section, Sidebar
+from taupaint_app.lessons.chart_view import ChartView
+from taupaint_app.lessons.charts import Rows
+from taupaint_app.workspaces.base import Desk, Workspace
+
+
+class ExhibitWorkspace(Workspace):
+    """Rows of charts, and controls for the `knobs` behind them. `turned` asks for new charts."""
+
+    name = "Exhibit"
+    tip = "See the figures that this step of the lesson has worked out."
+    tools = ("pan",)
+
+    turned = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.knobs: Settings | None = None
+        self._section = Section("Exhibit", self.document)
+        self.form = self._section.add(Form(self._turn))
+        self._sheet = QWidget()
+        self._stage = QVBoxLayout(stage := QWidget())
+        self._stage.setContentsMargins(0, 0, 0, 0)
+        self._stage.addWidget(self._sheet)
+        self.assemble(Sidebar(self._section), stage)
+
+    @property
+    def needs_frame(self) -> bool:
+        return False
+
+    def hang(self, rows: Rows) -> None:
+        """Show these charts in the place of the last."""
+        old, self._sheet = self._sheet, QWidget()
+        self._plots.clear()
+        column = QVBoxLayout(self._sheet)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for charts in rows:
+            column.addLayout(line := QHBoxLayout(), 1)
+            for chart in charts:
+                line.addWidget(self.add_plot(ChartView(chart)), 1)
+        self._stage.replaceWidget(old, self._sheet)
+        self._sheet.show()
+        old.hide()
+        old.deleteLater()
+
+    def refresh(self) -> None:
+        self.form.show_settings(self.knobs)
+
+    def retry(self) -> None:
+        super().retry()
+        self.turned.emit()
+
+    def _turn(self, knobs: Settings, label: str) -> None:
+        self.knobs, self.problem = knobs, None
+        for plot in self._plots:
+            plot.mark_stale(True)
+        self.catch_up()
+        self.turned.emit()

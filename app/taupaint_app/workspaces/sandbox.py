@@ -1,0 +1,91 @@
+"""What the Filter workspace gains when its gather is a scene: events to edit, and a score."""
+
+from collections.abc import Iterator
+
+from taupaint import write_gathers
+from taupaint.synthetic import cases
+from taupaint_app.controls.sandbox import SandboxSection
+from taupaint_app.dialogs import ask, saving
+from taupaint_app.dialogs.export_dialog import FORMATS
+from taupaint_app.document import scenes
+from taupaint_app.document.frames import Frame
+from taupaint_app.tools.events import EventTool
+from taupaint_app.views.gather_view import GatherView
+from taupaint_app.workspaces.base import Workspace
+
+
+class Sandbox:
+    """`score` is that of the newest frame, and None while nothing on the gather is wanted."""
+
+    def __init__(self, workspace: Workspace, source: GatherView, filtered: GatherView) -> None:
+        self._workspace, self._document, self._filtered = workspace, workspace.document, filtered
+        self.score: scenes.Score | None = None
+        self.tool = EventTool(source, self._document, workspace.catch_up)
+        self.section = SandboxSection(self._document, self.tool, self.export)
+        self._scoring = workspace.add_worker(self._take)
+        self._writing = workspace.add_worker(self._report)
+        self._frame: Frame | None = None
+        self._remark = ""
+        self._plain = True
+        self.section.head.clicked.connect(workspace.catch_up)
+        self.forget()
+
+    @property
+    def editable(self) -> bool:
+        """Whether the gather is a scene, with its events drawn at their own times."""
+        document = self._document
+        corrected = document.view.display.corrected and document.step.velocity is not None
+        return scenes.scene_in(document.recipe) is not None and not corrected
+
+    def forget(self) -> None:
+        """The built-in example opens with all of this folded away."""
+        self.score = self._frame = self.tool.chosen = None
+        self._plain = scenes.scene_in(self._document.recipe) == cases.example()
+        self.section.head.setChecked(not self._plain)
+
+    def refresh(self) -> None:
+        """Call this once the plots are drawn."""
+        self.tool.refresh()
+        document, frame = self._document, self._workspace.filtering.frame
+        scene = document.shelf.source.scene
+        if frame and (done := frame.done) and scene and frame.request.gather is document.gather:
+            before, after = frame.request.gather, frame.interpolated or done.filtered
+
+            def job() -> Iterator[tuple[scenes.Score | None]]:
+                yield (scenes.scored(scene, before, after),)
+
+            if frame is not self._frame:
+                self._frame = frame
+                self._scoring.submit(job, interrupt=False)
+        self._remark = self._filtered.heading.remark if frame and frame.done else ""
+        self._show_score()
+
+    def export(self) -> None:
+        document, window = self._document, self._workspace.window()
+        gather, suggested = document.gather, saving.suggested_name(document, ".sgy")
+        if (target := ask.file_to_save(window, "Export the synthetic", suggested, FORMATS)) is None:
+            return
+
+        def job() -> Iterator[tuple[str, list[str]]]:
+            yield target.name, list(write_gathers(target, [gather]))
+
+        self._writing.submit(job)
+
+    def _take(self, found: tuple[scenes.Score | None]) -> None:
+        (self.score,) = found
+        self._show_score()
+
+    def _show_score(self) -> None:
+        score, words, remark = self.score, "", ""
+        if score is not None and score.matters:
+            before, after = scenes.decibels(score.before), scenes.decibels(score.after)
+            words = f"Score {after} (input {before})"
+            remark = f"score {after}" * (self.section.head.isChecked() or not self._plain)
+        self.section.score.say(words)
+        self._filtered.heading.put(remark=", ".join(filter(None, (remark, self._remark))))
+
+    def _report(self, report: tuple[str, list[str]]) -> None:
+        done = f"Exported the synthetic to {report[0]}"
+        self._document.said.emit(done)
+        if report[1]:
+            ask.tell(self._workspace.window(), f"{done}.", "\n\n".join(report[1]), warning=False)
