@@ -102,7 +102,7 @@ def _best_path(
     for here in range(count):
         time, speed = times[here], speeds[here]
         # The first events cannot be multiples, so a path pays for those it starts after.
-        score[here] = worth[here] - cost - np.maximum(worth[:here] - cost / 2, 0).sum()
+        score[here] = worth[here] - cost - np.maximum(worth[:here] - cost, 0).sum()
         for before in range(here):
             gap = time - times[before]
             if gap < 1.5 * period:

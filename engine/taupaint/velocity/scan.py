@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 import scipy.fft
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic
 
@@ -146,7 +146,7 @@ class Scan:
         return values, power, fold
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _copy_run(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
     """`target[place : place + _RUN] = source[start : start + _RUN]`, as one load and one store."""
 
@@ -193,7 +193,7 @@ def _look_up(
             fine = np.uint32(np.int32(place))
             places[run] = fine % np.uint32(FINE) * stride + fine // np.uint32(FINE)
         for run in range(count):
-            _copy_run(phases, places[run], found, low + run * width)
+            _copy_run(phases, places[run], found, low + run * width)  # type: ignore[call-arg]
         low += count * width
 
 
