@@ -14,8 +14,9 @@ from taupaint_app.document.pictures import Picture, gather_picture
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.gather_view import GatherView, offset_caption
 from taupaint_app.views.span import Span
+from taupaint_app.views.splitting import stacked
 from taupaint_app.workspaces.base import Desk
-from taupaint_app.workspaces.qc.page import Measure, Page, percent, stacked
+from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.subject import Subject, preparation
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from taupaint_app.views.plot import Plot
+from taupaint_app.views.splitting import fill
 from taupaint_app.workspaces.base import Desk
 from taupaint_app.workspaces.qc.subject import Subject
 
@@ -44,7 +44,7 @@ class Page(QSplitter):
     sided: ClassVar[bool] = True
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(childrenCollapsible=False)
+        super().__init__()
         self.desk, self.document = desk, desk.document
 
     @property
@@ -53,7 +53,7 @@ class Page(QSplitter):
         return _plots_in(self)
 
     def place(self, *parts: QWidget, shares: tuple[int, ...]) -> None:
-        _fill(self, parts, shares)
+        fill(self, parts, shares)
 
     def follow(self, subject: Subject) -> None:
         """Draw what needs no computing. The solver may still be at work."""
@@ -61,22 +61,6 @@ class Page(QSplitter):
     def measures(self, subject: Subject) -> list[Measure]:
         """What to compute of a finished pass, the quickest first."""
         raise NotImplementedError
-
-
-def stacked(*parts: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:
-    """One above the other."""
-    return _fill(QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False), parts, shares)
-
-
-def abreast(*parts: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:
-    return _fill(QSplitter(childrenCollapsible=False), parts, shares)
-
-
-def _fill(splitter: QSplitter, parts: tuple[QWidget, ...], shares: tuple[int, ...]) -> QSplitter:
-    for part in parts:
-        splitter.addWidget(part)
-    splitter.setSizes([20 * share for share in shares or [100] * len(parts)])
-    return splitter
 
 
 def _plots_in(part: QWidget | None) -> list[Plot]:

@@ -12,8 +12,9 @@ from taupaint_app.document.pictures import Picture
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.span import Span
+from taupaint_app.views.splitting import abreast, stacked
 from taupaint_app.workspaces.base import Desk
-from taupaint_app.workspaces.qc.page import Measure, Page, abreast, percent, stacked
+from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.subject import Subject, as_transformed, preparation
 
 _NAMES = "Input", "Filtered", "Removed"
