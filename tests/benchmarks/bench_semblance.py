@@ -52,4 +52,7 @@ def run():
     milliseconds("inverse NMO, draft", lambda: shift.undo(corrected, draft=True))
     milliseconds("inverse NMO, exact", lambda: shift.undo(corrected))
     milliseconds("inverse NMO, exact, with a new velocity", lambda: dragged().undo(corrected))
-    harness.figure("round-trip error", f"{round_trip_error(shift, raw.samples):8.1e}")
+    harness.figure(
+        "round-trip error, with white noise up to Nyquist",
+        f"{round_trip_error(shift, raw.samples):8.1e}",
+    )
