@@ -63,6 +63,8 @@ class NumberEditor(Editor):
 
     def put(self, value: Any, units: Units, automatic: Any = None) -> None:
         unit, self._scale = self.control.unit.replace("{x}", units.offset), self.control.scale
+        if unit == "ms" and units.offset in ("deg", "s/km", "s/deg"):  # Seismologists' data.
+            unit, self._scale = "s", self._scale / 1e3
         if unit == "p" and units.p is not None:
             unit, self._scale = units.p.unit, units.p.scale
             span = abs(units.p_range * self._scale)

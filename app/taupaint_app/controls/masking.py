@@ -44,7 +44,7 @@ class MaskSection(Section):
         mask = edits.mask_of(document.recipe, document)
         self.mode.show_settings(step)
         self.dead.show_settings(step)
-        self.taper.show_settings(Mask(taper=mask.taper))
+        self.taper.show_settings(Mask(taper=mask.taper), self.units)
         percent = next((each.percent for each in mask.shapes if isinstance(each, Slower)), None)
         self.rows.put("slower", percent)
         picked = percent is not None or document.recipe.picks or step.velocity is not None

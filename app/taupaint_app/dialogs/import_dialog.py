@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import (
@@ -19,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from taupaint import ReadOptions, TaupaintError, io
-from taupaint.recipe import Display, Source
+from taupaint.recipe import Source
 from taupaint_app.controls.activity import Activity
 from taupaint_app.controls.widgets import Note, button, check_box, excuse, plain_label, plain_tip
 from taupaint_app.dialogs.header_table import HeaderTable
@@ -209,13 +208,10 @@ class ImportDialog(QDialog):
     def _show_data(self, sight: Sight) -> None:
         data, gather = sight.data, sight.gather
         assert data is not None and gather is not None
-        piled = np.ptp(gather.offsets) == 0
-        wiggle = data.kind == "section" and len(gather.offsets) <= 60
-        display = Display("wiggle" if wiggle else "density", by_trace=piled)
-        self.view.show_gather(sight.picture, gather.unit, display)
+        self.view.show_gather(sight.picture, gather.unit, sight.display)
         self.view.mark_stale(False)
         self.view.fit()
-        remark = "no gain" + ", traces side by side" * int(piled)
+        remark = "no gain" + ", traces side by side" * sight.display.by_trace
         self.view.heading.put(title=f"{data.key_name} {gather.key:.10g}", remark=remark)
         self.number.blockSignals(True)
         self.number.setMaximum(len(data))

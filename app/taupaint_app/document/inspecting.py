@@ -1,11 +1,12 @@
 """A look at data under some overrides, before it is opened with them."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from taupaint import Gather, ReadOptions, TaupaintError, io
 from taupaint.io.dataset import Headers
 from taupaint.recipe import Display
+from taupaint.recipe.defaults import default_view
 from taupaint_app.document.pictures import Picture, gather_picture
 
 # Low enough that the weak, late part of a record without gain can be seen.
@@ -24,6 +25,7 @@ class Sight:
     data: io.Dataset | None = None
     gather: Gather | None = None
     picture: Picture | None = None
+    display: Display = field(default_factory=Display)
     facts: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -42,9 +44,21 @@ def inspect(
         data = known if known and known.options == options else io.peek(paths, options)
         index = min(index, len(data) - 1)
         gather = data[index]
-        sight = Sight(options, data.format, data.text_header, data.trace_headers(index))
-        picture = gather_picture(gather, Display(clip=_CLIP))
-        return replace(sight, data=data, gather=gather, picture=picture, facts=dict(data.facts()))
+        display = default_view(gather, data.kind).display
+        piled = gather.offsets.min() == gather.offsets.max()
+        clip = display.clip if data.kind == "section" else _CLIP
+        display = display.replace(by_trace=piled, clip=clip)
+        return Sight(
+            options,
+            data.format,
+            data.text_header,
+            data.trace_headers(index),
+            data=data,
+            gather=gather,
+            picture=gather_picture(gather, display),
+            display=display,
+            facts=dict(data.facts()),
+        )
     except TaupaintError as problem:
         for each in (options, ReadOptions()):  # An override may be what hides the headers.
             with suppress(TaupaintError):

@@ -6,8 +6,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from taupaint import Gather, Recipe, io, progress
-from taupaint.recipe import Display, Source, View
-from taupaint.recipe.defaults import default_pass
+from taupaint.recipe import Source
+from taupaint.recipe.defaults import default_pass, default_view
 
 
 class Shelf:
@@ -58,12 +58,19 @@ def _shelf(source: Source, data: io.Dataset) -> Shelf:
 
 
 def _work(shelf: Shelf, recipe: Recipe | None, path: Path | None) -> Work:
-    index = min(max(recipe.view.gather, 0), len(shelf.data) - 1) if recipe else 0
+    index = min(max(recipe.view.gather, 0), len(shelf.data) - 1) if recipe else _full(shelf.data)
     gather = shelf.gather(index)
     if recipe is None:
-        sparse = shelf.data.kind == "section" and len(gather.offsets) <= 60
-        recipe = Recipe((), view=View(display=Display("wiggle" if sparse else "density")))
+        recipe = Recipe((), view=default_view(gather, shelf.data.kind))
     if not recipe.passes:
         recipe = recipe.replace(passes=(default_pass(gather, shelf.data.kind),))
     view = recipe.view.replace(gather=index)
     return Work(shelf, gather, recipe.replace(source=shelf.source, view=view), path)
+
+
+def _full(data: io.Dataset) -> int:
+    """The gather to start on: the first, unless it is in the taper of fold that begins a line."""
+    if not data.paths or data.kind != "cmp":
+        return 0
+    folds = [len(data.rows(index)) for index in range(min(len(data), 500))]
+    return 0 if 2 * folds[0] >= max(folds) else folds.index(max(folds))

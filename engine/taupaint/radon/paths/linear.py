@@ -52,5 +52,7 @@ class Linear(SeparablePath, frozen=True, tag="linear"):
 
 def slowness_axes(unit: str) -> tuple[Axis, ...]:
     """Slowness and apparent velocity in the units that go with offsets in `unit`."""
+    if unit.startswith("s/"):  # Against the ray parameter, a slope is a distance.
+        return (Axis("Slope", unit.removeprefix("s/"), 1.0),)
     per = {"m": ("s/km", 1e3), "ft": ("ms/ft", 1e3)}.get(unit, (f"s/{unit}", 1.0))
     return Axis("Slowness", *per), Axis("Velocity", f"{unit}/s", 1.0, reciprocal=True)
