@@ -6,7 +6,7 @@ from taupaint_app.document import edits
 from taupaint_app.workspaces.base import Desk, Workspace
 
 _ALWAYS = (
-    *("open", "open_folder", "example", "close", "quit", "stop"),
+    *("open", "open_folder", "example", "example_line", "close", "quit", "stop"),
     *("system", "light", "dark", "present", "shortcuts", "about"),
 )
 
@@ -48,7 +48,11 @@ def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str
         ("event", document.shelf.source.scene is None, "This is for synthetic gathers."),
         ("demultiple export_velocities", not document.recipe.picks, "Pick velocities first."),
         ("export_panel", not desk.filtering.settled, "Wait for the panel, under Filter."),
-        ("export process", not document.data.complete, "The file is still being indexed."),
+        (
+            "export process autopick_line",
+            not document.data.complete,
+            "The file is still being indexed.",
+        ),
         ("export process export_panel", exporting, "An export is running."),
     ):
         if wrong:

@@ -37,6 +37,8 @@ MENUS: Menus = {
         Command("open_folder", "Open a &folder…", "Open a folder of SAC or miniSEED files."),
         "Open &recent",
         Command("example", "Open the e&xample", "Open a synthetic gather with multiples."),
+        Command("example_line", "Open the example &line",
+                "Open 1,000 synthetic CMPs whose velocity changes along the line."),
         Command("details", "&Data details…", "See headers and assumptions, and override them.",
                 "Ctrl+D"),
         None,
@@ -112,6 +114,8 @@ MENUS: Menus = {
     "&Process": (
         Command("autopick", "&Pick velocities automatically", "Pick this gather's primaries.",
                 "Ctrl+Shift+A"),
+        Command("autopick_line", "Pick the &whole line",
+                "Pick gathers along the line and smooth laterally, in place of all picks."),
         Command("demultiple", "&Mask from picks",
                 "Remove what is more than 10 % slower than the primaries.", "Ctrl+M"),
         None,

@@ -25,6 +25,7 @@ from taupaint_app.welcome import Welcome
 from taupaint_app.workspaces import WORKSPACES
 from taupaint_app.workspaces.base import Desk, Workspace
 from taupaint_app.workspaces.filter import FilterWorkspace
+from taupaint_app.workspaces.survey import SurveyWorkspace
 from taupaint_app.workspaces.velocity import VelocityWorkspace
 
 AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
@@ -43,7 +44,7 @@ class Window(QMainWindow):
         self.document, self.filtering = self.desk.document, self.desk.filtering
         self.opener, self.exporter = Opener(self, self.document), Exporter(self, self.filtering)
         self.keeper = Keeper(self.document, self)
-        self.commands = Commands(self, self.menuBar(), _TABS)
+        self.commands = self.desk.commands = Commands(self, self.menuBar(), _TABS)
         self.tools = ToolBar(self.desk, self.commands, [tab.name for tab in _TABS])
         self.status = StatusBar(self.desk, self.commands)
         self.tutor = Tutor(self)
@@ -101,6 +102,7 @@ class Window(QMainWindow):
             open=self.opener.browse,
             open_folder=self.opener.browse_folder,
             example=self.opener.example,
+            example_line=self.opener.example_line,
             details=self.opener.details,
             save=lambda: saving.save(self, document),
             save_as=lambda: saving.save(self, document, rename=True),
@@ -126,6 +128,7 @@ class Window(QMainWindow):
             flip=lambda: self.workspace_of(FilterWorkspace).flip(commands["flip"].isChecked()),
             present=self._present,
             autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),
+            autopick_line=lambda: self.workspace_of(SurveyWorkspace).autopick(),
             demultiple=lambda: edits.mask_from_picks(document),
             stop=lambda: (
                 self.status.work if self.status.export.isHidden() else self.status.export

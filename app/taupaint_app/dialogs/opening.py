@@ -13,6 +13,7 @@ from taupaint.io.dataset import counted
 from taupaint.recipe import Source
 from taupaint.recipe.storage import SUFFIX
 from taupaint.synthetic import cases
+from taupaint.synthetic.marine import Line
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.import_dialog import ImportDialog
 from taupaint_app.document import preferences
@@ -58,6 +59,9 @@ class Opener(QObject):
 
     def example(self) -> None:
         self.start(Source(scene=cases.example()))
+
+    def example_line(self) -> None:
+        self.start(Source(line=Line(count=1000)))
 
     def open(self, paths: Sequence[Path], options: ReadOptions | None = None) -> None:
         """Open data files, or one recipe."""

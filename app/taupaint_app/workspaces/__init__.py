@@ -4,6 +4,7 @@ from taupaint_app.workspaces.base import Workspace
 from taupaint_app.workspaces.exhibit import ExhibitWorkspace
 from taupaint_app.workspaces.filter import FilterWorkspace
 from taupaint_app.workspaces.qc import QcWorkspace
+from taupaint_app.workspaces.survey import SurveyWorkspace
 from taupaint_app.workspaces.velocity import VelocityWorkspace
 
 WORKSPACES: tuple[type[Workspace], ...] = (

@@ -6,6 +6,7 @@ from typing import ClassVar, TypeVar
 from PySide6.QtCore import QByteArray, QObject, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
+from taupaint_app.commands import Commands
 from taupaint_app.controls.banner import Banner
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.dialogs import pictures
@@ -30,6 +31,8 @@ class Desk(QObject):
 
     readout = Signal(str)
     enlisted = Signal(object)
+
+    commands: Commands
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -41,7 +41,7 @@ def autopick_line(
     Only one supergather is held at a time.
     """
     count = len(gathers)
-    every = max(count // _CONTROLS, 1) if every is None else every
+    every = usual_step(count) if every is None else every
     _require_count("The step between picked gathers", every, 1)
     _require_count("The lateral smoothing", smoothing, 0)
     check_corridor(corridor)
@@ -68,6 +68,11 @@ def autopick_line(
     field = smooth_laterally(VelocityField(tuple(found.items())), smoothing)
     field.notes.extend(notes)
     return field
+
+
+def usual_step(count: int) -> int:
+    """The step between picked gathers on a line of `count`, unless another is given."""
+    return max(count // _CONTROLS, 1)
 
 
 def _key(gather: Gather, count: int, taken: dict[float, Velocity]) -> float:
