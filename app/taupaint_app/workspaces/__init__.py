@@ -11,5 +11,6 @@ WORKSPACES: tuple[type[Workspace], ...] = (
     VelocityWorkspace,
     FilterWorkspace,
     QcWorkspace,
+    SurveyWorkspace,
     ExhibitWorkspace,
 )
