@@ -16,7 +16,10 @@ _FIELD = re.compile(r"\{(\w+)(?::([^}]*))?\}")
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The `numbers` that a step's text quotes, whether its claim `holds`, and its exhibit."""
+    """The `numbers` that a step's text quotes, whether its claim `holds`, and its `charts`.
+
+    The charts are an exhibit, or else stand in for the step's workspace in the lesson's figure.
+    """
 
     holds: bool
     numbers: Mapping[str, float] = field(default_factory=dict)

@@ -1,20 +1,39 @@
 """What the lessons' files share: setting a step up, and measuring what comes of it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from taupaint import Panel, Pass, Recipe, TaupaintError
+from taupaint import Panel, Pass, Recipe, TaupaintError, Velocity, nmo
 from taupaint.arrays import Floats
 from taupaint.recipe import Display, PassResult, Pipeline, Source, View
+from taupaint.settings import Settings
 from taupaint.synthetic.scene import Scene
-from taupaint_app.document.pictures import envelope
+from taupaint.velocity.spectra import Spectrum
+from taupaint_app.document.pictures import clip_level, envelope
+from taupaint_app.document.scenes import Score, scored
+from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.charts import Curve, Rows, image, traces
 
 
-def staged(scene: Scene, step: Pass, workspace: str = "Filter", **display: Any) -> Recipe:
-    """One pass on a scene, seen in a workspace with these fields of `Display`."""
-    view = View(workspace=workspace, display=Display(**display))
-    return Recipe((step,), source=Source(scene=scene), view=view)
+def staged(scene: Scene, step: Pass, **display: Any) -> Recipe:
+    """One pass on a scene, in the Filter workspace with these fields of `Display`."""
+    return Recipe((step,), source=Source(scene=scene), view=View(display=Display(**display)))
+
+
+def seen(recipe: Recipe, workspace: str, **view: Any) -> Recipe:
+    """The recipe in another workspace, with these fields of `View`."""
+    return recipe.replace(view=recipe.view.replace(workspace=workspace, **view))
+
+
+def exhibit(recipe: Recipe, study: Callable[[Any], Findings], knobs: Settings) -> Step:
+    """A step on the exhibit page. `recipe` is what the other workspaces show meanwhile."""
+    return Step(seen(recipe, "Exhibit"), study, knobs=knobs)
+
+
+def with_picks(recipe: Recipe, velocity: Velocity) -> Recipe:
+    return recipe.replace(picks=recipe.picks.with_function(1, velocity))
 
 
 def scene_of(recipe: Recipe) -> Scene:
@@ -28,6 +47,15 @@ def played(recipe: Recipe, **changes: Any) -> PassResult:
     step = recipe.passes[0].replace(**changes)
     *_, last = Pipeline().follow(recipe, step, scene_of(recipe).gather())
     return last()
+
+
+def score_of(recipe: Recipe, **changes: Any) -> Score:
+    """The score that the sandbox gives the recipe's pass, with any `changes`."""
+    scene = scene_of(recipe)
+    result = recipe.with_pass(0, recipe.passes[0].replace(**changes)).apply(scene.gather())
+    score = scored(scene, result.input, result.output)
+    assert score is not None
+    return score
 
 
 def relative(error: Floats, truth: Floats) -> float:
@@ -55,3 +83,31 @@ def focus(panel: Panel, cells: Floats) -> float:
     """The share of the panel's energy that lies on `cells`."""
     energy = np.square(panel.values, dtype=np.float64)
     return float((energy * cells).sum() / energy.sum())
+
+
+def point_errors(panel: Panel, scene: Scene, reach: float, reference: float) -> Floats:
+    """`[event, (tau, p)]`: how far each event's peak is from its true point."""
+    truth = np.array([(e.times(np.array([reference]))[0], e.p) for e in scene.events])
+    return np.asarray(np.abs([peak(panel, tau, reach)[:2] for tau in truth[:, 0]] - truth))
+
+
+def velocity_charts(recipe: Recipe, spectrum: Spectrum) -> Rows:
+    """What the Velocity workspace shows, for a figure."""
+    gather, picks = spectrum.gather, recipe.picks.picked(1)
+    high = clip_level(gather.samples, recipe.view.display.clip)
+    across = f"Velocity ({gather.unit}/s)", spectrum.velocities
+    curves = (Curve(picks.values, picks.times, colour=0, style="joined"),) if picks else ()
+    scan = image(
+        "Semblance",
+        spectrum.values,
+        across,
+        ("Time (s)", gather.times),
+        1,
+        "inferno",
+        curves=curves,
+    )
+    charts = [traces("Gather", gather, gather.samples, high), scan]
+    if picks:
+        flat = nmo(gather, picks, recipe.passes[0].nmo.stretch_mute)
+        charts.append(traces("After NMO", gather, flat.samples, high))
+    return (tuple(charts),)

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import msgspec
 from PySide6.QtCore import QObject, Qt
 
 from taupaint import Recipe, TaupaintError
@@ -101,7 +102,7 @@ class Tutor(QObject):
         assert self.lesson is not None
         recipe, document = self.lesson.steps[self.index].recipe, self._document
         document.edit("Reset the step", recipe.replace(view=document.committed.view))
-        document.look(workspace=recipe.view.workspace, display=recipe.view.display)
+        document.look(**msgspec.structs.asdict(recipe.view))
         self._arrange()
 
     @property
@@ -218,7 +219,8 @@ class Tutor(QObject):
 
     def _take(self, findings: Findings) -> None:
         self.findings = findings
-        self._exhibit.hang(findings.charts)
+        if self._exhibit.knobs is not None:
+            self._exhibit.hang(findings.charts)
         self._read()
 
     def _fail(self, error: TaupaintError) -> None:

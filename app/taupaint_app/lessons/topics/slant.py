@@ -3,6 +3,7 @@
 import numpy as np
 
 from taupaint import Linear, Pass, Recipe, Stack
+from taupaint.arrays import Floats
 from taupaint.synthetic.scene import Event, Scene
 from taupaint_app.document.pictures import envelope
 from taupaint_app.lessons.base import Findings, Step
@@ -14,10 +15,10 @@ _STACK = Pass(Linear(-1e-3, 1e-3, 201), Stack())
 
 
 def steps() -> tuple[Step, ...]:
-    three = (Event("linear", 0.5, 0.0), _LINE, Event("linear", 1.4, -6e-4))
+    three = (Event("linear", 0.5, 0.0), _LINE, Event("linear", 1.16, -6e-4))
     return (
-        Step(staged(_SCENE, _STACK, clip=99.9), _points, ("Sandbox",)),
-        Step(staged(_SCENE.replace(events=three), _STACK, clip=99.9), _points, ("Sandbox",)),
+        Step(staged(_SCENE, _STACK, clip=99.9), _points, tool="event"),
+        Step(staged(_SCENE.replace(events=three), _STACK, clip=99.9), _points),
         Step(
             staged(_SCENE.replace(traces=26, first=-125), _STACK, clip=99.9), _smear, ("Sandbox",)
         ),
@@ -36,14 +37,14 @@ def steps() -> tuple[Step, ...]:
 
 def _points(recipe: Recipe) -> Findings:
     scene, panel = scene_of(recipe), played(recipe).panels[0]
-    found = np.array([peak(panel, event.tau, 0.1)[:2] for event in scene.events])
+    found = np.array([peak(panel, event.tau, 0.06)[:2] for event in scene.events])
     errors = np.abs(found - [(event.tau, event.p) for event in scene.events])
     numbers = {f"p{n}": 1e3 * p for n, (_, p) in enumerate(found)}
     numbers |= {f"tau{n}": tau for n, (tau, _) in enumerate(found)}
     return Findings(bool((errors < (scene.dt / 2, panel.grid.dp / 2)).all()), numbers)
 
 
-def _ridge(recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
+def _ridge(recipe: Recipe) -> tuple[Floats, Floats]:
     """Slownesses in s/km, and the envelope across the line's point as a share of its peak."""
     panel = played(recipe).panels[0]
     heights = envelope(panel.values)[:, np.abs(panel.tau - _LINE.tau).argmin()]
