@@ -6,10 +6,11 @@ from itertools import pairwise
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMessageBox
 
 from taupaint_app.workspaces.filter import FilterWorkspace
 
+_UNANSWERED = 60
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -52,6 +53,7 @@ class Driver:
     def __init__(self, window):
         self.window, self.document = window, window.document
         self._answers, self._seen, self._failure = [], [], None
+        self._modal = None, 0.0
         self._timer = QTimer(window, interval=5)
         self._timer.timeout.connect(self._look)
         self._timer.start()
@@ -96,6 +98,12 @@ class Driver:
 
     def _look(self):
         dialog = QApplication.activeModalWidget()
+        if dialog is not self._modal[0]:
+            self._modal = dialog, time.monotonic()
+        elif dialog is not None and time.monotonic() > self._modal[1] + _UNANSWERED:
+            texts = [label.text() for label in dialog.findChildren(QLabel)]
+            self._failure = AssertionError(f"Nobody answered {dialog.windowTitle()}: {texts}")
+            dialog.reject()
         if dialog is not None and self._answers and dialog not in self._seen:
             self._seen.append(dialog)
             answer = self._answers.pop(0)
