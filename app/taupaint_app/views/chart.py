@@ -84,10 +84,16 @@ class Chart(Plot):
                 axis.describe(name, log_ticks if log else even_ticks)
 
     def add(
-        self, name: str, colour: str | int, line: bool = True, symbol: str = "", size: int = 6
+        self,
+        name: str,
+        colour: str | int,
+        line: bool = True,
+        symbol: str = "",
+        size: int = 6,
+        width: float = 1.5,
     ) -> Series:
         """A new, empty series. It is in the legend while it has a name and some points."""
-        curve = self.curve(colour) if line else None
+        curve = self.curve(colour, width) if line else None
         markers = self.dots("#808080", symbol, size) if symbol else None
         self.series.append(Series(name, colour, curve, markers, np.zeros(0), np.zeros(0)))
         self.restyle()

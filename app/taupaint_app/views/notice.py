@@ -32,7 +32,7 @@ class Notice(pg.GraphicsWidget):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *_: object) -> None:
         if self.text:
-            painter.fillRect(self.rect(), QColor(theme.colours.window))
+            painter.fillRect(self.rect().adjusted(-1, -1, 1, 1), QColor(theme.colours.window))
             painter.setPen(QColor(theme.colours.dim))
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(self.rect().adjusted(12, 4, -12, -4), flags, self.text)

@@ -25,8 +25,9 @@ class Conditioning:
     """Condition numbers at some of the band's frequencies.
 
     `undamped` is that of `sqrt(W) L`, and stops at `SINGULAR`. `damped` is that of the damped
-    problem, the root of that of `L^H W L + damping * diagonal * I`. `resolved` counts the singular
-    values that outweigh the damping: how many independent paths the data determines.
+    problem, the root of that of `L^H W L + damping * diagonal * I`. With more paths than traces,
+    both leave out the panels that make no data at all. `resolved` counts the singular values that
+    outweigh the damping: how many independent paths the data determines.
     """
 
     frequencies: Floats
@@ -78,13 +79,12 @@ def conditioning(
     for_blocks(one, len(chosen), 1, blas=True)
     largest, least = values[:, 0], values[:, -1]
     shift = damping * operator.diagonal(given) or damping
-    unseen = least if values.shape[1] == len(operator.p) else 0.0
     undamped = np.full(len(chosen), SINGULAR)
     np.divide(largest, least, out=undamped, where=least * SINGULAR > largest)
     return Conditioning(
         operator.frequencies[chosen],
         undamped,
-        np.sqrt((largest**2 + shift) / (unseen**2 + shift)),
+        np.sqrt((largest**2 + shift) / (least**2 + shift)),
         (values**2 > shift).sum(axis=1),
     )
 

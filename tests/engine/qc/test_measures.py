@@ -71,7 +71,9 @@ def test_conditioning_matches_dense_algebra():
         assert found.undamped[0] > 1e14 and found.resolved[0] == 1
         matrix = np.exp(-2j * np.pi * found.frequencies[-1] * np.outer(X, op.p))
         matrix = (np.sqrt(weights)[:, None] * matrix)[1:]
-        normal = matrix.conj().T @ matrix + 0.02 * weights.sum() * np.eye(count)
+        gram = matrix.conj().T @ matrix if count < len(matrix) else matrix @ matrix.conj().T
+        normal = gram + 0.02 * weights.sum() * np.eye(len(gram))
+        assert (found.damped <= found.undamped).all()
         assert found.undamped[-1] == pytest.approx(np.linalg.cond(matrix), rel=1e-5)
         assert found.damped[-1] == pytest.approx(np.sqrt(np.linalg.cond(normal)))
 

@@ -69,7 +69,7 @@ class SpectraPage(Page):
         super().__init__(desk)
         self.chart = Chart("Amplitude spectra", "Frequency (Hz)", "Amplitude (dB)")
         for colour, name in enumerate(_NAMES):
-            self.chart.add(name, colour)
+            self.chart.add(name, colour, width=1.2 if colour else 3)  # Filtered may lie on it.
         wavenumbers, frequencies = Span(self), Span(self)
         self.fk = [Plot(f"{name}, f-k", wavenumbers, frequencies, down=False) for name in _NAMES]
         for plot in self.fk:

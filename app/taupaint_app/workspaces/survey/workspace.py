@@ -199,6 +199,7 @@ class SurveyWorkspace(Workspace):
         for chart in line.charts:
             line.notices[chart].say("" if stacks else empty)
         if stacks is not None and not stacks.failures and np.isnan(stacks.misfits).all():
+            line.misfit.wipe()
             line.notices[line.misfit].say("Nothing is masked, so no gather was inverted.")
         for plot in (*line.sections, *line.charts):
             plot.image.veil(stale)
