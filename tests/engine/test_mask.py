@@ -28,8 +28,8 @@ def distance(points, radius=(GRID.dt, GRID.dp)):
 def test_a_polygon_is_the_even_odd_inside(points):
     inside = np.zeros(GRID.shape, bool)
     for (t0, p0), (t1, p1) in zip(points, points[1:] + points[:1], strict=True):
-        if abs(p1 - p0) > 1e-9:
-            inside ^= ((p0 > P) != (p1 > P)) & (t0 + (P - p0) * (t1 - t0) / (p1 - p0) > TAU)
+        crossed = (p0 > P) != (p1 > P)
+        inside[crossed] ^= t0 + (P[crossed] - p0) / (p1 - p0) * (t1 - t0) > TAU[crossed]
     clear = distance(points + points[:1]) > 1e-3
     assert np.array_equal(tp.Mask([tp.Polygon(points)]).cells(GRID)[clear], inside[clear])
 

@@ -9,9 +9,6 @@ from taupaint.recipe.defaults import suggested_path
 from taupaint.recipe.slower import widened
 from taupaint_app.document.document import Document
 
-# Stretched further, shallow arrivals smear over the whole panel.
-_STRETCH_MUTE = 2.0
-
 
 def inversion_of(step: Pass) -> tuple[object, ...]:
     """The settings of a pass that decide its panel."""
@@ -97,8 +94,7 @@ def mask_from_picks(document: Document, percent: float = 10.0) -> None:
     index, recipe = document.view.step, with_slower(document, percent)
     step = recipe.passes[index]
     if step.velocity is None and not isinstance(step.path, Hyperbolic):
-        nmo = step.nmo.replace(stretch_mute=step.nmo.stretch_mute or _STRETCH_MUTE)
-        step = step.replace(velocity="picks", nmo=nmo, stop_after=None)
+        step = step.replace(velocity="picks", stop_after=None)
         if isinstance(step.path, Parabolic):
             primaries = recipe.picks.at(document.key)
             step = step.replace(path=widened(step.path, document.gather.geometry, primaries))
