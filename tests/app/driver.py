@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMessageBox
 
 from taupaint_app.workspaces.filter import FilterWorkspace
 
-_UNANSWERED = 60
+_UNANSWERED = 30
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -44,6 +44,7 @@ def type_name(name):
         QTest.keyClicks(box, str(name))
         if popup := QApplication.activePopupWidget():
             popup.hide()
+        assert box.text() == str(name)
         QTest.keyClick(box, Qt.Key.Key_Return)
 
     return answer

@@ -78,7 +78,7 @@ def test_on_a_synthetic(ui, tmp_path):
 def test_on_the_gulf_of_mexico_gather(ui, tmp_path, data_folder):
     source = data_folder / "field" / "marine_gom_cmp_nmo.su"
     exported = do_the_job(
-        ui, source, tmp_path, [[(520, 3.7), (520, 6.9)], [(800, 3.7), (800, 6.9)]]
+        ui, source, tmp_path, [[(450, 3.5), (450, 6.9)], [(950, 3.5), (950, 6.9)]]
     )
 
     original, far = tp.open(source)[0], 15993

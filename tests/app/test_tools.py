@@ -147,6 +147,7 @@ def test_picks_and_their_mask_on_the_hyperbolic_panel(ui, tmp_path):
     tp.write_gathers(tmp_path / "raw.su", scene.gather())
     ui.open(tmp_path / "raw.su")
     space = ui.filter
+    ui.choose(space.transform.family, "Linear", exactly=True)
     assert not ui.window.commands["pick"].isEnabled()
     ui.choose(space.transform.family, "Hyperbolic")
     ui.tick(space.display.reciprocal, "reciprocal")

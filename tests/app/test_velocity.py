@@ -90,7 +90,8 @@ def test_one_trace_gets_a_message(ui, tmp_path):
     assert "trace" in ui.window.workspace.banner.message.text()
 
 
-def test_viking_graben_from_picks_to_a_demultipled_gather(ui, data_folder):
+@pytest.mark.parametrize("nmo", [True, False])
+def test_viking_graben_from_picks_to_a_demultipled_gather(ui, data_folder, nmo):
     ui.open(data_folder / "field" / "marine_viking_graben_cmp807.sgy")
     ui.key("Ctrl+Shift+A")
     space, found = ui.window.workspace, ui.document.recipe.picks.at(807)
@@ -98,6 +99,9 @@ def test_viking_graben_from_picks_to_a_demultipled_gather(ui, data_folder):
         assert found(time) == pytest.approx(velocity, rel=0.05)
     before = space.scan.spectrum
     ui.key("Ctrl+M")
+    if nmo:
+        ui.tick(ui.filter.prepare.rows, "nmo")
+    assert isinstance(ui.document.step.path, tp.Parabolic if nmo else tp.Hyperbolic)
     ui.key("Ctrl+1")
     ui.choose(space.scanning.choices.editors["scanned"].box, "Filtered")
     after = space.scan.spectrum

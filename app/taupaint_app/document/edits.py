@@ -27,12 +27,31 @@ def with_step(document: Document, **changes: Any) -> Recipe:
 
 def with_family(document: Document, family: type[Path]) -> Recipe:
     """Other paths, over a range that suits the data. Shapes drawn for the old p cannot stay."""
-    step = document.step
+    step = _of_family(document, document.step, family)
+    return document.committed.with_pass(document.view.step, step)
+
+
+def with_nmo(document: Document, on: bool) -> Recipe:
+    if not on:
+        return with_step(document, velocity=None)
+    return document.committed.with_pass(document.view.step, _corrected(document, document.step))
+
+
+def _of_family(document: Document, step: Pass, family: type[Path]) -> Pass:
     path = suggested_path(family, document.gather, step.sides == "apart")
-    kept = [shape for shape in step.mask.shapes if isinstance(shape, Slower)]
-    raw = family is Hyperbolic  # Hyperbolas are the shape of events before NMO.
-    mask, velocity = step.mask.replace(shapes=kept), None if raw else step.velocity
-    return with_step(document, path=path, mask=mask, controls=(), velocity=velocity)
+    mask = step.mask.replace(shapes=[each for each in step.mask.shapes if isinstance(each, Slower)])
+    velocity = None if family is Hyperbolic else step.velocity
+    return step.replace(path=path, mask=mask, controls=(), velocity=velocity, stop_after=None)
+
+
+def _corrected(document: Document, step: Pass) -> Pass:
+    """The pass with NMO. Hyperbolas are the shape of events before NMO, and parabolas after."""
+    if isinstance(step.path, Hyperbolic):
+        step = _of_family(document, step, Parabolic)
+    if isinstance(step.path, Parabolic):
+        primaries = document.committed.picks.at(document.key)
+        step = step.replace(path=widened(step.path, document.gather.geometry, primaries))
+    return step.replace(velocity="picks", stop_after=None)
 
 
 def mask_of(recipe: Recipe, document: Document) -> Mask:
@@ -94,9 +113,6 @@ def mask_from_picks(document: Document, percent: float = 10.0) -> None:
     index, recipe = document.view.step, with_slower(document, percent)
     step = recipe.passes[index]
     if step.velocity is None and not isinstance(step.path, Hyperbolic):
-        step = step.replace(velocity="picks", stop_after=None)
-        if isinstance(step.path, Parabolic):
-            primaries = recipe.picks.at(document.key)
-            step = step.replace(path=widened(step.path, document.gather.geometry, primaries))
+        step = _corrected(document, step)
     document.edit("Mask from picks", recipe.with_pass(index, step.replace(mode="remove")))
     document.look(workspace="Filter")

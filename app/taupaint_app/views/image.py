@@ -22,7 +22,10 @@ class Wash:
 
 
 class Image(pg.GraphicsWidget):  # type: ignore[misc]
-    """Fills a view box, under its other items. `colours` names a map, or is "wiggle"."""
+    """Fills a view box, under its other items. `colours` names a map, or is "wiggle".
+
+    `painted` says whether what was last given has reached the screen.
+    """
 
     def __init__(self, box: pg.ViewBox) -> None:
         super().__init__(box)
@@ -30,6 +33,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
         self.colours = "grey"
         self.washes: tuple[Wash, ...] = ()
         self.veiled = False
+        self.painted = True
         self._box = box
         self._plain: tuple[object, raster.Pixels] | None = None
         self._washed: tuple[object, raster.Pixels] | None = None
@@ -39,6 +43,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
     def draw(self, picture: Picture | None, colours: str, washes: tuple[Wash, ...] = ()) -> None:
         if (picture, colours, washes) != (self.picture, self.colours, self.washes):
             self.picture, self.colours, self.washes = picture, colours, washes
+            self.painted = False
             self.update()
 
     def veil(self, veiled: bool) -> None:
@@ -50,6 +55,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
         self.setGeometry(self._box.rect())
 
     def paint(self, painter: QPainter, *_: object) -> None:
+        self.painted = True
         if self.picture is None or self.rect().isEmpty():
             return
         area = QRectF(self.rect())

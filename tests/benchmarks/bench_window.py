@@ -1,0 +1,124 @@
+"""From a mouse event to the repainted picture, in a window of 1366 x 768 on the marine case.
+
+It uses the display if there is one. The window runs in a process of its own, for its memory.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+MOVES = 300
+PICKS = (0.3, 2.0, 4.0, 6.0), (1500, 2000, 2600, 3000)
+
+
+def run():
+    import taupaint as tp
+    from tests.benchmarks import harness
+
+    budget = harness.pylops_application() / 30
+    with tempfile.TemporaryDirectory() as folder:
+        data, recipe = Path(folder) / "marine.su", Path(folder) / "marine.taupaint"
+        harness.write_su(data, [harness.marine()])
+        step = tp.Pass(harness.MARINE_PATH, mask=tp.Mask(taper=0.02), band=harness.MARINE_BAND)
+        picks = tp.VelocityField([(1, tp.Velocity(*PICKS))])
+        tp.Recipe([step], picks, source=tp.recipe.Source([str(data)])).save(recipe)
+        screen = sys.platform != "linux" or os.environ.get("DISPLAY")
+        environment = {**os.environ, "TAUPAINT_HOME": folder}
+        environment.update({} if screen else {"QT_QPA_PLATFORM": "offscreen"})
+        for _ in range(2):  # The first run fills the cache of compiled kernels.
+            command = [sys.executable, "-m", __name__, recipe, repr(time.time())]
+            done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
+    found = json.loads(done.stdout.splitlines()[-1])
+    harness.figure("platform", found["platform"])
+    for name, budgets in (("brush", 1), ("brush with NMO", 2), ("dragging a pick", 2)):
+        median, slow = np.percentile(found[name], [50, 95])
+        text = f"{slow * 1e3:8.1f} ms (median {median * 1e3:.1f}) | {budgets}/30 of PyLops"
+        limit = budgets * budget
+        harness.verdict(f"{name}, 95th percentile", f"{text} {limit * 1e3:.1f} ms", slow <= limit)
+    harness.figure("launch to first picture of all four views", f"{found['first']:8.2f} s")
+    harness.verdict("peak memory", f"{found['memory'] / 1e6:8.0f} MB", found["memory"] < 1e9)
+
+
+def measure(recipe, launched):
+    from PySide6.QtCore import QEventLoop, Qt
+    from PySide6.QtTest import QTest
+
+    from taupaint_app import launch
+    from taupaint_app.document import edits
+    from taupaint_app.window import Window
+
+    application = launch.application()
+    window = Window()
+    window.showNormal()
+    window.resize(1366, 768)
+    document, filtering = window.document, window.filtering
+
+    def until(condition):
+        while not (condition() and all(plot.image.painted for plot in window.workspace.plots)):
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+    def drag(plot, xs, ys, answered):
+        pixels = [plot.pixel_of(x, y).toPoint() for x, y in zip(xs, ys, strict=True)]
+        QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixels[0])
+        until(answered)
+        times = []
+        for pixel in pixels[1:]:
+            before, start = document.recipe, time.perf_counter()
+            QTest.mouseMove(plot.viewport(), pixel)
+            until(lambda before=before: document.recipe != before and answered())
+            times.append(time.perf_counter() - start)
+        QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixels[-1])
+        until(lambda: window.workspace.idle)
+        return times
+
+    window.opener.open([Path(recipe)])
+    until(lambda: filtering.settled)
+    found = {"first": time.time() - float(launched), "platform": application.platformName()}
+    turns = 2 * np.pi * np.arange(MOVES + 1) / 30
+    sweep = 400 + 300 * np.sin(turns), 3 + 2.5 * np.cos(turns / 7) + 0.3 * np.cos(turns)
+
+    def framed():
+        return filtering.frame.request.recipe == document.recipe and filtering.frame.done
+
+    found["brush"] = drag(window.workspace.panel, *sweep, framed)
+    document.undo()
+    document.edit("NMO", edits.with_step(document, velocity="picks"))
+    until(lambda: filtering.settled)
+    found["brush with NMO"] = drag(window.workspace.panel, *sweep, framed)
+
+    document.look(workspace="Velocity")
+    space = window.workspace
+    until(lambda: space.idle and space.result)
+    space.semblance.xs.cover(1200, 3600)
+    circle = 2000 + 300 * np.sin(turns), 2.4 - 0.4 * np.cos(turns) + 1e-3 * turns
+    found["dragging a pick"] = drag(
+        space.semblance,
+        *circle,
+        lambda: space.result.request.velocity == document.recipe.picks.at(),
+    )
+    found["memory"] = peak_memory()
+    print(json.dumps(found), flush=True)
+    os._exit(0)
+
+
+def peak_memory():
+    """In bytes. Linux's own figure for the process would include its parent's."""
+    if sys.platform == "linux":
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    if sys.platform == "darwin":
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    import psutil
+
+    return psutil.Process().memory_info().peak_wset
+
+
+if __name__ == "__main__":
+    measure(*sys.argv[1:])
