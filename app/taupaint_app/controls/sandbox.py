@@ -37,6 +37,7 @@ class SandboxSection(Section):
         self.shape = self.add(Rows())
         self.shape.add("shape", Literal["linear", "parabolic", "hyperbolic"], _SHAPE, self._reshape)
         self.arrival = self.add(Form(self._set_event))
+        self.add(Note("The whole gather:"))
         self.scene = self.add(Form(self._set_scene, omit=("traces",)))
         self.spread = self.add(Rows())
         self.spread.add("traces", int, Control("Traces", "The number of traces."), self._set_traces)
@@ -53,7 +54,7 @@ class SandboxSection(Section):
         self._hint.say(
             f"Event {(self._tool.chosen or 0) + 1} of {len(scene.events)}:"
             if event
-            else "With the event tool (N), drag on Input to draw:"
+            else "The next event (N, drag on Input):"
         )
         self.shape.put("shape", (event or self._tool.pattern).shape)
         self.arrival.show_settings(event or self._tool.pattern, self.units, self._automatic(scene))

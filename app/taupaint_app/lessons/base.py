@@ -98,9 +98,10 @@ def filled(text: str, findings: Findings | None) -> str:
         if findings is None:
             return "…"
         written = format(findings.numbers[found[1]], found[2] or "g")
-        return re.sub(r"e\+?(-?)0*(\d+)", _power, written).replace("-", "−").replace("%", " %")
+        return re.sub(r"e\+?(-?)0*(\d+)", _power, written).replace("-", "−").replace("%", "\u00a0%")
 
-    return _FIELD.sub(number, text)
+    # A number in bold stays on one line with its unit.
+    return re.sub(r"\*\*.+?\*\*", lambda b: b[0].replace(" ", "\u00a0"), _FIELD.sub(number, text))
 
 
 def _power(found: re.Match[str]) -> str:

@@ -1,13 +1,18 @@
 """Draws a chart."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 from PySide6.QtCore import Qt
 
 from taupaint_app.lessons.charts import Chart, Curve
 from taupaint_app.theme import MASK
 from taupaint_app.views import chart as charting
+from taupaint_app.views.axes import Ticks, even_ticks
 from taupaint_app.views.image import Wash
 from taupaint_app.views.pointer import Pointer
+from taupaint_app.views.span import Span
 
 _WIDTHS = {"thin": 1.0, "thick": 3.5}
 
@@ -28,9 +33,16 @@ class ChartView(charting.Chart):
             )
             self.cover_x(picture, 1.5 if chart.colours == "wiggle" else 0.5)
             self.ys.cover(*picture.y_range)
+        across = [curve.x for curve in chart.curves] if picture is None else [picture.x]
+        if "x" not in chart.log and not np.mod(np.concatenate(across), 1).any():
+            self.x_axis.describe(chart.x, _whole_ticks)
         for axis, span, given in (("x", self.xs, chart.x_range), ("y", self.ys, chart.y_range)):
             if given is not None:
                 span.cover(*(np.log10(given) if axis in chart.log else given))
+
+    def follow_y(self) -> None:
+        if isinstance(other := self.sender(), Span):
+            self.ys.show(other.zoomed)
 
     def readout(self, at: Pointer) -> str:
         return f"{super().readout(at)}    {self.value_text(at)}".strip()
@@ -42,3 +54,22 @@ class ChartView(charting.Chart):
             style = Qt.PenStyle.DashLine if curve.style == "dash" else Qt.PenStyle.SolidLine
             series.line = self.curve(curve.colour, _WIDTHS.get(curve.style, 1.5), style)
         return series
+
+
+def abreast(charts: Sequence[Chart]) -> list[ChartView]:
+    """Neighbours with the same vertical axis move together, and number it once."""
+    views = [ChartView(chart) for chart in charts]
+    for left, right in pairwise(views):
+        if (left.chart.y, left.ys.whole) == (right.chart.y, right.ys.whole):
+            left.ys.changed.connect(right.follow_y)
+            right.ys.changed.connect(left.follow_y)
+            right.number_y(False)
+    return views
+
+
+def _whole_ticks(low: float, high: float, most: int) -> Ticks:
+    """For counts, which have no halves."""
+    ticks = even_ticks(low, high, most)
+    if all(x.is_integer() for x, _ in ticks):
+        return ticks
+    return _whole_ticks(low, high, most - 1) if most > 1 else []

@@ -8,7 +8,7 @@ from taupaint_app.controls.widgets import Note, button, excuse
 from taupaint_app.lessons.base import Findings, Lesson, filled
 from taupaint_app.theme import theme
 
-_LEAST_LINES = 5
+_LEAST_LINES = 4
 _MOST_OF_WINDOW = 0.36
 
 

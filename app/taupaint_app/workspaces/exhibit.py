@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from taupaint.settings import Settings
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section, Sidebar
-from taupaint_app.lessons.chart_view import ChartView
+from taupaint_app.lessons.chart_view import abreast
 from taupaint_app.lessons.charts import Rows
 from taupaint_app.workspaces.base import Desk, Workspace
 
@@ -44,8 +44,8 @@ class ExhibitWorkspace(Workspace):
         column.setSpacing(0)
         for charts in rows:
             column.addLayout(line := QHBoxLayout(), 1)
-            for chart in charts:
-                line.addWidget(self.add_plot(ChartView(chart)), 1)
+            for plot in abreast(charts):
+                line.addWidget(self.add_plot(plot), 10 + 2 * plot.y_axis.numbered)
         self._stage.replaceWidget(old, self._sheet)
         self._sheet.show()
         old.hide()

@@ -32,13 +32,17 @@ class Event(Settings, frozen=True):
     frequency: Annotated[
         float | None,
         Control(
-            "Own frequency", "The event's peak frequency, if not the gather's.", "Hz", positive=True
+            "Own frequency",
+            "The event's peak frequency, if not the gather's.",
+            "Hz",
+            positive=True,
+            rare=True,
         ),
     ] = None
 
     def times(self, offsets: Floats) -> Floats:
         if self.shape == "hyperbolic":
-            return np.sqrt(self.tau**2 + (self.p * offsets) ** 2)
+            return np.sqrt(self.tau * self.tau + (self.p * offsets) ** 2)
         return self.tau + self.p * offsets ** (1 if self.shape == "linear" else 2)
 
 
@@ -114,7 +118,7 @@ class Scene(Settings, frozen=True):
         rows = np.arange(len(offsets))[:, None]
         for event in events:
             frequency, arrivals = event.frequency or self.frequency, event.times(offsets) - self.t0
-            reach = min(int(3 / (frequency * self.dt)) + 1, self.length)
+            reach = int(min(3 / frequency / self.dt + 1, self.length))
             centre = np.clip(np.rint(arrivals / self.dt), 0, self.length).astype(np.intp)
             columns = centre[:, None] + np.arange(-reach, reach + 1)
             cycles = frequency * (columns * self.dt - arrivals[:, None])

@@ -16,12 +16,11 @@ _SHELLS = ((0, 35, 6.4, 3.7), (35, 220, 8.05, 4.45), (220, 410, 8.75, 4.72), (41
 _P_RAYS = ((30, 60, 90), (8.85, 6.87, 4.65))
 _S_RAYS = ((50, 65, 80), (13.95, 12.3, 10.5))
 
-SS_PHASES = ("SS", "S220S", "S410S", "S660S")
 RECEIVER_PHASES = ("P", "Ps", "PpPs", "PpSs", "P410s", "P660s")
 
 
 def ss_precursors() -> Scene:
-    """`SS_PHASES` aligned on SS, from 100 to 160 degrees, with no station from 110 to 117.
+    """SS, S220S, S410S and S660S aligned on SS, from 100 to 160 degrees but not 110 to 117.
 
     The precursors are several times stronger than the Earth's, to be seen without gain.
     """
@@ -42,7 +41,7 @@ def ss_precursors() -> Scene:
         noise=0.04,
         t0=-300,
         unit="deg",
-        jitter=0.5,
+        jitter=0.25,
         hole=(110, 117),
     )
 
@@ -76,7 +75,7 @@ def receiver_functions() -> Scene:
         noise=0.08,
         t0=-5,
         unit="deg",
-        jitter=0.5,
+        jitter=0.25,
     )
 
 

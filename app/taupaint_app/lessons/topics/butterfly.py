@@ -204,7 +204,7 @@ def _race(knobs: Race) -> Findings:
         seconds = min(timeit.repeat(lambda: pair.adjoint(gather.samples), number=1, repeat=2))
         return 1e3 * seconds, stack_error(pair, gather.samples)
 
-    orders = (5, 7, 9, 11)
+    orders = (5, 7, 9, 11, 13)
     axes = "q_frequency", "q_offset", "q_tau", "q_slowness"
     times, errors = np.array(
         [measured(boxes=32, splits=1, **dict.fromkeys(axes, q)) for q in orders]

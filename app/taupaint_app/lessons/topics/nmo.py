@@ -83,6 +83,11 @@ def _one(offset: float) -> tuple[Floats, Shift]:
     return samples[0], nmo_shift(Gather(samples, _SCENE.dt, [offset]).geometry, _VELOCITY)
 
 
+def _matrices(shift: Shift) -> Matrices:
+    """Padded fourfold, so that neighbouring frequencies differ little and the stripes show."""
+    return Matrices(shift.positions[0], shift.alpha[0], 4 * _SCENE.length + 1)
+
+
 def _flattened(recipe: Recipe) -> Findings:
     gather = _SCENE.gather()
     flat = nmo_shift(gather.geometry, _VELOCITY).apply(gather.samples)
@@ -108,7 +113,7 @@ def _matrix(title: str, entries: Complexes, matrices: Matrices, inverse: bool) -
 
 def _forward(knobs: Trace) -> Findings:
     trace, shift = _one(knobs.offset)
-    matrices, fast = Matrices.of(shift, 0), shift.apply(trace[None])[0]
+    matrices, fast = _matrices(shift), shift.apply(trace[None])[0]
     error = relative(matrices.apply(trace) * shift.filled[0] - fast, fast)
     charts = (
         _matrix("Inverse Fourier", matrices.inverse_fourier, matrices, False),
@@ -142,7 +147,7 @@ def _stretch(knobs: Trace) -> Findings:
 
 def _inverse(knobs: Trace) -> Findings:
     trace, shift = _one(knobs.offset)
-    matrices = Matrices.of(shift, 0)
+    matrices = _matrices(shift)
     error = relative(matrices.undo(matrices.apply(trace)) - trace, trace)
     charts = (
         _matrix("Fourier", matrices.fourier, matrices, True),
@@ -198,8 +203,9 @@ def _compared(knobs: Wavelet) -> Findings:
     charts = []
     for name, title in _INTERPOLANTS.items():
         shift = nmo_shift(gather.geometry, _VELOCITY, interpolant=name)
-        lost = shift.undo(shift.apply(gather.samples)) - gather.samples
+        lost = shift.undo(shift.apply(gather.samples), draft=True) - gather.samples
         errors[name] = relative(lost, gather.samples)
         charts.append(traces(title, gather, lost, 0.05, remark="error after NMO and back"))
     falling = list(errors.values()) == sorted(errors.values(), reverse=True)
-    return Findings(falling and errors["fourier"] < 1e-3, errors, (tuple(charts),))
+    refined = relative(shift.undo(shift.apply(gather.samples)) - gather.samples, gather.samples)
+    return Findings(falling and refined < 1e-3, {**errors, "refined": refined}, (tuple(charts),))

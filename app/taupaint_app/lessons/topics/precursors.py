@@ -74,16 +74,18 @@ def _compared(recipe: Recipe) -> Findings:
     scene, gather = scene_of(recipe), scene_of(recipe).gather()
     problem = tradeoff.pose(gather, _PATH, _PASS.band)
     shares, misfits, charts = {}, [], []
+    slips = {}
     for solver, iterate in tradeoff.at_equal_misfit(problem):
         name, panel = type(solver).__name__, Panel(iterate, gather, _PATH, problem.operator)
         shares[name] = focus(panel, near(panel, scene, 20, 0.08, _REFERENCE))
+        slips[f"{name}_slip"] = point_errors(panel, scene, 20, _REFERENCE)[:, 1].max()
         misfits.append(tradeoff.misfit(problem, iterate.values))
         axes = ("Slowness (s/deg)", panel.p), ("Intercept time τ (s)", panel.tau)
         heights, record = envelope(panel.values), (gather.times[0], gather.times[-1])
         charts.append(image(name, heights, *axes, heights.max() / 4, "viridis", y_range=record))
     equal = max(misfits) < 1.05 * min(misfits)
     holds = equal and min(shares["L1"], shares["Cauchy"]) > shares["L2"] + 0.1
-    return Findings(holds, {**shares, "misfit": float(np.mean(misfits))}, (tuple(charts),))
+    return Findings(holds, {**shares, **slips, "misfit": float(np.mean(misfits))}, (tuple(charts),))
 
 
 def _filled(recipe: Recipe) -> Findings:

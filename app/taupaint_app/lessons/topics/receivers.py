@@ -21,11 +21,11 @@ _PASS = Pass(_PATH, L2(1.0), band=(0, 0.8), mask=Mask(taper=0.5))
 
 
 def steps() -> tuple[Step, ...]:
-    scene, looks = receiver_functions(), {"colours": "seismic", "clip": 98, "far": _FAR}
+    scene, looks = receiver_functions(), {"colours": "seismic", "clip": 93, "far": _FAR}
     recipe = staged(scene, _PASS, **looks)
     deep = [each.replace(unwanted=n < 4) for n, each in enumerate(scene.events)]
     boxes = [
-        Box(((tau - 2.5, each.p - 3 / _FAR**2), (tau + 2.5, each.p + 3 / _FAR**2)))
+        Box(((tau - 2.5, each.p - 4 / _FAR**2), (tau + 2.5, each.p + 4 / _FAR**2)))
         for each in deep[4:]
         for tau in each.times(np.array([_REFERENCE]))
     ]

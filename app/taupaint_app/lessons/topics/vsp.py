@@ -127,8 +127,8 @@ def _exact(knobs: Inverse) -> Findings:
     charts = (
         _depths("Profile", profile.samples),
         _wiggles("Transform", stacks, "Slope (samples a trace)"),
-        _depths("Back-projection alone", projected),
-        _depths("Exact inverse", back),
+        _depths("Error with no filter", projected - profile.samples),
+        _depths("Error of the inverse", back - profile.samples),
     )
     rounding = np.finfo(float).eps * transform.condition[np.isfinite(transform.condition)].max()
     return Findings(error < rounding, {"error": error, "adjoint": adjoint}, (charts,))
