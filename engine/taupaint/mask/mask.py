@@ -67,7 +67,7 @@ def _painted(shapes: tuple[AnyShape, ...], grid: Grid) -> Flags:
 
 def _window(width: float, cells: int) -> Floats:
     """A cosine window `width` cells wide, which turns a step into a raised-cosine ramp."""
-    width = min(max(width, 1.0), 2.0 * cells)
+    width = min(max(1.0, width), 2.0 * cells)
     reach = math.ceil(width / 2) - 1
     window = np.cos(np.pi * np.arange(-reach, reach + 1) / width)
     return np.asarray(window / window.sum(), np.float32)

@@ -1,7 +1,9 @@
 """The recipe file: versioned JSON."""
 
+import json
 import os
 import re
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,7 +29,7 @@ def encode(plan: Plan, folder: Path | None = None) -> bytes:
     """The file's bytes. Data files are also named relative to `folder`, to survive a move."""
     content: dict[str, Any] = {"format": "taupaint", "version": VERSION}
     content |= msgspec.to_builtins(plan)
-    if plan.source is not None and folder is not None:
+    if plan.source is not None and plan.source.paths and folder is not None:
         with suppress(ValueError):  # On another drive there is no relative name.
             content["beside"] = [
                 Path(os.path.relpath(path, folder)).as_posix() for path in plan.source.paths
@@ -68,7 +70,7 @@ def decode(kind: type[AnyPlan], content: bytes, folder: Path | None = None) -> A
     if not isinstance(fields, dict) or fields.pop("format", None) != "taupaint":
         raise TaupaintError('It is JSON, but not a recipe: "format" is not "taupaint".')
     version = fields.pop("version", None)
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or version < 1 or version % 1:
         raise TaupaintError('Its "version" must be a whole number, from 1.')
     if version > VERSION:
         raise TaupaintError(
@@ -93,18 +95,36 @@ def _parse(content: bytes) -> Any:
     if len(content) > limits.RECIPE_BYTES:
         raise TaupaintError(f"It is larger than the limit of {limits.RECIPE_BYTES:,} bytes.")
     try:
-        # Editors on Windows add byte-order marks.
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        content = content.decode("utf-16" if wide else "utf-8-sig").encode()
+        # Editors and shells on Windows add byte-order marks, and write UTF-16.
+        text = content.decode(json.detect_encoding(content))
     except UnicodeError:
-        raise TaupaintError("It is not UTF-8 text. Check that it is a .taupaint file.") from None
-    marks = np.frombuffer(re.sub(rb"[^][{}]+", b"", _STRING.sub(b"", content)), np.uint8)
+        raise TaupaintError(
+            "It is not UTF-8 text. If it is a recipe that you edited, save it as UTF-8."
+        ) from None
+    if not text.strip():
+        raise TaupaintError("It is empty. Use another copy.")
+    marks = np.frombuffer(re.sub(rb"[^][{}]+", b"", _STRING.sub(b"", text.encode())), np.uint8)
     steps = np.where((marks == ord("[")) | (marks == ord("{")), np.int8(1), np.int8(-1))
     if steps.cumsum(dtype=np.int32).max(initial=0) > limits.RECIPE_NESTING:
         raise TaupaintError(f"It is nested more than {limits.RECIPE_NESTING} levels deep.")
     try:
-        return msgspec.json.decode(content)
-    except (msgspec.DecodeError, UnicodeError) as error:
-        where = re.search(r"\(byte (\d+)\)", str(error))
-        line = content.count(b"\n", 0, int(where[1]) if where else len(content)) + 1
-        raise TaupaintError(f"It is not valid JSON near line {line}: {error}.") from None
+        parsed = json.loads(text, object_pairs_hook=_unique)
+        msgspec.json.encode(parsed)  # An escape can spell half a character, which cannot be saved.
+    except json.JSONDecodeError as error:
+        raise TaupaintError(
+            f"It is not valid JSON near line {error.lineno}, column {error.colno}: "
+            f"{error.msg.removesuffix(' at')}. Correct that line, or use another copy."
+        ) from None
+    except UnicodeError:
+        raise TaupaintError("It has a \\u escape that is not valid Unicode. Correct it.") from None
+    except ValueError:
+        raise TaupaintError("It has a number with thousands of digits. Correct it.") from None
+    return parsed
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
+        raise TaupaintError(f'"{name[:40]}" is given twice in one place. Delete one of them.')
+    return entries

@@ -31,7 +31,7 @@ class Parabolic(SeparablePath, frozen=True, tag="parabolic"):
         return cls(min_s / square, max_s / square, count)
 
     def moveout(self, offsets: Floats) -> Floats:
-        return offsets**2 - self.reference**2
+        return offsets**2 - self.reference * self.reference
 
     def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
         return (moveout_axis(far, unit, far**2),)
