@@ -167,7 +167,7 @@ class SpooledOutput(Output):
 
     def _rehearse(self, index: int, gather: Gather) -> None:
         """Learn from the first gather, and not after the last, if the format cannot hold them."""
-        if len(self.indices) > 1 and not self.target.is_dir():
+        if not self.target.is_dir():
             with self._scratch() as trial:
                 self._convert(trial, [index], iter([(index, gather)]))
 
