@@ -37,13 +37,14 @@ def default_pass(gather: Gather, kind: str = "cmp") -> Pass:
     told = kind == "cmp" and gather.live.sum() >= _FEWEST and gather.times[-1] > 0
     if told and not _is_flat(gather, spectrum):
         family = Hyperbolic
+    gain = Gain() if kind == "section" else _gain(gather, spectrum.dominant)
     return Pass(
         suggested_path(family, gather, apart),  # type: ignore[arg-type]
-        # Sections are noisy, and their few, irregular traces make a close fit ring.
-        solver=L2(0.5) if kind == "section" else L2(),
+        # Sections and raw records are noisy, and a close fit piles noise up at the panel's edges.
+        solver=L2(0.3) if kind == "section" or gain != Gain() else L2(),
         mask=Mask(taper=round_figures(0.5 / spectrum.dominant, 1)),
         band=(spectrum.low, spectrum.high),
-        gain=Gain() if kind == "section" else _gain(gather, spectrum.dominant),
+        gain=gain,
         sides="apart" if apart else "together",
     )
 
