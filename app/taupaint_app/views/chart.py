@@ -43,7 +43,9 @@ def power_text(value: float) -> str:
     if 1e-3 <= value < 1e4:
         return f"{value:g}"
     factor, exponent = f"{value:.0e}".split("e")
-    return f"{factor}·" * (factor != "1") + "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    if factor != "1":
+        return f"{factor}e{int(exponent)}"
+    return "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
 
 
 @dataclass(eq=False)
@@ -84,16 +86,10 @@ class Chart(Plot):
                 axis.describe(name, log_ticks if log else even_ticks)
 
     def add(
-        self,
-        name: str,
-        colour: str | int,
-        line: bool = True,
-        symbol: str = "",
-        size: int = 6,
-        width: float = 1.5,
+        self, name: str, colour: str | int, line: bool = True, symbol: str = "", size: int = 6
     ) -> Series:
         """A new, empty series. It is in the legend while it has a name and some points."""
-        curve = self.curve(colour, width) if line else None
+        curve = self.curve(colour) if line else None
         markers = self.dots("#808080", symbol, size) if symbol else None
         self.series.append(Series(name, colour, curve, markers, np.zeros(0), np.zeros(0)))
         self.restyle()

@@ -65,8 +65,8 @@ class AmplitudesPage(Page):
         self.gather.number_y(False)
         self.chart = Chart("Along the event", "Offset", "Amplitude")
         self._zero = self.chart.add("", "line")
-        self.before = self.chart.add("Input", 0, symbol="o", size=8, width=3)
-        self.after = self.chart.add("Filtered", 1, symbol="o", size=5)
+        self.before = self.chart.add("Input", "dim", symbol="o", size=6)
+        self.after = self.chart.add("Filtered", 0, symbol="o", size=6)
         self._times: Floats | None = None
         self.place(self.panel, self.gather, self.chart, shares=(120, 85, 130))
 

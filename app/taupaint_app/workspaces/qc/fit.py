@@ -105,6 +105,10 @@ class FitPage(Page):
             chart.put(chart.series[0], x, 100 * y)
             chart.put(chart.series[1], x[[0, -1]], [100 * misfit.total] * 2)
             chart.cover(margin=0.01, zero=True)
+        # Where the data has next to nothing, the ratio can be anything.
+        self.by_frequency.ys.cover(
+            0, min(self.by_frequency.ys.whole[1], 120 * max(misfit.total, 1))
+        )
         worst = int(np.nanargmax(by_trace))
         return (
             f"The misfit is {percent(misfit.total)}, and worst on trace {worst + 1} at "

@@ -61,7 +61,9 @@ class JudgedPanel(PanelView):
                 np.repeat(places, 2), np.tile(picture.y_range, len(places)), connect="pairs"
             )
         words = "aliased beyond the dashes at" if places else "no aliasing up to"
-        if found.p_low == found.p_high:
+        if len(places) == 1:
+            words = f"aliased {'left' if math.isfinite(found.p_low) else 'right'} of the dashes at"
+        elif found.p_low == found.p_high:
             words = "all aliased at"
         self.heading.put(remark=f"{words} {found.frequency:.3g} Hz")
 

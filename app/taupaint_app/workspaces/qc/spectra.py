@@ -18,6 +18,7 @@ from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.subject import Subject, as_transformed, preparation
 
 _NAMES = "Input", "Filtered", "Removed"
+_COLOURS: tuple[str | int, ...] = "dim", 0, 1
 # How far below the input's peak the pictures reach, in decibels.
 _DEPTH = 60.0
 _FK_DEPTH = 50.0
@@ -68,8 +69,8 @@ class SpectraPage(Page):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.chart = Chart("Amplitude spectra", "Frequency (Hz)", "Amplitude (dB)")
-        for colour, name in enumerate(_NAMES):
-            self.chart.add(name, colour, width=1.2 if colour else 3)  # Filtered may lie on it.
+        for name, colour in zip(_NAMES, _COLOURS, strict=True):
+            self.chart.add(name, colour)
         wavenumbers, frequencies = Span(self), Span(self)
         self.fk = [Plot(f"{name}, f-k", wavenumbers, frequencies, down=False) for name in _NAMES]
         for plot in self.fk:

@@ -85,6 +85,8 @@ class Subject:
         painted = self.done.factors[self.side]
         kept = painted if self.step.mode == "keep" else 1 - painted
         size = np.abs(panel.values * (kept if kept.any() else 1))[:, first : last + 1]
+        if edge := len(size) // 20:  # What lies beyond the range piles up there.
+            size[:edge] = size[-edge:] = 0
         row, column = np.unravel_index(size.argmax(), size.shape)
         return float(panel.tau[first + column]), float(panel.p[row])
 
