@@ -94,6 +94,8 @@ class Window(QMainWindow):
             self.exporter.worker.busy_changed,
         ):
             signal.connect(self._refresh)
+        theme.changed.connect(self._present)
+        self._present()
         self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
 
     def _bind(self) -> None:
@@ -126,7 +128,7 @@ class Window(QMainWindow):
             next=lambda: document.go_to(document.view.gather + 1),
             fit=lambda: self._shown.fit(),
             flip=lambda: self.workspace_of(FilterWorkspace).flip(commands["flip"].isChecked()),
-            present=self._present,
+            present=lambda: theme.apply(large=commands["present"].isChecked()),
             autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),
             autopick_line=lambda: self.workspace_of(SurveyWorkspace).autopick(),
             demultiple=lambda: edits.mask_from_picks(document),
@@ -190,10 +192,10 @@ class Window(QMainWindow):
         theme.apply(name)
 
     def _present(self) -> None:
-        presenting = self.commands["present"].isChecked()
+        """The size of type belongs to the application, so all its windows present together."""
+        self.commands["present"].setChecked(theme.large)
         for workspace in self._workspaces.values():
-            workspace.sidebar.setHidden(presenting)
-        theme.apply(large=presenting)
+            workspace.sidebar.setHidden(theme.large)
 
     def _list_recent(self) -> None:
         menu, recent = self.commands.menus["Open recent"], preferences.recent_files()

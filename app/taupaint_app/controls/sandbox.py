@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Literal
 
-import numpy as np
-
 from taupaint.settings import Control
 from taupaint.synthetic.scene import Event, Scene
 from taupaint_app.controls.form import Form, Rows
@@ -15,8 +13,8 @@ from taupaint_app.document.document import Document
 from taupaint_app.tools.events import EventTool
 
 _SHAPE = Control(
-    "Shape",
-    "The shape of the chosen event, and of the next that you draw.",
+    "Draw",
+    "The shape of the events that a drag on Input draws, with the event tool (N).",
     words=("Line", "Parabola", "Hyperbola"),
 )
 _GAPS = Control("Dead traces", "The numbers of the traces that are missing, such as 5 12-18.")
@@ -32,10 +30,11 @@ class SandboxSection(Section):
     def __init__(self, document: Document, tool: EventTool, export: Callable[[], None]) -> None:
         super().__init__("Sandbox", document)
         self._tool = tool
-        self.score, self._hint = self.add(Note(role="heading")), self.add(Note())
+        self.score = self.add(Note(role="heading"))
         self.score.setToolTip(_SCORE)
         self.shape = self.add(Rows())
         self.shape.add("shape", Literal["linear", "parabolic", "hyperbolic"], _SHAPE, self._reshape)
+        self._hint = self.add(Note())
         self.arrival = self.add(Form(self._set_event))
         self.add(Note("The whole gather:"))
         self.scene = self.add(Form(self._set_scene, omit=("traces",)))
@@ -54,9 +53,9 @@ class SandboxSection(Section):
         self._hint.say(
             f"Event {(self._tool.chosen or 0) + 1} of {len(scene.events)}:"
             if event
-            else "The next event (N, drag on Input):"
+            else "The next event drawn:"
         )
-        self.shape.put("shape", (event or self._tool.pattern).shape)
+        self.shape.put("shape", self._tool.pattern.shape)
         self.arrival.show_settings(event or self._tool.pattern, self.units, self._automatic(scene))
         self.scene.show_settings(scene, self.units)
         self.spread.put("traces", scene.traces)
@@ -74,11 +73,6 @@ class SandboxSection(Section):
 
     def _reshape(self, shape: str) -> None:
         self._tool.pattern = self._tool.pattern.replace(shape=shape)
-        if (event := self._tool.event) is not None:
-            offsets = self._scene.offsets
-            ends = offsets[[np.abs(offsets).argmin(), np.abs(offsets).argmax()]]
-            points = zip(ends, event.times(ends), strict=True)
-            self._set_event(scenes.through(event.replace(shape=shape), *points), _SHAPE.label)
 
     def _set_event(self, event: Event, label: str) -> None:
         if self._tool.event is None or self._tool.chosen is None:

@@ -19,7 +19,7 @@ _PERFECT = 100.0
 
 def blank() -> Recipe:
     """The sandbox as it opens."""
-    scene = Scene(traces=81, first=0, spacing=12.5, length=500, frequency=20)
+    scene = Scene(traces=97, first=0, spacing=12.5, length=500, frequency=20)
     step = Pass(Linear(-6e-4, 1.2e-3, 181), mask=Mask(taper=0.02), band=(0, 60))
     return Recipe((step,), source=Source(scene=scene), view=View(display=Display(clip=99.5)))
 

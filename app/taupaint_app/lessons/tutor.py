@@ -125,6 +125,8 @@ class Tutor(QObject):
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         window.destroyed.connect(lambda: windows.remove(window))
         window.show()
+        window.raise_()
+        window.activateWindow()
         return window.tutor
 
     def _open(self, lesson: Lesson | None, index: int, recipe: Recipe) -> None:
@@ -154,6 +156,7 @@ class Tutor(QObject):
         if lesson is None:
             self._leave()
             self._window.desk.toolbox.choose("event")
+            self._unfold(("Sandbox", "Transform", "Inversion"))
         else:
             self._arrange()
         document.changed.emit()
@@ -187,11 +190,16 @@ class Tutor(QObject):
         if (workspace := window.workspace) is not None and step.knobs is None:
             workspace.fit()
             window.desk.times.show(step.recipe.view.times)
-            for section in workspace.sidebar.sections:
-                if section.title != "Sandbox":
-                    self._folds.setdefault(section, section.head.isChecked())
-                section.head.setChecked(section.title in step.sections)
+            self._unfold(step.sections)
         self._study()
+
+    def _unfold(self, titles: tuple[str, ...]) -> None:
+        """Open only these sections. The user's own choice comes back with their own data."""
+        assert self._window.workspace is not None
+        for section in self._window.workspace.sidebar.sections:
+            if section.title != "Sandbox":
+                self._folds.setdefault(section, section.head.isChecked())
+            section.head.setChecked(section.title in titles)
 
     @cached_property
     def _exhibit(self) -> ExhibitWorkspace:

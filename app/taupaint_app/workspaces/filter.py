@@ -58,7 +58,7 @@ class FilterWorkspace(Workspace):
         self._tracers = [Tracer(view, self.guides.follow) for view in self.gathers]
         self._killer = Killer(self.input, document)
         self._panel_tools["event"] = self._panel_tools["brush"]
-        self.sandbox = Sandbox(self, self.input, self.filtered)
+        self.sandbox = Sandbox(self, *plots)
 
         self.passes, self.prepare = PassesSection(document), PrepareSection(document)
         self.transform = TransformSection(self.filtering)
@@ -80,6 +80,11 @@ class FilterWorkspace(Workspace):
     def forget(self) -> None:
         self.negative = False
         self.sandbox.forget()
+
+    def catch_up(self) -> None:
+        super().catch_up()
+        if self.active and self.sandbox.empty:
+            self.banner.say(None, False)
 
     def refresh(self) -> None:
         frame, stale = self.filtering.frame, self.filtering.stale

@@ -11,14 +11,26 @@ from taupaint_app.document import scenes
 from taupaint_app.document.frames import Frame
 from taupaint_app.tools.events import EventTool
 from taupaint_app.views.gather_view import GatherView
+from taupaint_app.views.notice import Notice
+from taupaint_app.views.plot import Plot
 from taupaint_app.workspaces.base import Workspace
+
+_EMPTY = (
+    "Drag on Input with the event tool (N) to draw an event. Its transform appears here.",
+    "Paint on the panel to filter the gather.",
+    "Mark an event as unwanted, and your filter is scored.",
+)
 
 
 class Sandbox:
-    """`score` is that of the newest frame, and None while nothing on the gather is wanted."""
+    """`results` are the plots of the panel, Filtered and Removed.
 
-    def __init__(self, workspace: Workspace, source: GatherView, filtered: GatherView) -> None:
-        self._workspace, self._document, self._filtered = workspace, workspace.document, filtered
+    `score` is that of the newest frame, and None while nothing on the gather is wanted.
+    """
+
+    def __init__(self, workspace: Workspace, source: GatherView, *results: Plot) -> None:
+        self._notices = {plot: Notice(plot) for plot in results}
+        self._workspace, self._document, self._filtered = workspace, workspace.document, results[1]
         self.score: scenes.Score | None = None
         self.tool = EventTool(source, self._document, workspace.catch_up)
         self.section = SandboxSection(self._document, self.tool, self.export)
@@ -37,6 +49,12 @@ class Sandbox:
         corrected = document.view.display.corrected and document.step.velocity is not None
         return scenes.scene_in(document.recipe) is not None and not corrected
 
+    @property
+    def empty(self) -> bool:
+        """Whether nothing has been drawn, so that having no panel is no fault."""
+        scene = self._document.shelf.source.scene if self._document.is_open else None
+        return scene is not None and not scene.events and not scene.noise
+
     def forget(self) -> None:
         """The built-in example opens with all of this folded away."""
         self.score = self._frame = self.tool.chosen = None
@@ -46,6 +64,12 @@ class Sandbox:
     def refresh(self) -> None:
         """Call this once the plots are drawn."""
         self.tool.refresh()
+        for (plot, notice), words in zip(self._notices.items(), _EMPTY, strict=True):
+            notice.say(words * self.empty)
+            if self.empty:
+                plot.draw(None, "grey")
+                plot.heading.put(remark="", warning="")
+                self.score = None
         document, frame = self._document, self._workspace.filtering.frame
         scene = document.shelf.source.scene
         if frame and (done := frame.done) and scene and frame.request.gather is document.gather:
