@@ -82,4 +82,4 @@ class MaskSection(Section):
 
     def _drop(self) -> None:
         others = [each for each in self.document.step.controls if each[0] != self.document.key]
-        self.change("Drop a control mask", controls=others)
+        self.document.edit("Drop a control mask", edits.with_step(self.document, controls=others))

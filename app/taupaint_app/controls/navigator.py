@@ -13,6 +13,22 @@ from taupaint_app.theme import MASK, theme
 _INSET = 10
 
 
+class _KeyNumber(NumberBox):
+    """Steps by gathers, however far apart their numbers are."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+
+    def show_key(self, key: float) -> None:
+        self._whole = key.is_integer()
+        self.put(key)
+
+    def stepBy(self, steps: int) -> None:
+        self._read()
+        self._document.go_to(self._document.view.gather + steps)
+
+
 class KeyBox(QWidget):
     """The gather's CDP or shot number. Typing one goes to the nearest that the data has."""
 
@@ -20,11 +36,10 @@ class KeyBox(QWidget):
         super().__init__(toolTip="The gather on show. Type a number to go there.")
         self._document = document
         self._name = plain_label()
-        self.box = NumberBox()
+        self.box = _KeyNumber(document)
         self.box.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
         self.box.setAccessibleName("Gather")
-        self.box.setFixedWidth(8 * self.fontMetrics().horizontalAdvance("0"))
-        self.box.stride = 1
+        self.box.setFixedWidth(9 * self.fontMetrics().horizontalAdvance("0"))
         self.box.entered.connect(self._go)
         self.box.garbled.connect(document.said)
         layout = QHBoxLayout(self)
@@ -37,7 +52,7 @@ class KeyBox(QWidget):
         if self._document.is_open:
             data = self._document.data
             self._name.setText(data.key_name)
-            self.box.put(float(data.keys[min(self._document.view.gather, len(data) - 1)]))
+            self.box.show_key(float(data.keys[min(self._document.view.gather, len(data) - 1)]))
 
     def _go(self, key: float) -> None:
         data = self._document.data

@@ -4,6 +4,7 @@ from taupaint import Pass
 from taupaint.recipe.defaults import default_pass
 from taupaint_app.controls.section import Section
 from taupaint_app.controls.widgets import Chooser, IconButton, check_box, excuse, row
+from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
 
@@ -15,7 +16,7 @@ class PassesSection(Section):
         self.chosen.setAccessibleName("Pass")
         self.chosen.activated.connect(lambda index: document.look(step=index))
         self.on = check_box("On", "A pass that is off is skipped, but keeps its settings.")
-        self.on.clicked.connect(lambda on: self.change("Switch a pass", enabled=on))
+        self.on.clicked.connect(self._switch)
         self.new = IconButton("plus", "Add a pass after this one.", self._add)
         self.earlier = IconButton("arrow-up", "Run this pass earlier.", lambda: self._move(-1))
         self.later = IconButton("arrow-down", "Run this pass later.", lambda: self._move(1))
@@ -39,8 +40,10 @@ class PassesSection(Section):
         excuse(self.remove, "" if len(passes) > 1 else "A recipe needs one pass.")
 
     def _put(self, label: str, passes: list[Pass], index: int) -> None:
-        self.document.edit(label, self.document.committed.replace(passes=passes))
-        self.document.look(step=index)
+        self.document.edit(label, self.document.committed.replace(passes=passes), step=index)
+
+    def _switch(self, on: bool) -> None:
+        self.document.edit("Switch a pass", edits.with_step(self.document, enabled=on))
 
     def _add(self) -> None:
         document = self.document

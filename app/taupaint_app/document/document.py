@@ -91,10 +91,17 @@ class Document(QObject):
         self.path, self._saved = path, self.committed
         self.changed.emit()
 
-    def edit(self, label: str, recipe: Recipe, merge: bool = False) -> None:
-        """One undo step. With `merge`, quick repeats of it share the step."""
+    def edit(
+        self, label: str, recipe: Recipe, merge: bool = False, step: int | None = None
+    ) -> None:
+        """One undo step. With `merge`, quick repeats of it share the step.
+
+        `step` is the pass to show afterwards, if that is another.
+        """
+        before = self.view.step
+        self.view = self.view.replace(step=before if step is None else step)
         if recipe != self.committed:
-            change = Change(label, self.committed, recipe, self._shown, self.view.step)
+            change = Change(label, self.committed, recipe, self._shown, before, self.view.step)
             self.history.record(change, merge)
         self.recipe = self.committed = recipe
         self.previewing = False
@@ -116,12 +123,12 @@ class Document(QObject):
             self.abandon()
         elif self.history.done:
             change = self.history.undo()
-            self._return_to(change, change.before)
+            self._return_to(change, change.before, change.step)
 
     def redo(self) -> None:
         if self.history.undone and not self.previewing:
             change = self.history.redo()
-            self._return_to(change, change.after)
+            self._return_to(change, change.after, change.step_after)
 
     def look(self, **changes: Any) -> None:
         """Change fields of the view."""
@@ -134,11 +141,11 @@ class Document(QObject):
     def go_to(self, index: int) -> None:
         self.look(gather=min(max(index, 0), len(self.data) - 1))
 
-    def _return_to(self, change: Change, recipe: Recipe) -> None:
+    def _return_to(self, change: Change, recipe: Recipe, step: int) -> None:
         self.recipe = self.committed = recipe
         if _local(change):
             self.view = self.view.replace(gather=change.gather)
-        self.view = self.view.replace(step=change.step)
+        self.view = self.view.replace(step=step)
         self._update()
 
     def _keep_step(self) -> None:

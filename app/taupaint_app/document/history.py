@@ -1,7 +1,7 @@
 """Undo, as a list of earlier values."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from taupaint import Recipe
 
@@ -18,6 +18,7 @@ class Change:
     after: Recipe
     gather: int
     step: int
+    step_after: int
 
 
 class History:
@@ -33,7 +34,7 @@ class History:
             before = self.done.pop().before
         changed = before != change.after
         if changed:
-            self.done.append(Change(change.label, before, change.after, change.gather, change.step))
+            self.done.append(replace(change, before=before))
         self.undone.clear()
         self._merging_until = now + _GESTURE if merge and changed else 0.0
 
