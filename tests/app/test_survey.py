@@ -14,7 +14,7 @@ from taupaint.recipe import Source
 from taupaint.synthetic.marine import Line
 from taupaint_app.document import edits
 from taupaint_app.workspaces.survey import SurveyWorkspace, stacking
-from tests.app.driver import LEFT, type_name, wait
+from tests.app.driver import LEFT, press, type_name, wait
 
 SMALL = Line(count=9, traces=16, spacing=100, length=300, reflectors=2, first_cdp=101)
 
@@ -179,6 +179,23 @@ def test_a_very_long_line_keeps_every_figure_but_not_every_stack(ui, monkeypatch
     monkeypatch.setattr(stacking, "MOST_COLUMNS", 4)
     stacks = painted_line(ui).stacks
     assert len(stacks.misfits) == 9 and stacks.after.offsets.tolist() == [101, 104, 107]
+
+
+def test_picking_that_fails_costs_neither_picks_nor_stack(ui, monkeypatch):
+    def refuse(*_):
+        raise tp.TaupaintError("No gather could be picked.")
+
+    space = painted_line(ui)
+    stacks, recipe = space.stacks, ui.document.recipe
+    with monkeypatch.context() as patch:
+        patch.setattr("taupaint_app.workspaces.survey.workspace.autopick_line", refuse)
+        push(ui, space.picking.pick)
+    assert space.banner.isVisible() and ui.document.recipe == recipe and space.stacks is stacks
+    press(space.banner, "Try again")
+    ui.settle()
+    assert space.banner.isHidden() and len(ui.document.recipe.picks.cdps) == 9
+    ui.key("Ctrl+Z")
+    assert ui.document.recipe == recipe
 
 
 def test_other_data_clears_the_survey(ui):

@@ -1,6 +1,8 @@
 """The pass's panel, with the geometry's aliasing limits and a point that can be chosen."""
 
 import math
+from collections.abc import Hashable
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -16,12 +18,18 @@ from taupaint_app.workspaces.qc.page import Measure
 from taupaint_app.workspaces.qc.subject import Subject
 
 
+def _geometry(subject: Subject) -> tuple[Hashable, ...]:
+    """What the limits depend on."""
+    setup = subject.setup
+    return setup.gather, setup.path, setup.band
+
+
 class JudgedPanel(PanelView):
     """With `choosing`, a click sets the view's `qc_point`: on the nearest peak, unless Shift."""
 
     def __init__(self, desk: Desk, choosing: bool = False) -> None:
         super().__init__("Radon panel", y=desk.times)
-        self.aliasing: qc.Aliasing | None = None
+        self._measured: tuple[object, qc.Aliasing | None] = None, None
         self.limits = self.curve("#ffffff", 1.6, Qt.PenStyle.DashLine)
         # Dark under white, to be seen on any colour map.
         self._shadow = self.curve("#101010", 1.6)
@@ -31,6 +39,12 @@ class JudgedPanel(PanelView):
         self._mark = self.dots(CURVE, "+", 17) if choosing else None
         if choosing:
             self.use(Clicker(self._choose))
+
+    @property
+    def aliasing(self) -> qc.Aliasing | None:
+        """The limits, if they are those of the panel on show."""
+        geometry, found = self._measured
+        return found if self._subject and geometry == _geometry(self._subject) else None
 
     def follow(self, subject: Subject) -> None:
         if subject == self._subject:
@@ -44,16 +58,19 @@ class JudgedPanel(PanelView):
 
     def measure(self, subject: Subject) -> Measure:
         """The limits are only marks: the panel is shown with or without them."""
-        setup = subject.setup
-        return Measure((), qc.aliasing, (setup.gather, setup.path, setup.band), self._take)
+        geometry = _geometry(subject)
+        return Measure((), qc.aliasing, geometry, partial(self._take, geometry))
 
-    def _take(self, aliasing: qc.Aliasing) -> None:
-        self.aliasing = aliasing
+    def _take(self, geometry: object, aliasing: qc.Aliasing) -> None:
+        self._measured = geometry, aliasing
         self._draw_limits()
 
     def _draw_limits(self) -> None:
         found, picture = self.aliasing, self.image.picture
         if found is None or picture is None:
+            self.limits.setData([], [])
+            self._shadow.setData([], [])
+            self.heading.put(remark="")
             return
         places = [p * self.p_scale for p in (found.p_low, found.p_high) if math.isfinite(p)]
         for line in (self.limits, self._shadow):

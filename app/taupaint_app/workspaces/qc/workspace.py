@@ -46,6 +46,7 @@ class QcWorkspace(Workspace):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.choices = Choices()
+        self._asked: tuple[Page, list[Measure]] | None = None
         self.notices: dict[Plot, Notice] = {}
         self._pages: dict[type[Page], Page] = {}
         self._stack = QStackedWidget()
@@ -90,7 +91,7 @@ class QcWorkspace(Workspace):
 
     def forget(self) -> None:
         self._ledgers: dict[Page, Ledger] = defaultdict(Ledger)
-        self._asked: tuple[Page, list[Measure]] | None = None
+        self._asked = None
         self._subject: Subject | None = None
 
     def refresh(self) -> None:

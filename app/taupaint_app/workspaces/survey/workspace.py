@@ -42,13 +42,19 @@ class SurveyWorkspace(Workspace):
         super().__init__(desk)
         document, commands = self.document, desk.commands
         self.choices = Choices()
+        self._stacker: Stacker | None = None
+        self._pictures_asked: object = None
+        self._field_asked: object = None
         self.line = LinePlots(document, desk.times, self._open)
         for plot in self.line.all:
             self.add_plot(plot).hovered.connect(partial(self._read_out, plot))
         self._stacking = self.add_worker(self._take, self.stop)
         self._drawing = self.add_worker(lambda made: self._draw(*made))
         self._sampling = self.add_worker(lambda made: self._draw_field(*made))
-        self._picking = self.add_worker(self._adopt)
+        self._picking = self.add_worker(self._adopt, self._stop_picking)
+        self._again = self.start
+        self._stacking.failed.connect(lambda: setattr(self, "_again", self.start))
+        self._picking.failed.connect(lambda: setattr(self, "_again", self.autopick))
         self._stacking.busy_changed.connect(self.catch_up)
         self.picking = LinePicksSection(
             document, self.choose, commands["autopick_line"], commands["demultiple"]
@@ -100,12 +106,21 @@ class SurveyWorkspace(Workspace):
         document.look(workspace=self.name)
         self.catch_up()
 
+    def retry(self) -> None:
+        """Only what failed: the stack may have taken hours."""
+        self._pictures_asked = self._field_asked = None
+        self._again()
+        self.catch_up()
+
+    def _stop_picking(self) -> None:
+        self._picking.stop()
+        self.document.said.emit("Stopped. The picks are as they were.")
+
     def forget(self) -> None:
         self._stacking.stop()
         self.stacks: Stacks | None = None
-        self._stacker: Stacker | None = None
-        self._pictures_asked: object = None
-        self._field_asked: object = None
+        self._stacker = None
+        self._pictures_asked = self._field_asked = None
         self._left_out: tuple[VelocityField, str] | None = None
         self.line.show_sections((), Display())
         self.line.show_figures(None)
@@ -154,14 +169,15 @@ class SurveyWorkspace(Workspace):
 
     def _ask_field(self) -> None:
         data, recipe, times = self.document.data, self.order.recipe, self.desk.times.whole
-        asked = data, recipe.picks, [each.velocity for each in recipe.passes if each.enabled], times
+        velocities = [each.velocity for each in recipe.passes if each.enabled]
+        asked = data, recipe.picks, velocities, times
         if asked == self._field_asked:
             return
         self._field_asked = asked
 
         def job() -> Iterator[tuple[Picture | None, Recipe]]:
             raster.warm()
-            moving = recipe.picks or all(each.velocity != "picks" for each in recipe.passes)
+            moving = recipe.picks or "picks" not in velocities
             yield field_picture(recipe, data, times) if moving else None, recipe
 
         self._sampling.submit(job)
