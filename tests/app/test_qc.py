@@ -11,7 +11,7 @@ from taupaint import progress, qc
 from taupaint.recipe import Source, View
 from taupaint.solvers import tradeoff
 from taupaint.synthetic.scene import Event, Scene
-from taupaint_app.views.chart import Chart, log_ticks
+from taupaint_app.views.chart import Chart, log_ticks, whole_ticks
 from taupaint_app.workspaces.qc import PAGES, QcWorkspace, damping
 from tests.app.driver import LEFT, press, wait
 
@@ -260,7 +260,9 @@ def test_a_failed_inversion_leaves_no_picture_looking_current(ui):
     assert not any(plot.heading.warning for plot in page.plots)
 
 
-def test_logarithmic_ticks():
+def test_ticks():
+    assert whole_ticks(1009.5, 1010.5, 8) == [(1010, "1010")]
+    assert [text for _, text in whole_ticks(0.6, 20.4, 8)] == ["5", "10", "15", "20"]
     assert [text for _, text in log_ticks(-0.1, 1.1, 6)] == ["1", "2", "5", "10"]
     assert log_ticks(-0.5, 15.5, 4) == [(0, "1"), (4, "10⁴"), (8, "10⁸"), (12, "10¹²")]
     assert [text for _, text in log_ticks(np.log10(41), np.log10(52), 3)] == ["45", "50"]

@@ -21,6 +21,16 @@ from taupaint_app.views.span import Span
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def whole_ticks(low: float, high: float, most: int) -> Ticks:
+    """Round whole numbers, for an axis that counts."""
+    ticks = even_ticks(low, high, min(most, math.ceil(high - low)))
+    if not all(x.is_integer() for x, _ in ticks):  # Steps of 2.5.
+        ticks = even_ticks(low, high, max(int((high - low) / 3), 1))
+    return [(x, f"{x + 0.0:.0f}") for x, _ in ticks if x.is_integer()] or even_ticks(
+        low, high, most
+    )
+
+
 def log_ticks(low: float, high: float, most: int) -> Ticks:
     """Round values on an axis whose coordinate is their logarithm."""
     if high - low < 0.8:

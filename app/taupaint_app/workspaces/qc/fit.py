@@ -11,7 +11,7 @@ from taupaint.recipe import Display, PassResult
 from taupaint.recipe.inversion import Inversion, Task
 from taupaint.spectrum import bandwidth
 from taupaint_app.document.pictures import Picture, gather_picture
-from taupaint_app.views.chart import Chart
+from taupaint_app.views.chart import Chart, whole_ticks
 from taupaint_app.views.gather_view import GatherView, offset_caption
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import stacked
@@ -71,6 +71,7 @@ class FitPage(Page):
         self.by_trace = Chart("Misfit by trace", "Offset", "Misfit (%)")
         self.by_frequency = Chart("Misfit by frequency", "Frequency (Hz)", "Misfit (%)")
         self.by_iteration = Chart("Misfit by iteration", "Iteration", "Misfit (%)", log="y")
+        self.by_iteration.x_axis.describe("Iteration", whole_ticks)
         self.by_trace.add("Each trace", 0, symbol="o", size=4)
         self.by_frequency.add("Each frequency", 0)
         for chart in (self.by_trace, self.by_frequency):

@@ -77,12 +77,12 @@ class JudgedPanel(PanelView):
             line.setData(
                 np.repeat(places, 2), np.tile(picture.y_range, len(places)), connect="pairs"
             )
-        words = "aliased beyond the dashes at" if places else "no aliasing up to"
+        words = "aliases outside the dashes" if places else "is not aliased"
         if len(places) == 1:
-            words = f"aliased {'left' if math.isfinite(found.p_low) else 'right'} of the dashes at"
+            words = f"aliases {'left' if math.isfinite(found.p_low) else 'right'} of the dashes"
         elif found.p_low == found.p_high:
-            words = "all aliased at"
-        self.heading.put(remark=f"{words} {found.frequency:.3g} Hz")
+            words = "aliases everywhere"
+        self.heading.put(remark=f"{found.frequency:.3g} Hz {words}")
 
     def _choose(self, at: Pointer) -> None:
         if self._subject is None:

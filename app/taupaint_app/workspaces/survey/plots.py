@@ -13,7 +13,7 @@ from taupaint_app.document.document import Document
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import CURVE
 from taupaint_app.tools.clicks import Clicker
-from taupaint_app.views.chart import Chart
+from taupaint_app.views.chart import Chart, whole_ticks
 from taupaint_app.views.notice import Notice
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
@@ -70,7 +70,7 @@ class LinePlots:
         self.keys.cover(data.keys.min() - margin, data.keys.max() + margin)
         here = float(data.keys[min(self._document.view.gather, len(data) - 1)])
         for plot, cursor in zip(self.all, self._cursors, strict=True):
-            plot.x_axis.describe(data.key_name)
+            plot.x_axis.describe(data.key_name, whole_ticks)
             cursor.setData([here, here], list(plot.ys.whole))
 
     def show_sections(self, pictures: tuple[Picture, ...], display: Display) -> None:
