@@ -83,15 +83,19 @@ def test_on_the_gulf_of_mexico_gather(ui, tmp_path, data_folder):
 
     original, far = tp.open(source)[0], 15993
     path = tp.Parabolic.from_moveout(-0.6, 1.2, 226, far)
-    before, after = (tp.radon(each, path, tp.L2()) for each in (original, exported))
+    textbook = tp.Pass(path, mask=tp.Mask([tp.CutLine([(0, 0.15 / far**2)])]), band=(2, 80))
+    reference = tp.Recipe([textbook]).apply(original).filtered
+    before = tp.radon(original, path, tp.L2())
 
-    def kept(times, moveouts):
+    def kept(gather, times, moveouts):
+        after = tp.radon(gather, path, tp.L2())
         rows = (before.p * far**2 > moveouts[0]) & (before.p * far**2 < moveouts[1])
         box = np.ix_(rows, (before.tau > times[0]) & (before.tau < times[1]))
         return np.sum(after.values[box] ** 2) / np.sum(before.values[box] ** 2)
 
-    assert kept((3.75, 6.5), (0.35, 0.6)) < 0.02
-    assert kept((1.8, 3.4), (-0.1, 0.1)) == pytest.approx(1, abs=0.02)
+    multiples = (3.75, 6.5), (0.35, 0.6)
+    assert kept(exported, *multiples) == pytest.approx(kept(reference, *multiples), abs=0.005)
+    assert kept(exported, (1.8, 3.4), (-0.1, 0.1)) == pytest.approx(1, abs=0.02)
     assert not exported.samples[:, :250].any(), "The muted zone stays zero."
 
 

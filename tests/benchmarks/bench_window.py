@@ -60,8 +60,10 @@ def measure(recipe, launched):
     document, filtering = window.document, window.filtering
 
     def until(condition):
+        end = time.monotonic() + 120
         while not (condition() and all(plot.image.painted for plot in window.workspace.plots)):
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            assert time.monotonic() < end, "The window did not answer."
 
     def drag(plot, xs, ys, answered):
         pixels = [plot.pixel_of(x, y).toPoint() for x, y in zip(xs, ys, strict=True)]
@@ -71,8 +73,9 @@ def measure(recipe, launched):
         for pixel in pixels[1:]:
             before, start = document.recipe, time.perf_counter()
             QTest.mouseMove(plot.viewport(), pixel)
-            until(lambda before=before: document.recipe != before and answered())
-            times.append(time.perf_counter() - start)
+            if document.recipe is not before:  # A move of a pixel or so changes nothing.
+                until(answered)
+                times.append(time.perf_counter() - start)
         QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixels[-1])
         until(lambda: window.workspace.idle)
         return times

@@ -1,6 +1,5 @@
 """What happens to a gather before the transform."""
 
-from taupaint import Hyperbolic, Parabolic
 from taupaint.settings import Control
 from taupaint_app.controls.form import Rows
 from taupaint_app.controls.section import Section
@@ -44,13 +43,10 @@ class PrepareSection(Section):
         self.revive.setHidden(not killed)
 
     def _switch_nmo(self, on: bool) -> None:
-        document, recipe = self.document, self.document.committed
-        if on and isinstance(document.step.path, Hyperbolic):
-            recipe = edits.with_family(document, Parabolic)
+        document, before = self.document, type(self.document.step.path)
+        document.edit("NMO", edits.with_nmo(document, on))
+        if type(document.step.path) is not before:
             document.said.emit("After NMO, events are parabolas: the paths have been changed.")
-        step = recipe.passes[document.view.step]
-        step = step.replace(velocity="picks" if on else None, stop_after=None)
-        document.edit("NMO", recipe.with_pass(document.view.step, step))
 
     def _revive(self) -> None:
         recipe, key = self.document.committed, self.document.key
