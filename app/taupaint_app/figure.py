@@ -1,11 +1,12 @@
 """Pictures drawn with no window: the QC figure of a gather, and a lesson's steps."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from taupaint import Gain, Gather, Recipe, TaupaintError, io, progress, qc
@@ -14,7 +15,7 @@ from taupaint_app.document.frames import Frame, Framer, Request
 from taupaint_app.launch import application
 from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import filled
-from taupaint_app.lessons.chart_view import ChartView
+from taupaint_app.lessons.chart_view import ChartView, abreast
 from taupaint_app.lessons.charts import Chart, Curve
 from taupaint_app.lessons.staging import scene_of
 from taupaint_app.views import printing
@@ -61,7 +62,7 @@ def draw_lesson(name: str, target: Path) -> None:
             doubt = "" if findings.holds else " This did not hold here."
             sheet.say(f"{number + 1}. {page.title}. {filled(page.claim, findings)}{doubt}")
             for row in findings.charts:
-                sheet.add([ChartView(chart) for chart in row], 120 + 220 // len(findings.charts))
+                sheet.add(abreast(row), 120 + 220 // len(findings.charts))
             if not findings.charts:
                 sheet.add(_plots(_frame(Framer(), recipe, scene_of(recipe).gather(), 0)), 340)
         sheet.save(target)
@@ -73,6 +74,7 @@ class _Sheet:
     def __enter__(self) -> "_Sheet":
         if QApplication.instance() is None:
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
+            qInstallMessageHandler(_unless_about_windows)
         application()
         self._page = QWidget()
         self._page.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
@@ -102,6 +104,12 @@ class _Sheet:
         self._page.resize(self._column.sizeHint())
         self._page.show()
         printing.save(self._plots, target, inputs, self._captions)
+
+
+def _unless_about_windows(kind: object, context: object, message: str) -> None:
+    """The offscreen platform remarks on each thing that it cannot do to a window."""
+    if not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)
 
 
 def _frame(framer: Framer, recipe: Recipe, gather: Gather, number: int) -> Frame:

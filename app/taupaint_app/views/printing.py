@@ -1,11 +1,12 @@
 """Plots as pictures for paper: PNG, SVG, PDF or the clipboard."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
-from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QLabel, QWidget
 
@@ -84,8 +85,9 @@ def _bounds(widgets: Sequence[QWidget]) -> QRect:
 
 
 def _paint(plots: Sequence[Plot], captions: Sequence[QLabel], device: QPaintDevice) -> None:
-    bounds = _bounds([*plots, *captions])
-    with _for_paper(plots), QPainter(device) as painter:
+    bounds, ratio = _bounds([*plots, *captions]), device.devicePixelRatioF()
+    with _for_paper(plots), _wider_pens(plots, ratio), QPainter(device) as painter:
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         painter.fillRect(QRect(QPoint(), bounds.size()), Qt.GlobalColor.white)
         for plot in plots:
             target = QRectF(_place(plot).translated(-bounds.topLeft()))
@@ -106,6 +108,8 @@ def _for_paper(plots: Sequence[Plot]) -> Iterator[None]:
         first.number_y(True)
         for plot in plots:
             plot.print_ratio = _RATIO
+            if plot.tool is not None:
+                plot.tool.hover(None)
             plot.centralWidget.layout.activate()
         try:
             yield
@@ -113,3 +117,23 @@ def _for_paper(plots: Sequence[Plot]) -> Iterator[None]:
             first.number_y(numbered)
             for plot in plots:
                 plot.print_ratio = None
+
+
+@contextmanager
+def _wider_pens(plots: Sequence[Plot], ratio: float) -> Iterator[None]:
+    """Lines are so many device pixels wide, which on a fine image would make them hairs."""
+    pens: list[tuple[Callable[[QPen], None], QPen]] = []
+    for item in (item for plot in plots for item in plot.scene().items()):
+        if isinstance(item, pg.PlotCurveItem) and item.opts["pen"] is not None:
+            pens.append((item.setPen, item.opts["pen"]))
+        elif isinstance(item, pg.AxisItem):
+            pens.append((item.setTickPen, item.tickPen()))
+    for use, pen in pens:
+        wider = QPen(pen)
+        wider.setWidthF(ratio * (pen.widthF() or 1))
+        use(wider)
+    try:
+        yield
+    finally:
+        for use, pen in pens:
+            use(pen)
