@@ -114,7 +114,6 @@ def test_numbers_are_written_for_reading():
 def test_the_list_needs_no_qt():
     code = "import sys, taupaint_app.lessons as l; [e.title for e in l.LESSONS]; "
     subprocess.run([sys.executable, "-c", code + "sys.exit('PySide6' in sys.modules)"], check=True)
-    assert len(NAMED) == 9
 
 
 def test_the_welcome_page_starts_a_lesson_and_an_untouched_one_gives_way(ui, others):

@@ -164,6 +164,8 @@ class Tutor(QObject):
     def _opened(self) -> None:
         """Data that the user opens ends the lesson."""
         if self._own is None or self._document.shelf is not self._own.shelf:
+            if self._own is not None:
+                self._window.desk.toolbox.choose("brush")
             self.lesson = self._own = None
             self._opening.stop()
             self._leave()

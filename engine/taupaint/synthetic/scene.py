@@ -151,7 +151,7 @@ def _wavelet(name: str, cycles: Floats) -> Floats:
         return np.asarray(np.exp(-(u**2)))
     if name == "derivative":
         return np.asarray(-2 * u * np.exp(0.5 - 2 * u**2))
-    return (1 - 2 * u**2) * np.exp(-(u**2))
+    return np.asarray((1 - 2 * u**2) * np.exp(-(u**2)))
 
 
 def score(truth: Floats, estimate: Floats) -> float:

@@ -77,7 +77,7 @@ class Cut(Settings, frozen=True):
 
 def steps() -> tuple[Step, ...]:
     recipe = staged(_SCENE, _PASS, style="wiggle", clip=99.9)
-    mask = Mask([Box(((0.17, -1.2e-3), (0.35, -4e-5)))], taper=0.01)
+    mask = Mask((Box(((0.17, -1.2e-3), (0.35, -4e-5))),), taper=0.01)
     return (
         exhibit(recipe, _exact, Inverse()),
         exhibit(recipe, _unstable, Noisy()),
