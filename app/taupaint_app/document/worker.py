@@ -14,6 +14,9 @@ from taupaint.errors import Stopped, TaupaintError
 
 Job = Callable[[], Iterator[Any]]
 
+# An idle thread stays this many seconds, as starting one at each move of the mouse would show.
+_LINGER = 0.1
+
 
 @dataclass(eq=False)
 class _Request:
@@ -40,7 +43,7 @@ class Worker(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.busy = False
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._thread: threading.Thread | None = None
         self._latest = _Request(0, lambda: iter(()))
         self._waiting: _Request | None = None
@@ -71,6 +74,7 @@ class Worker(QObject):
             if self._thread is None:
                 self._thread = threading.Thread(target=self._serve, name="taupaint", daemon=True)
                 self._thread.start()
+            self._lock.notify()
         self._set_busy(True)
 
     def stop(self) -> None:
@@ -87,6 +91,8 @@ class Worker(QObject):
     def _serve(self) -> None:
         while True:
             with self._lock:
+                self._running = request = None
+                self._lock.wait_for(lambda: self._waiting, _LINGER)
                 request = self._running = self._waiting
                 self._waiting = None
                 if request is None:

@@ -31,6 +31,7 @@ class GatherView(Plot):
         self.unit = ""
         self._by_trace = False
         self._given: Picture | None = None
+        self._led: object = None
         self._path = self.curve(CURVE, 1.6)
         self.y_axis.describe("Time (s)")
 
@@ -44,6 +45,7 @@ class GatherView(Plot):
     ) -> None:
         """Of the views that share their spans, the one that `leads` sets them."""
         shown = picture
+        leads = leads and (picture, display.style) != self._led
         if picture is not None:
             same = self._by_trace == display.by_trace and np.array_equal(picture.x, self.offsets)
             if display.by_trace:
@@ -57,6 +59,7 @@ class GatherView(Plot):
                 ticker = trace_ticker(picture.x) if display.by_trace else even_ticks
                 self.x_axis.describe(offset_caption(unit), ticker)
             if leads:
+                self._led = picture, display.style
                 self.cover_x(shown, 1.5 if display.style == "wiggle" else 0.5)
                 self.ys.cover(*shown.y_range)
         self._given = picture

@@ -44,6 +44,9 @@ class Heading(pg.GraphicsWidget):  # type: ignore[misc]
         self.setFixedHeight(lines * round(QFontMetricsF(QApplication.font()).height()) + 8)
         self.update()
 
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, self.width(), self.height() - 3)  # Clear of the picture's repaints.
+
     def paint(self, painter: QPainter, *_: object) -> None:
         colours, bold = theme.colours, QApplication.font()
         bold.setWeight(QFont.Weight.DemiBold)

@@ -61,6 +61,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.setCentralItem(frame)
         self.x_axis.linkToView(self.box)
         self.y_axis.linkToView(self.box)
+        # Or each new picture would repaint the axes and the heading that border it.
+        self.setOptimizationFlag(self.OptimizationFlag.DontAdjustForAntialiasing)
         self.setMinimumSize(90, 110)
         self.setAccessibleName(title)
         self.setAcceptDrops(False)
@@ -78,7 +80,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def cover_x(self, picture: Picture, margin: float = 0.5) -> None:
         """Fit the x axis to a picture, with a `margin` of so many columns."""
-        extra = margin * spacing(picture.x)
+        extra = margin and margin * spacing(picture.x)
         self.xs.cover(picture.x.min() - extra, picture.x.max() + extra)
 
     def curve(

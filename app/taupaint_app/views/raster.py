@@ -5,7 +5,7 @@ pixel row keeps the least and greatest value that falls in it.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,12 @@ from taupaint.radon.paths.base import spacing
 from taupaint_app.document.pictures import Picture
 
 Pixels = NDArray[np.uint32]
+_Columns = tuple[Integers, Integers, Integers, Integers, Integers, Floats]
 
 # In logical pixels. Closer wiggles merge into black.
 _CLOSEST_WIGGLES = 3.5
 _EXCURSION = 1.25
+_HUGE = 3e38
 
 
 @dataclass(frozen=True)
@@ -83,16 +85,20 @@ def tint(pixels: Pixels, factors: Floats, like: Picture, window: Window, colour:
     _tint(factors, columns[left], columns[right], share, places, colour, pixels)
 
 
-def _columns(
-    picture: Picture, window: Window
-) -> tuple[Integers, Integers, Integers, Integers, Integers, Floats]:
+def _columns(picture: Picture, window: Window) -> _Columns:
     """Groups `order[starts:stops]` of the picture's columns, and for each pixel the two groups
     that it lies between (-1 for none) with the right one's share."""
-    order = np.argsort(picture.x, kind="stable")
-    x, usual = picture.x[order], spacing(picture.x)
+    return _laid_out(np.asarray(picture.x, np.float64).tobytes(), picture.smooth, window)
+
+
+@lru_cache(maxsize=16)
+def _laid_out(positions: bytes, smooth: bool, window: Window) -> _Columns:
+    order = np.argsort(np.frombuffer(positions), kind="stable")
+    x = np.frombuffer(positions)[order]
+    usual = spacing(x)
     centres = window.left + window.pixel * (np.arange(window.width) + 0.5)
     share = np.zeros(window.width, np.float32)
-    if picture.smooth:
+    if smooth:
         place = np.interp(centres, x, np.arange(len(x)))
         empty = (centres < x[0] - usual / 2) | (centres > x[-1] + usual / 2)
         if window.pixel > usual:  # No column may be skipped: a sparse panel's spike could be in it.
@@ -122,34 +128,44 @@ def _extremes(
     step: float,
     height: int,
 ) -> tuple[Floats, Floats]:
-    """The least and greatest value `[row, group]`. Off the record the least is the greater."""
+    """The least and greatest value `[group, row]`. Off the record the least is the greater."""
     last = values.shape[1] - 1
-    least = np.full((height, len(starts)), 3e38, np.float32)
-    most = np.full((height, len(starts)), -3e38, np.float32)
+    least = np.full((len(starts), height), _HUGE, np.float32)
+    most = np.full((len(starts), height), -_HUGE, np.float32)
     edges = first + step * np.arange(height + 1)
     inside = np.minimum(np.maximum(edges, 0.0), float(last))
-    whole = inside.astype(np.int64)
+    # Unsigned, so that the loops need not allow for indices counted from the end.
+    whole = inside.astype(np.uint32)
+    before = np.maximum(inside - 1, 0.0).astype(np.uint32)
+    after = np.minimum(inside + 1, float(last)).astype(np.uint32)
+    beyond = np.minimum(inside + 2, float(last)).astype(np.uint32)
     parts = (inside - whole).astype(np.float32)
+    top, bottom = np.searchsorted(edges[1:], -0.5), np.searchsorted(edges[:-1], last + 0.5)
     at_edges = np.empty(height + 1, np.float32)
     for group in range(len(starts)):
+        low, high = least[group, top:bottom], most[group, top:bottom]
         for member in range(starts[group], stops[group]):
             trace = values[order[member]]
             for row in range(height + 1):
-                at, u = whole[row], parts[row]
-                b, c = trace[at], trace[min(at + 1, last)]
-                at_edges[row] = b + u * (c - b)
-                if step < 0.7:  # Catmull-Rom, so that a zoomed wiggle has no corners.
-                    a, d = trace[max(at - 1, 0)], trace[min(at + 2, last)]
-                    bend = (1 - u) * (a - 2 * b + c) + u * (b - 2 * c + d)
-                    at_edges[row] -= 0.5 * u * (1 - u) * bend
-            for row in range(height):
-                if edges[row + 1] < -0.5 or edges[row] > last + 0.5:
-                    continue
-                low = min(least[row, group], min(at_edges[row], at_edges[row + 1]))
-                high = max(most[row, group], max(at_edges[row], at_edges[row + 1]))
-                for at in range(whole[row] + 1, whole[row + 1] + 1):
-                    low, high = min(low, trace[at]), max(high, trace[at])
-                least[row, group], most[row, group] = low, high
+                b = trace[whole[row]]
+                at_edges[row] = b + parts[row] * (trace[after[row]] - b)
+            for row in range(height + 1 if step < 0.7 else 0):
+                # Catmull-Rom, so that a zoomed wiggle has no corners.
+                u, b, c = parts[row], trace[whole[row]], trace[after[row]]
+                bend = (1 - u) * (trace[before[row]] - 2 * b + c) + u * (
+                    b - 2 * c + trace[beyond[row]]
+                )
+                at_edges[row] -= 0.5 * u * (1 - u) * bend
+            upper, lower = at_edges[top:bottom], at_edges[top + 1 : bottom + 1]
+            for row in range(len(low)):
+                low[row] = min(low[row], min(upper[row], lower[row]))
+                high[row] = max(high[row], max(upper[row], lower[row]))
+            firsts, lasts = whole[top:bottom], whole[top + 1 : bottom + 1]
+            for depth in range(1, min(int(step) + 2, last + 1)):
+                for row in range(len(low)):
+                    at = np.uint32(firsts[row] + depth)
+                    value = trace[min(at, lasts[row])] if lasts[row] > firsts[row] else upper[row]
+                    low[row], high[row] = min(low[row], value), max(high[row], value)
     return least, most
 
 
@@ -167,22 +183,34 @@ def _colour(
     blank: int,
     pixels: Pixels,
 ) -> None:
-    shades = np.empty(least.shape[1], np.float32)
-    for row in range(len(pixels)):
-        if not len(shades) or least[row, 0] > most[row, 0]:
-            pixels[row] = blank
+    shades, levels = np.empty(len(pixels), np.float32), np.empty(len(pixels), np.uint8)
+    towards, zero, gain, half = (
+        np.float32(peak),
+        np.float32(low),
+        np.float32(scale),
+        np.float32(0.5),
+    )
+    for column in range(pixels.shape[1]):
+        if left[column] < 0:
+            pixels[:, column] = blank
             continue
-        for group in range(len(shades)):
-            a, b = least[row, group], most[row, group]
-            middle, extreme = 0.5 * (a + b), b if b >= -a or low >= 0 else a
-            shades[group] = (middle + peak * (extreme - middle) - low) * scale
-        for column in range(pixels.shape[1]):
-            if left[column] < 0:
-                pixels[row, column] = blank
-            else:
-                a = shades[left[column]]
-                shade = a + share[column] * (shades[right[column]] - a)
-                pixels[row, column] = table[int(min(max(shade, 0.0), 255.0)) & 255]
+        shades[:] = 0
+        for group, part in (
+            (left[column], np.float32(1 - share[column])),
+            (right[column], share[column]),
+        ):
+            lows, highs = least[group], most[group]
+            for row in range(len(shades) if part else 0):
+                a, b = lows[row], highs[row]
+                middle, extreme = half * (a + b), b if b >= -a or zero >= 0 else a
+                shades[row] += part * gain * (middle + towards * (extreme - middle) - zero)
+        for row in range(len(shades)):
+            levels[row] = np.uint8(np.int32(min(max(shades[row], np.float32(0)), np.float32(255))))
+        for row in range(len(shades)):
+            pixels[row, column] = table[levels[row]]
+    for row in range(len(pixels) if len(least) else 0):
+        if least[0, row] > most[0, row]:
+            pixels[row] = blank
 
 
 @kernel
@@ -197,7 +225,7 @@ def _wiggle(
 ) -> None:
     for row in range(len(ink)):
         for trace in range(len(centres)):
-            a, b = least[row, trace], most[row, trace]
+            a, b = least[trace, row], most[trace, row]
             if a > b:
                 continue
             start = centres[trace] + min(max(a * scale, -limit), 0.0) - pen
@@ -217,26 +245,32 @@ def _tint(
     colour: int,
     pixels: Pixels,
 ) -> None:
-    last, width = factors.shape[1] - 1, pixels.shape[1]
-    above = np.zeros(width, np.bool_)
-    for row in range(len(pixels)):
-        at, before = min(max(int(places[row] + 0.5), 0), last), False
-        if not -0.5 <= places[row] <= last + 0.5:
+    last, height = factors.shape[1] - 1, len(pixels)
+    top, bottom = np.searchsorted(places, -0.5), np.searchsorted(places, last + 0.5)
+    samples = np.minimum(np.maximum(places + 0.5, 0.0), float(last)).astype(np.uint32)
+    here, before = np.zeros(height, np.float32), np.zeros(height, np.float32)
+    clear_before = True
+    for column in range(pixels.shape[1]):
+        if left[column] < 0:
             continue
-        for column in range(width):
-            if left[column] < 0:
-                continue
-            a = factors[left[column], at]
-            factor = a + share[column] * (factors[right[column], at] - a)
-            inside = factor >= 0.5
-            edge = (column > 0 and inside != before) or (row > 0 and inside != above[column])
-            before = above[column] = inside
-            weight = 256 if edge else int(100 * factor)
+        one, other, part = factors[left[column]], factors[right[column]], share[column]
+        here, before, clear = before, here, True
+        for row in range(height):
+            a = one[samples[row]]
+            here[row] = a + part * (other[samples[row]] - a)
+            clear &= here[row] == 0
+        if column == 0 or left[column - 1] < 0:
+            before[:] = here
+        for row in range(top, top if clear and clear_before else bottom):
+            inside = here[row] >= 0.5
+            edge = inside != (before[row] >= 0.5) or inside != (here[max(row - 1, 0)] >= 0.5)
+            weight = 256 if edge else int(100 * here[row])
             if weight > 0:
                 old = np.int64(pixels[row, column])
                 outer = (old & 0xFF00FF) * (256 - weight) + (colour & 0xFF00FF) * weight
                 green = (old & 0xFF00) * (256 - weight) + (colour & 0xFF00) * weight
                 pixels[row, column] = 0xFF000000 | ((outer & 0xFF00FF00 | green & 0xFF0000) >> 8)
+        clear_before = clear
 
 
 @cache
