@@ -67,7 +67,7 @@ class NumberEditor(Editor):
             unit, self._scale = "s", self._scale / 1e3
         if unit == "p" and units.p is not None:
             unit, self._scale = units.p.unit, units.p.scale
-            span = abs(units.p_range * self._scale)
+            span = min(abs(units.p_range * self._scale), 1e300)
             self.box.stride = 10.0 ** math.floor(math.log10(span / 15)) if span else None
         shown = automatic if value is None else value
         self._last = self._last if shown is None else shown

@@ -13,6 +13,7 @@ from taupaint import limits
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
+from taupaint.io import matlab
 from taupaint.io.dataset import Description, Stamp, seconds
 from taupaint.io.loaded import LoadedDataset, foreign_reader
 from taupaint.io.offsets import ASK, given_offsets
@@ -250,7 +251,9 @@ def _load(stamp: Stamp, format: str) -> Variables:
     path = stamp.path
     with stamp.reading() as stream, foreign_reader(path, f"a {format} file"):
         if format == ".mat":
-            return _load_mat(stream, path)
+            plain = matlab.plain_shapes(stream, path)
+            _require_room(path, list(plain.values()))
+            return matlab.load(stream, list(plain))
         if format == ".npy":
             members: dict[str, IO[bytes]] = {"the array": stream}
         else:
@@ -269,19 +272,3 @@ def _load(stamp: Stamp, format: str) -> Variables:
         return {
             name: np.lib.format.read_array(members[name], allow_pickle=False) for name in shapes
         }
-
-
-def _load_mat(stream: Any, path: Path) -> Variables:
-    import scipy.io
-
-    if stream.read(10) == b"MATLAB 7.3":
-        raise TaupaintError(f"{path} is a version 7.3 MAT-file. Save it again with the option -v7.")
-    stream.seek(0)
-    plain = ("double", "single", "char", "int", "uint")
-    shapes = {
-        name: shape for name, shape, kind in scipy.io.whosmat(stream) if kind.startswith(plain)
-    }
-    _require_room(path, list(shapes.values()))
-    stream.seek(0)
-    loaded: dict[str, Any] = dict(scipy.io.loadmat(stream, variable_names=list(shapes)))
-    return {name: loaded[name] for name in shapes if isinstance(loaded.get(name), np.ndarray)}

@@ -77,6 +77,7 @@ class Display(Settings, frozen=True):
             "Moveout at",
             "The offset at which moveout is quoted, if not the gather's farthest.",
             "{x}",
+            high=1e12,
             positive=True,
             rare=True,
         ),

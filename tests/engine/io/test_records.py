@@ -231,3 +231,23 @@ def test_a_huge_array_is_refused_before_it_is_read(tmp_path):
         np.lib.format.write_array_header_1_0(member, header)
     with pytest.raises(TaupaintError, match="limit"):
         io.open(tmp_path / "in.npz")
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_a_mat_file_may_hold_other_things(tmp_path, compressed):
+    others = {"z": SAMPLES * 1j, "s": {"a": 1}, "c": np.array([1, "a"], object), "b": SAMPLES > 0}
+    plain = {"d": SAMPLES, "dt": 0.5, "unit": "km", "nothing": [], "blank": ""}
+    scipy.io.savemat(tmp_path / "a.mat", others | plain, do_compression=compressed)
+    gather = io.open(tmp_path / "a.mat")[0]
+    assert_array_equal(gather.samples, SAMPLES)
+    assert (gather.dt, gather.unit) == (0.5, "km")
+
+
+@pytest.mark.parametrize("code", [0, 8, 14, 200])
+def test_a_type_code_that_would_crash_scipy_is_refused(tmp_path, code):
+    scipy.io.savemat(tmp_path / "a.mat", {"d": SAMPLES})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    assert content[176] == 7  # 32-bit floats
+    content[176] = code
+    with pytest.raises(TaupaintError, match=f"unknown type {code}"):
+        made.opened(tmp_path, content, "a.mat", dt=1)
