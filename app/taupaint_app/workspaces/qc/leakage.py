@@ -34,7 +34,9 @@ def pictures_of(done: PassResult, display: Display) -> list[Picture]:
 def similarity_of(done: PassResult) -> Similarity:
     filtered, removed = (as_transformed(done, each) for each in (done.filtered, done.removed))
     if not removed.live_samples.any():
-        raise TaupaintError("This pass removes nothing yet. Paint on the panel, under Filter.")
+        raise TaupaintError(
+            "This pass removes nothing: it is off, or nothing is painted under Filter."
+        )
     seconds = _PERIODS / bandwidth(done.prepared.gather).dominant
     found = qc.leakage(filtered, removed, seconds)
     picture = Picture(found.similarity, found.offsets, filtered.t0, filtered.dt, -1.0, 1.0)

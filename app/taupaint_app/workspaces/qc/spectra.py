@@ -99,7 +99,7 @@ class SpectraPage(Page):
             f"The pass removes {percent(share)} of the energy, most of it near "
             f"{frequencies[levels[2].argmax()]:.3g} Hz."
             if share
-            else "The pass removes nothing yet. Paint on the panel, under Filter."
+            else "The pass removes nothing: it is off, or nothing is painted under Filter."
         )
 
     def _draw_fk(self, unit: str, pictures: list[Picture]) -> None:
