@@ -54,7 +54,7 @@ def density(picture: Picture, window: Window, table: Pixels, blank: int) -> Pixe
     )
     pixels = np.empty((window.height, window.width), np.uint32)
     # Within a pixel that spans many samples, the larger swing stands for them all.
-    peak = float(np.clip(window.rows(picture)[1] / 3 - 0.5, 0, 1)) if picture.low < 0 else 1.0
+    peak = float(np.clip((window.rows(picture)[1] - 2) / 10, 0, 1)) if picture.low < 0 else 1.0
     scale = 255.999 / (picture.high - picture.low or 1.0)
     _colour(least, most, left, right, share, peak, picture.low, scale, table, blank, pixels)
     return pixels

@@ -276,7 +276,9 @@ def _ratio(
                 if spread > 1e-6 * n * n + 1e-9:
                     coherent += (n * sums[row, 2, sample] - sx * stack) ** 2 / spread
             terms[0, half + sample] = coherent
-            terms[1, half + sample] = padded * (sums[row, 1, sample] + n * quiet**2)
+            # Those left at the end of the record are near ones, which agree at any velocity.
+            cut = max(_LEAST_SHARE * unmuted / max(n, 1.0), 1.0)
+            terms[1, half + sample] = cut * padded * (sums[row, 1, sample] + n * quiet**2)
             terms[2, half + sample] = stack * stack / (padded * padded)
             fold[row, sample] = n if n > 1e-9 else 0.0
         # Summed afresh for each window: a running sum would drown weak events after strong ones.
