@@ -13,6 +13,7 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.io.dataset import Description, counted
 from taupaint.io.loaded import foreign_reader
+from taupaint.io.miniseed import check_records
 from taupaint.io.offsets import ASK, along_line
 from taupaint.io.options import NeedsDecision, ReadOptions
 from taupaint.io.section import Record, SectionDataset, header_table, obspy_module, station_names
@@ -139,6 +140,8 @@ def _read(path: Path, format: str, notes: list[str]) -> list[Any]:
     with foreign_reader(path, _LABELS.get(format, format)) as heard:
         size = path.stat().st_size / 4
         limits.require_size(str(path), 1, size, limits.GATHER_SAMPLES, "Cut out the event first.")
+        if format == "MSEED":
+            check_records(path.read_bytes())
         traces = list(_plugin(format, "readFormat", path)(str(path)))
     if not traces:
         raise TaupaintError(f"{path} holds no traces. Choose another file.")

@@ -251,3 +251,15 @@ def test_a_type_code_that_would_crash_scipy_is_refused(tmp_path, code):
     content[176] = code
     with pytest.raises(TaupaintError, match=f"unknown type {code}"):
         made.opened(tmp_path, content, "a.mat", dt=1)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("count", [51, 60_000])
+def test_a_miniseed_record_that_overstates_its_samples_is_refused(tmp_path, order, count):
+    trace = obspy.Trace(SAMPLES.ravel())
+    trace.write(str(tmp_path / "a"), "MSEED", reclen=256, byteorder=order)
+    assert_array_equal(io.open(tmp_path / "a")[0].samples[0], trace.data)
+    content = bytearray((tmp_path / "a").read_bytes())
+    content[286:288] = np.array(count, order + "u2").tobytes()
+    with pytest.raises(TaupaintError, match=f"byte 256 has no room for {count} samples"):
+        opened(tmp_path, content, "a")
