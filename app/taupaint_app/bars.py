@@ -102,7 +102,8 @@ class StatusBar(QStatusBar):
         count, frame = len(document.data.notes), filtering.frame
         self.notes.setText(f"{count} note{'s' * (count != 1)} on the data")
         self.notes.setHidden(not count)
-        if frame is None or filtering.stale or frame.request.gather is not document.gather:
+        behind = not filtering.settled and not filtering.working
+        if frame is None or behind or filtering.stale:
             self.figures.clear()
         elif frame.misfit is not None and frame.removed_share is not None:
             misfit, removed = (_percent(each) for each in (frame.misfit, frame.removed_share))

@@ -61,6 +61,9 @@ def test_a_bad_formula_stays_to_be_corrected(example):
     assert section.path.editors["delay"].box.text() == "p * open(x)"
     ui.enter(section.path, "delay", "p * abs(x)")
     assert ui.frame.request.step.path.delay == "p * abs(x)" and not section.path.error.text()
+    x, times = ui.filter.guides._fan.getData()
+    slope = (times[-2] - times[-3]) / (x[-2] - x[-3])
+    assert slope == pytest.approx(ui.document.step.path.p_max), "Its paths are on the gather."
 
 
 def small(ui, tmp_path):

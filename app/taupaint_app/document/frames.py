@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from taupaint import Gather, Pass, Recipe, qc
+from taupaint import Gather, Pass, Recipe, TaupaintError, qc
 from taupaint.arrays import Floats
 from taupaint.radon.paths import Axis, Path
 from taupaint.recipe import Display, PassResult, Pipeline
@@ -69,7 +69,7 @@ class Framer:
         self.pipeline = Pipeline(capacity=10)
         self._input = lru_cache(2)(_input)
         self._panel = lru_cache(4)(panel_picture)
-        self._advice = lru_cache(2)(qc.advice)
+        self._advice = lru_cache(2)(_advice)
         self._framed: Prepared | None = None
 
     def frames(self, request: Request) -> Iterator[Frame | None]:
@@ -122,6 +122,13 @@ class Framer:
             return frame
         advice = self._advice(prepared.sides[0].gather, step.path, step.band)
         return replace(frame, misfit=done.misfit, removed_share=done.removed_share, advice=advice)
+
+
+def _advice(gather: Gather, path: Path, band: tuple[float, float] | None) -> qc.Advice | None:
+    try:
+        return qc.advice(gather, path, band)
+    except TaupaintError:  # A gather of one offset has a panel, but no aliasing to judge.
+        return None
 
 
 def _input(prepared: Prepared, display: Display) -> tuple[Floats, Picture]:

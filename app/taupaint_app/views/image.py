@@ -67,8 +67,9 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
         width, height = (max(round(side * ratio), 1) for side in (area.width(), area.height()))
         window = raster.Window(left, right, top, bottom, width, height, ratio)
         pixels = self._pixels(self.picture, window)
+        pixels = pixels if self._box.yInverted() else pixels[::-1].copy()
         image = QImage(pixels.data, window.width, window.height, QImage.Format.Format_RGB32)
-        painter.drawImage(area, image if self._box.yInverted() else image.mirrored())
+        painter.drawImage(area, image)
         if self.veiled:
             veil = QColor(theme.colours.base)
             veil.setAlpha(140)

@@ -100,6 +100,7 @@ class FilterWorkspace(Workspace):
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, self.filtered, self.removed):
             plot.mark_stale(stale)
+        self.guides.preview()
         self._equip()
         self.sandbox.refresh()
 

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtCore import Qt
 
-from taupaint import TaupaintError, Velocity
+from taupaint import Formula, TaupaintError, Velocity
 from taupaint.arrays import Floats
 from taupaint_app.document.filtering import Filtering
 from taupaint_app.theme import CURVE
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Pointer
+
+_FAN = 7
 
 
 class Guides:
@@ -20,6 +23,8 @@ class Guides:
         self._filtering, self._panel, self._gathers = filtering, panel, gathers
         self.marked: tuple[float, float] | None = None
         self._mark = panel.dots(CURVE, "+", 17)
+        self._fan = gathers[0].curve(CURVE, 1.2, Qt.PenStyle.DashLine)
+        self._fanned: object = None
         panel.hovered.connect(self._hover)
 
     def follow(self, track: tuple[Floats, Floats] | None) -> None:
@@ -34,6 +39,20 @@ class Guides:
             self.marked = float(tau), float(p)
             self._mark.setData([self.marked[1] * self._panel.p_scale], [self.marked[0]])
         self._draw(self.marked)
+
+    def preview(self) -> None:
+        """A formula has no shape that the user knows, so some of its paths stay on the input."""
+        frame, view = self._filtering.frame, self._gathers[0]
+        path = frame.request.step.path if frame else None
+        shown = (path, view.places.tobytes(), view.ys.whole) if isinstance(path, Formula) else None
+        if shown == self._fanned:
+            return
+        self._fanned, order, x, y = shown, np.argsort(view.places), [], []
+        for p in np.linspace(path.p_min, path.p_max, _FAN) if path and shown else ():
+            if (times := self._times((float(np.mean(view.ys.whole)), p), view.offsets)) is not None:
+                x += [*view.places[order], np.nan]
+                y += [*times[order], np.nan]
+        self._fan.setData(np.array(x), np.array(y))
 
     def _hover(self, at: Pointer | None) -> None:
         # While painting, the picture of the gather matters more than a curve over it.

@@ -1,0 +1,156 @@
+"""A seeded random sequence of real actions. TAUPAINT_ACTIONS and TAUPAINT_SEED make a long run."""
+
+import gc
+import os
+import random
+import threading
+
+import psutil
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
+
+import taupaint as tp
+from taupaint.cores import core_count
+from taupaint.synthetic.marine import Line
+from taupaint_app.controls.number import NumberBox
+from taupaint_app.theme import theme
+from tests.app.driver import CTRL, LEFT, PLAIN, SHIFT, wait
+
+ACTIONS = int(os.environ.get("TAUPAINT_ACTIONS", 300))
+# These leave the work, or open another window.
+LEAVING = {"close", "quit", "example", "example_line", "shortcuts"}
+TYPED = ("0", "1", "-1", "2", "0.3", "12", "40", "1e30", "-1e30", "1e-30", "", "x", "nan", "p*x/f")
+
+
+class User:
+    def __init__(self, ui, seed):
+        self.ui, self.window, self.random = ui, ui.window, random.Random(seed)
+        self.log = []
+
+    def act(self):
+        kinds = {self.command: 25, self.gesture: 35, self.control: 30, self.wheel: 4, self.key: 6}
+        (kind,) = self.random.choices(list(kinds), list(kinds.values()))
+        self.log.append((kind.__name__, kind()))
+        QApplication.processEvents()
+        if self.random.random() < 0.3:
+            self.ui.settle()
+
+    def command(self):
+        commands = self.window.commands
+        names = [name for name in commands.named() if name not in LEAVING]
+        # Restyling is slow, and would take most of the run.
+        rare = (*commands.named("theme"), "present")
+        (name,) = self.random.choices(names, [0.1 if name in rare else 1 for name in names])
+        if commands[name].isEnabled():
+            commands[name].trigger()
+        return name
+
+    def place(self, widget):
+        size = widget.size()
+        return QPoint(*(self.random.randint(-5, side + 5) for side in size.toTuple()))
+
+    def gesture(self):
+        plots = self.window.workspace.plots
+        canvases = [*plots, *plots[1:2] * 3, self.window.strip]
+        canvas = self.random.choice(canvases)
+        target = canvas.viewport() if canvas in plots else canvas
+        keys = self.random.choice((PLAIN, PLAIN, PLAIN, SHIFT, CTRL))
+        button = self.random.choice((LEFT,) * 7 + (Qt.MouseButton.MiddleButton,))
+        QTest.mousePress(target, button, keys, at := self.place(target))
+        for _ in range(self.random.choice((0, 0, 1, 4))):
+            QTest.mouseMove(target, at := self.place(target))
+            QApplication.processEvents()
+            if self.random.random() < 0.05:
+                self.log.append(("in mid-gesture", self.command()))
+        QTest.mouseRelease(target, button, keys, at)
+        if self.random.random() < 0.1:
+            QTest.mouseDClick(target, LEFT, keys, at)
+        return canvas.accessibleName()
+
+    def control(self):
+        kinds = (QAbstractButton, QComboBox, QLineEdit)
+        found = [each for kind in kinds for each in self.window.workspace.findChildren(kind)]
+        usable = [each for each in found if each.isVisible() and each.isEnabled()]
+        if not usable:
+            return None
+        widget = self.random.choice(usable)
+        name = widget.accessibleName() or widget.parent().accessibleName() or widget.toolTip()
+        if isinstance(widget, QAbstractButton):
+            QTest.mouseClick(widget, LEFT, pos=QPoint(7, widget.height() // 2))
+        elif isinstance(widget, QComboBox):
+            self.ui.choose(widget, widget.itemText(self.random.randrange(widget.count())), False)
+            return name, widget.currentText()
+        elif isinstance(widget.parent(), NumberBox) and self.random.random() < 0.7:
+            QTest.keyClick(widget.parent(), self.random.choice((Qt.Key.Key_Up, Qt.Key.Key_Down)))
+        else:
+            widget.selectAll()
+            QTest.keyClicks(widget, typed := self.random.choice(TYPED))
+            QTest.keyClick(widget, Qt.Key.Key_Return)
+            if self.random.random() < 0.7:  # As a user who sees the result would.
+                self.ui.settle()
+                self.window.commands["undo"].trigger()
+            return name, typed
+        return name
+
+    def wheel(self):
+        for plot in self.random.choices(self.window.workspace.plots or [None]):
+            if plot is not None:
+                turn, at = QPoint(0, 120 * self.random.randint(-20, 20)), QPointF(self.place(plot))
+                none, phase = Qt.MouseButton.NoButton, Qt.ScrollPhase.NoScrollPhase
+                event = QWheelEvent(at, at, QPoint(), turn, none, PLAIN, phase, False)
+                QApplication.sendEvent(plot.viewport(), event)
+
+    def key(self):
+        name = self.random.choice(("Return", "Esc", "Tab", "Ctrl+Z", "Ctrl+1", "Ctrl+2", "Ctrl+2"))
+        self.ui.key(name, settle=False)
+        return name
+
+
+def footprint():
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    return psutil.Process().memory_info().rss / 1e6, len(QApplication.allWidgets())
+
+
+def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
+    line = Line(count=4, traces=20, spacing=120, length=300, dt=0.008, frequency=12)
+    tp.write_gathers(tmp_path / "line.su", list(line))
+    ui.open(tmp_path / "line.su")
+    start, picture = ui.document.recipe, ui.frame.panels[0].values
+    view, look = ui.document.view, (theme.name, theme.large)
+
+    def dismiss():
+        if dialog := QApplication.activeModalWidget():
+            dialog.reject()
+
+    QTimer(ui.window, interval=20, timeout=dismiss, objectName="dismiss").start()
+    user, sizes = User(ui, int(os.environ.get("TAUPAINT_SEED", 0))), []
+    try:
+        for _ in range(10):
+            for _ in range(ACTIONS // 10):
+                user.act()
+            ui.settle()
+            sizes.append(footprint())
+    finally:
+        print("The last actions:", *user.log[-15:], "Megabytes and widgets:", sizes, sep="\n")
+        ui.window.findChild(QTimer, "dismiss").stop()
+        theme.apply(*look)
+
+    edits = len(ui.document.history.done)
+    assert edits > ACTIONS / 30
+    ui.command("abandon")
+    for _ in range(edits):
+        ui.window.commands["undo"].trigger()
+    assert ui.document.recipe == start and not ui.window.isWindowModified()
+    ui.document.look(gather=view.gather, workspace="Filter", display=view.display)
+    ui.settle()
+    assert (ui.frame.panels[0].values == picture).all()
+
+    def ours():
+        return [each for each in threading.enumerate() if each.name.startswith("taupaint")]
+
+    wait(lambda: len(ours()) <= core_count())
+    if ACTIONS >= 2000:  # Until then, kernels are still being loaded and pages built.
+        assert sizes[-1][0] < 1.15 * sizes[4][0] and sizes[-1][1] < 1.15 * sizes[4][1]
