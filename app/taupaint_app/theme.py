@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from string import Template
+from typing import Any
 
 import msgspec
 from PySide6.QtCore import QObject, Qt, Signal
@@ -89,13 +91,22 @@ class Theme(QObject):
 
     def icon(self, name: str, colour: str | None = None) -> QIcon:
         """One of the Material Design icons."""
-        import qtawesome
-
         colours = self.colours
-        icon = qtawesome.icon(
+        icon = _icon_font().icon(
             f"mdi6.{name}", color=colour or colours.text, color_disabled=colours.line
         )
         return QIcon(icon)
+
+
+@cache
+def _icon_font() -> Any:
+    """`qtawesome.icon` would load a dozen fonts, of which a bundle carries only this one."""
+    import qtawesome
+
+    folder, fonts = Path(qtawesome.__file__).with_name("fonts"), qtawesome.IconicFont()
+    parts = (next(folder.glob(f"materialdesignicons6-*.{kind}")).name for kind in ("ttf", "json"))
+    fonts.load_font("mdi6", *parts, str(folder))
+    return fonts
 
 
 def _palette(colours: Colours) -> QPalette:

@@ -6,11 +6,13 @@ cores, so results are the same bit for bit however many threads share them.
 """
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, nullcontext
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -29,8 +31,15 @@ def kernel(function: Function) -> Function:
     """Compile `function` on first use, keeping the machine code in the user's cache folder."""
     config: Any = numba.config
     chosen = config.CACHE_DIR
+    folder = Path(chosen or platformdirs.user_cache_path("TauPaint") / "kernels")
+    if bundle := getattr(sys, "_MEIPASS", None):
+        # Frozen code has a relative file name, which would tie its cache to the working directory.
+        source = Path(bundle, function.__code__.co_filename)
+        function.__code__ = function.__code__.replace(co_filename=str(source))
+        # numba stamps it with the executable, so two that shared a folder would evict each other.
+        folder /= Path(sys.executable).stem
     # numba reads the folder while decorating, so other numba code in the process is unaffected.
-    config.CACHE_DIR = chosen or str(platformdirs.user_cache_path("TauPaint") / "kernels")
+    config.CACHE_DIR = str(folder)
     options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
