@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QMargins, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QLabel, QWidget
@@ -17,6 +17,8 @@ from taupaint_app.views.plot import Plot
 # Printed pixels to one on the screen: about 300 to the inch.
 _RATIO = 3.0
 _MARGIN = 8
+# The tails of an axis name's letters hang below its plot.
+_OVERHANG = QMargins(0, 0, 0, 4)
 _CAPTION = Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -90,9 +92,11 @@ def _paint(plots: Sequence[Plot], captions: Sequence[QLabel], device: QPaintDevi
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         painter.fillRect(QRect(QPoint(), bounds.size()), Qt.GlobalColor.white)
         for plot in plots:
-            target = QRectF(_place(plot).translated(-bounds.topLeft()))
+            target = QRectF(_place(plot).translated(-bounds.topLeft()) + _OVERHANG)
             plot.scene().prepareForPaint()
-            plot.scene().render(painter, target, plot.mapToScene(plot.rect()).boundingRect())
+            plot.scene().render(
+                painter, target, plot.mapToScene(plot.rect() + _OVERHANG).boundingRect()
+            )
         painter.setPen(theme.colours.text)
         for caption in captions:
             painter.setFont(caption.font())
