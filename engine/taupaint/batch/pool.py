@@ -113,7 +113,8 @@ def _workers(
         from taupaint.batch.cluster import connected
     except ImportError as error:
         raise TaupaintError(
-            "A scheduler needs Dask distributed. Install it with: pip install 'taupaint[cluster]'"
+            "A scheduler needs Dask distributed, which the installers and the portable archive "
+            "leave out. Run TauPaint from Python, after: pip install 'taupaint[cluster]'"
         ) from error
     return connected(scheduler, task, name)
 
