@@ -40,12 +40,14 @@ def application() -> QApplication:
     return made
 
 
-def begin(first: Window, paths: Sequence[Path], options: ReadOptions) -> list[Window]:
+def begin(
+    first: Window, paths: Sequence[Path], options: ReadOptions, taken: bool = False
+) -> list[Window]:
     """Offer the work that a crash left, then open `paths`, each in a window of its own.
 
-    Returns the windows made besides `first`.
+    Returns the windows made besides `first`, which is left alone if a lesson has `taken` it.
     """
-    used: list[Window] = []
+    used = [first] if taken else []
 
     def free() -> Window:
         used.append(Window() if used else first)
@@ -77,7 +79,9 @@ def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = Non
     window = Window()
     window.show()
     windows = [window]
-    QTimer.singleShot(0, window, lambda: windows.extend(begin(window, paths, options)))
+    QTimer.singleShot(
+        0, window, lambda: windows.extend(begin(window, paths, options, bool(lesson)))
+    )
     if lesson:
         window.tutor.start(lesson)
     elif not paths:

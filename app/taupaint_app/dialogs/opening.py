@@ -103,7 +103,8 @@ class Opener(QObject):
             return
         has_work = document.modified or document.path is not None
         dialog = ImportDialog(self._window, source, data, document.view.gather, has_work)
-        if (options := _answer(dialog)) is None:
+        # Other data may have finished opening while the dialog was up.
+        if (options := _answer(dialog)) is None or document.shelf.source != source:
             return
         if options == source.options:
             self._given_up = None

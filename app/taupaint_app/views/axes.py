@@ -79,12 +79,13 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         self.setTickPen(colours.dim)
         self.setTextPen(colours.dim)
         self.setStyle(tickFont=font, showValues=self.numbered, tickTextOffset=3)
+        self.setStyle(hideOverlappingLabels=8)  # The numbers at the ends may overhang so far.
         self.label.setFont(font)
         self.setLabel(html.escape(self.caption) if self.numbered else None, color=colours.text)
         if self.orientation == "bottom":
             self.setHeight(round(2 * line + 12))
         else:
-            self.setWidth(round(3.7 * line) if self.numbered else 5)
+            self.setWidth(round(4.1 * line) if self.numbered else 5)
         self.resizeEvent()  # Centres the name.
         self.update()
 

@@ -23,12 +23,12 @@ _COMPLEX_OR_LOGICAL = 0x0A00
 _START = 4096
 
 
-def plain_shapes(stream: BinaryIO, path: Path) -> dict[str, tuple[int, ...]]:
+def plain_shapes(stream: Any, path: Path) -> dict[str, tuple[int, ...]]:
     """The shapes of the variables that are real numbers or text."""
     import scipy.io
 
     header = stream.read(_HEADER)
-    if header.startswith(b"MATLAB 7.3"):
+    if header.startswith(b"MATLAB 7.3") or header.endswith((b"\0\2IM", b"\2\0MI")):
         raise TaupaintError(f"{path} is a version 7.3 MAT-file. Save it again with the option -v7.")
     order = "<" if header.endswith(b"IM") else ">"
     plain = [_is_plain(start, order) for start in _starts(stream, order)]
@@ -42,7 +42,7 @@ def plain_shapes(stream: BinaryIO, path: Path) -> dict[str, tuple[int, ...]]:
     }
 
 
-def load(stream: BinaryIO, names: list[str]) -> dict[str, NDArray[Any]]:
+def load(stream: Any, names: list[str]) -> dict[str, NDArray[Any]]:
     import scipy.io
 
     stream.seek(0)

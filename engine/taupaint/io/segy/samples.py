@@ -55,7 +55,7 @@ def decode(raw: Bytes, form: Format, order: Order) -> Floats:
     if form.width == 3:  # segyio reads these wrongly. Each is made the top of a 32-bit integer.
         wide = np.zeros((len(raw), raw.shape[1] // 3, 4), np.uint8)
         wide[..., slice(0, 3) if order == ">" else slice(1, 4)] = raw.reshape(len(raw), -1, 3)
-        return (wide.view(f"{order}{form.kind}4")[..., 0] >> 8).astype(np.float32)
+        return np.asarray(wide.view(f"{order}{form.kind}4")[..., 0] >> 8, np.float32)
     stored = raw.view(f"{order}{form.kind}{form.width}")
     return stored.astype(np.float64 if form.name == "float64" else np.float32)
 
