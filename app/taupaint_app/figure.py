@@ -15,11 +15,11 @@ from taupaint_app.document.frames import Frame, Framer, Request
 from taupaint_app.launch import application
 from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import filled
-from taupaint_app.lessons.chart_view import ChartView, abreast
 from taupaint_app.lessons.charts import Chart, Curve
 from taupaint_app.lessons.staging import scene_of
 from taupaint_app.views import printing
 from taupaint_app.views.gather_view import GatherView
+from taupaint_app.views.lesson_charts import ChartView, abreast
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.plot import Plot
 

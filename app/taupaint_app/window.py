@@ -19,8 +19,8 @@ from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import edits, preferences
 from taupaint_app.document.recovery import Keeper
 from taupaint_app.document.worker import Worker
-from taupaint_app.lessons.tutor import Tutor
 from taupaint_app.theme import theme
+from taupaint_app.tutor import Tutor
 from taupaint_app.welcome import Welcome
 from taupaint_app.workspaces import WORKSPACES
 from taupaint_app.workspaces.base import Desk, Workspace
@@ -217,7 +217,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         heading, text = "An export is running.", "If you stop it, it can be resumed later."
         waits = self.exporter.worker.busy and not ask.choose(self, heading, text, "&Stop it")
-        if waits or not saving.may_drop(self, self.document):
+        if waits or not self.tutor.may_leave() or not saving.may_drop(self, self.document):
             event.ignore()
             return
         preferences.remember("layout/window", self.saveGeometry())

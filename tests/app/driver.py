@@ -200,5 +200,5 @@ class Driver:
         self._seen.clear()
         self.window.exporter.worker.close(None)
         QApplication.processEvents()
-        self.answer("Discard")
+        self.answer("Discard", "Discard")
         assert self.window.close()

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QApplication
 
 from taupaint import Recipe
 from taupaint.synthetic import teleseismic
-from taupaint_app.lessons import LESSONS, tutor
+from taupaint_app import tutor
+from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, filled
 from taupaint_app.lessons.topics import vsp
 from taupaint_app.theme import theme

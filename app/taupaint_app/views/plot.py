@@ -53,7 +53,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._marks: list[tuple[Any, str | int, float, Qt.PenStyle]] = []
         frame = pg.GraphicsLayout()
         frame.layout.setSpacing(0)
-        frame.layout.setContentsMargins(2, 2, 8, 0)
+        frame.layout.setContentsMargins(2, 2, 8, 3)
         frame.addItem(self.heading, 0, 1)
         frame.addItem(self.y_axis, 1, 0)
         frame.addItem(self.box, 1, 1)

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from taupaint.settings import Settings
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section, Sidebar
-from taupaint_app.lessons.chart_view import abreast
 from taupaint_app.lessons.charts import Rows
+from taupaint_app.views.lesson_charts import abreast
 from taupaint_app.workspaces.base import Desk, Workspace
 
 

@@ -34,7 +34,7 @@ class Parabolic(SeparablePath, frozen=True, tag="parabolic"):
         return offsets**2 - self.reference * self.reference
 
     def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
-        return (moveout_axis(far, unit, far**2),)
+        return (moveout_axis(far, unit, abs(far**2 - self.reference**2) or far**2),)
 
     @classmethod
     def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:

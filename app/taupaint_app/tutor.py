@@ -10,14 +10,15 @@ import msgspec
 from PySide6.QtCore import QObject, Qt
 
 from taupaint import Recipe, TaupaintError
+from taupaint_app.controls.lesson_guide import Guide
 from taupaint_app.controls.section import Section
+from taupaint_app.dialogs import ask
 from taupaint_app.document import scenes
 from taupaint_app.document.history import History
 from taupaint_app.document.loading import Work, opening
 from taupaint_app.document.worker import Worker
 from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, Lesson
-from taupaint_app.lessons.guide import Guide
 from taupaint_app.views import raster
 from taupaint_app.welcome import Link
 from taupaint_app.workspaces.exhibit import ExhibitWorkspace
@@ -104,6 +105,13 @@ class Tutor(QObject):
         document.edit("Reset the step", recipe.replace(view=document.committed.view))
         document.look(**msgspec.structs.asdict(recipe.view))
         self._arrange()
+
+    def may_leave(self) -> bool:
+        """Whether the changes to steps that are not on show may go."""
+        steps = [str(index + 1) for index, left in sorted(self._left.items()) if left.modified]
+        heading = f"Step {', '.join(steps)} of the lesson has changes that are not saved."
+        text = "To keep them, cancel, go back to that step and save it."
+        return not steps or ask.choose(self._window, heading, text, "&Discard") is not None
 
     @property
     def _touched(self) -> bool:
