@@ -18,6 +18,7 @@ from taupaint_app import warming
 from taupaint_app.dialogs import recovering
 from taupaint_app.dialogs.error_report import Reporter
 from taupaint_app.document import preferences
+from taupaint_app.finder import Application
 from taupaint_app.theme import application_icon, theme
 from taupaint_app.window import Window
 
@@ -25,7 +26,7 @@ from taupaint_app.window import Window
 def application() -> QApplication:
     """The one application, made and styled on the first call."""
     found = QApplication.instance()
-    made = found if isinstance(found, QApplication) else QApplication(["taupaint"])
+    made = found if isinstance(found, QApplication) else Application()
     if made.applicationName() != "TauPaint":
         made.setApplicationName("TauPaint")
         made.setApplicationVersion(taupaint.__version__)

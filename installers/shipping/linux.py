@@ -39,7 +39,7 @@ def pack(dist: Path, work: Path) -> list[Path]:
 
 def archive(bundle: Path, dist: Path) -> Path:
     def unowned(member: tarfile.TarInfo) -> tarfile.TarInfo:
-        return member.replace(uid=0, gid=0, uname="", gname="", mode=_mode(member.mode))
+        return member.replace(uid=0, gid=0, uname="", gname="", mode=_mode(member.mode), deep=False)
 
     target = dist / f"{file_stem('linux')}.tar.gz"
     with tarfile.open(target, "w:gz", compresslevel=6) as packed:

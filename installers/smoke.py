@@ -1,0 +1,171 @@
+"""Checks a built or installed TauPaint as a user meets it. Needs nothing but Python.
+
+    python installers/smoke.py PROGRAM
+
+PROGRAM is the `taupaint` executable. It runs in a temporary folder, with settings and caches of its
+own and nothing on PATH. A window opens, so on Linux without a display put `xvfb-run` in front.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from shipping import samples
+from shipping.product import NOTICES, VERSION, WINDOWED
+
+_PATIENCE_SECONDS = 600
+
+
+def require(truth: object, fault: str) -> None:
+    if not truth:
+        sys.exit(f"FAILED: {fault}")
+
+
+class Trial:
+    def __init__(self, program: Path, folder: Path) -> None:
+        self.program, self.folder = program, folder
+        foreign = ("PYTHON", "NUMBA_", "QT_", "LD_LIBRARY_PATH")
+        self.environment = {
+            **{name: value for name, value in os.environ.items() if not name.startswith(foreign)},
+            "PATH": str(folder / "nothing"),
+            "TAUPAINT_HOME": str(folder / "home"),
+            "NUMBA_CACHE_DIR": str(folder / "kernels"),
+        }
+        samples.write_su(folder / "in.su")
+        samples.write_recipe(folder / "job.taupaint")
+
+    def run(self, *arguments: str, status: int = 0, inside: str = ".", **variables: str) -> str:
+        done = subprocess.run(
+            [self.program, *arguments],
+            cwd=self.folder / inside,
+            env=self.environment | variables,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_PATIENCE_SECONDS,
+        )
+        said = done.stdout + done.stderr
+        sound = done.returncode == status and "Traceback" not in said
+        require(sound, f"{' '.join(arguments)} ended with status {done.returncode}:\n{said}")
+        return said
+
+
+def version_and_notices(trial: Trial) -> None:
+    require(VERSION in trial.run("--version"), f"it is not version {VERSION}")
+    places = (trial.program.parent / each / NOTICES for each in ("_internal", "../Resources"))
+    text = "".join(path.read_text("utf-8") for path in places if path.exists()).lower()
+    for name in ("python", "numpy", "scipy", "numba", "pyside6", "obspy", "segyio", "qtawesome"):
+        require(f"=\n{name}" in text, f"{NOTICES} does not cover {name}")
+
+
+def demultiple(trial: Trial) -> None:
+    trial.run("run", "job.taupaint", "in.su", "-o", "out.su", "--removed", "removed.sgy")
+    filtered, error, energy = samples.read_su(trial.folder / "out.su"), 0.0, 0.0
+    require(len(filtered) == samples.TRACES, "traces were lost")
+    for number, trace in enumerate(filtered):
+        truth = samples.event(number, samples.PRIMARY, 0)
+        error += sum((found - true) ** 2 for found, true in zip(trace, truth, strict=True))
+        energy += sum(true**2 for true in truth)
+    # The input's error is the primary's whole energy.
+    require(error < 0.05 * energy, f"the error is {error / energy:.0%} of the primary's energy")
+
+
+def kernels_are_cached(trial: Trial) -> None:
+    (trial.folder / "elsewhere").mkdir()
+    arguments = "run", "../job.taupaint", "../in.su", "-o", "out.su"
+    said = trial.run(*arguments, inside="elsewhere", NUMBA_DEBUG_CACHE="1")
+    require("data loaded" in said and "data saved" not in said, f"kernels were compiled:\n{said}")
+    require(str(trial.folder / "kernels") in said.replace("\\\\", "\\"), "the cache has strayed")
+    first, second = (trial.folder / name for name in ("out.su", "elsewhere/out.su"))
+    require(first.read_bytes() == second.read_bytes(), "cached kernels gave other bytes")
+
+
+def formats(trial: Trial) -> None:
+    samples.write_sac(trial.folder / "stations")
+    samples.write_seg2(trial.folder / "shot.sg2")
+    samples.write_miniseed(trial.folder / "event.mseed")
+    for label, *arguments in (
+        ("SEG-Y", "removed.sgy"),
+        ("SAC", "stations"),
+        ("SEG-2", "shot.sg2"),
+        ("miniSEED", "event.mseed", "--offsets", "40:1"),
+    ):
+        said = trial.run("info", *arguments)
+        require(label in said and str(samples.TRACES) in said, f"{label} was misread:\n{said}")
+
+
+def pictures(trial: Trial) -> None:
+    for suffix, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):
+        trial.run("figure", "job.taupaint", "in.su", "-o", f"qc.{suffix}")
+        content = (trial.folder / f"qc.{suffix}").read_bytes()
+        require(content.startswith(start) and len(content) > 10_000, f"the {suffix} is empty")
+
+
+def lessons(trial: Trial) -> None:
+    """Between them they reach most of the engine, and so most of the libraries."""
+    names = [line.split()[0] for line in trial.run("lesson", "--list").splitlines()]
+    require("multiples" in names, f"the lessons are {names}")
+    for name in names:
+        trial.run("lesson", name, "--figure", f"{name}.png")
+        require((trial.folder / f"{name}.png").stat().st_size > 10_000, f"{name} is empty")
+
+
+def scheduler_is_explained(trial: Trial) -> None:
+    said = trial.run("run", "job.taupaint", "in.su", "-o", "far.su", "--scheduler", "", status=2)
+    require("taupaint[cluster]" in said, f"no way out is given:\n{said}")
+
+
+def window(trial: Trial) -> None:
+    """The window lists a file as recent once it has opened it."""
+    program = trial.program.with_stem(WINDOWED) if os.name == "nt" else trial.program
+    settings, log = trial.folder / "home/config/window.ini", trial.folder / "window.log"
+    with log.open("wb") as stream:
+        process = subprocess.Popen(
+            [program, "in.su"],
+            cwd=trial.folder,
+            env=trial.environment,
+            stdout=stream,
+            stderr=stream,
+        )
+    try:
+        opened, end = False, time.monotonic() + _PATIENCE_SECONDS
+        while not opened and process.poll() is None and time.monotonic() < end:
+            time.sleep(0.5)
+            opened = settings.exists() and b"in.su" in settings.read_bytes()
+        time.sleep(5)  # For the first picture.
+        alive = process.poll() is None
+    finally:
+        process.kill()
+        process.wait()
+    said = log.read_text(errors="replace")
+    require(opened and alive and "Traceback" not in said, f"the window failed:\n{said}")
+
+
+CHECKS = (
+    version_and_notices,
+    demultiple,
+    kernels_are_cached,
+    formats,
+    pictures,
+    lessons,
+    scheduler_is_explained,
+    window,
+)
+
+
+def main(arguments: list[str]) -> None:
+    if len(arguments) != 1 or not (program := shutil.which(arguments[0])):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        trial = Trial(Path(program).resolve(), Path(folder).resolve())
+        for check in CHECKS:
+            check(trial)
+            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
