@@ -75,7 +75,7 @@ def main():
     ui.close()
 
     lesson("ss-precursors", -1, "precursors")
-    lesson("nmo", 0, "lesson")
+    lesson("nmo", 1, "lesson")
 
 
 if __name__ == "__main__":

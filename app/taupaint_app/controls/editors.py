@@ -69,6 +69,8 @@ class NumberEditor(Editor):
             unit, self._scale = units.p.unit, units.p.scale
             span = min(abs(units.p_range * self._scale), 1e300)
             self.box.stride = 10.0 ** math.floor(math.log10(span / 15)) if span else None
+        if isinstance(automatic, float) and self.control.unit == "ms":
+            automatic = float(f"{automatic:.3g}")
         shown = automatic if value is None else value
         self._last = self._last if shown is None else shown
         self.box.put(None if shown is None else shown * self._scale, unit, "off")
