@@ -12,17 +12,17 @@ from shipping.product import NOTICES, ROOT, WINDOWED
 work = Path(workpath)
 # ObsPy finds its readers through its metadata, and opens their libraries with ctypes.
 readers = [each.module for each in metadata.entry_points(group="obspy.plugin.waveform")]
+formats = {module.split(".")[2] for module in readers}
 libraries = [
     (str(each.locate()), "obspy/lib")
     for each in metadata.files("obspy")
-    if each.parent.as_posix() == "obspy/lib" and each.name.startswith(("gcf.", "gse2.", "mseed.", "segy."))
+    if each.parent.as_posix() == "obspy/lib" and each.name.split(".")[0] in formats
 ]
 analysis = Analysis(
     [str(ROOT / "app" / "taupaint_app" / "__main__.py")],
     binaries=libraries,
     datas=[
         *collect_data_files("taupaint_resources"),
-        *collect_data_files("qtawesome", includes=["fonts/materialdesignicons6-*"]),
         *collect_data_files("obspy", includes=["RELEASE-VERSION"]),
         *copy_metadata("obspy"),
         *copy_metadata("taupaint"),
@@ -38,7 +38,7 @@ analysis = Analysis(
     },
 )
 binaries, datas = trimming.trim(analysis.binaries, analysis.datas)
-sources = [Path(source) for _, source, kind in (*analysis.pure, *binaries, *datas) if kind != "SYMLINK"]
+sources = [Path(source) for _, source, _ in (*analysis.pure, *binaries, *datas)]
 (work / NOTICES).write_text(notices.text(sources), "utf-8")
 datas.append((NOTICES, str(work / NOTICES), "DATA"))
 binaries = [trimming.stripped(entry, work / "stripped") for entry in binaries]
@@ -55,4 +55,5 @@ programs = [
 ]
 folder = COLLECT(*programs, binaries, datas, name="taupaint")
 if sys.platform == "darwin":
-    BUNDLE(folder, name=macos.APP, icon=icon, bundle_identifier=macos.IDENTIFIER, info_plist=macos.info())
+    described = {"bundle_identifier": macos.IDENTIFIER, "info_plist": macos.info()}
+    BUNDLE(folder, name=macos.APP, icon=icon, **described)

@@ -12,8 +12,8 @@ Entry = tuple[str, str, str]
 # Imported only by parts of our libraries that TauPaint never calls.
 MODULES = [
     *("PIL", "lxml", "matplotlib", "requests", "sqlalchemy", "pygments", "setuptools", "pip"),
-    *("obspy.clients", "obspy.signal", "obspy.taup", "numpy.f2py", "pyqtgraph.opengl"),
-    *("PySide6.QtNetwork", "PySide6.QtDBus", "pkg_resources", "_distutils_hack"),
+    *("obspy.clients", "obspy.signal", "obspy.taup", "pyqtgraph.opengl"),
+    *("PySide6.QtNetwork", "PySide6.QtDBus", "pkg_resources", "pylab", "_distutils_hack"),
     *("tkinter", "sqlite3", "curses", "readline", "ssl", "_ssl", "pydoc_data"),
     # These want OpenMP and TBB, for `parallel=True`.
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool"),
@@ -26,7 +26,10 @@ _PLUGINS_KEPT = re.compile(
     r"|platforminputcontexts/lib(compose|ibus)|platformthemes/libqxdgdesktopportal"
     r"|wayland-shell-integration/libxdg-shell|wayland-decoration-client/"
 )
-_UNUSED = re.compile(r"PySide6/(Qt/)?translations/|opengl32sw\.dll|\.dist-info/direct_url\.json")
+_UNUSED = re.compile(
+    r"PySide6/(Qt/)?translations/|opengl32sw\.dll|\.dist-info/direct_url\.json"
+    r"|qtawesome/fonts/(?!materialdesignicons6-)"
+)
 _QT_LIBRARY = re.compile(r"(lib)?Qt6.*\.(so[.\d]*|dll)|libicu.*")
 # Desktops often lack these, or have another major version. All others come from the user's system,
 # whose drivers, fonts and keyboard tables need their own.
