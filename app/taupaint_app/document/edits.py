@@ -50,7 +50,9 @@ def _corrected(document: Document, step: Pass) -> Pass:
         step = _of_family(document, step, Parabolic)
     if isinstance(step.path, Parabolic):
         primaries = document.committed.picks.at(document.key)
-        step = step.replace(path=widened(step.path, document.gather.geometry, primaries))
+        # Any further, and the mask would cover the aliases of the primaries.
+        most = 1.5 * suggested_path(Parabolic, document.gather, step.sides == "apart").p_max
+        step = step.replace(path=widened(step.path, document.gather.geometry, primaries, most))
     return step.replace(velocity="picks", stop_after=None)
 
 

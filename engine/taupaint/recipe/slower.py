@@ -34,15 +34,18 @@ class Boundary:
         return _boundary(self, fraction)
 
 
-def widened(path: Parabolic, geometry: Geometry, velocity: Velocity) -> Parabolic:
+def widened(
+    path: Parabolic, geometry: Geometry, velocity: Velocity, most: float = np.inf
+) -> Parabolic:
     """`path`, reaching far enough to hold multiples at the slowest pick's velocity after NMO.
 
     What falls beyond the panel piles up on its edge, and would be modelled wrongly. The margin
-    allows for stretch, and for parabolas that fit only the unmuted near offsets.
+    allows for stretch, and for parabolas that fit only the unmuted near offsets. `most`
+    bounds the new `p_max`.
     """
     times, far = np.maximum(geometry.times, 0), geometry.far or 1.0
     late = np.hypot(times, far / min(velocity.values)) - np.hypot(times, far / velocity(times))
-    p_max = round_figures(_MARGIN * float(late.max()) or 1e-9) / far**2
+    p_max = min(round_figures(_MARGIN * float(late.max()) or 1e-9) / far**2, most)
     if p_max <= path.p_max or path.count < 2:
         return path
     count = round((path.count - 1) * (p_max - path.p_min) / (path.p_max - path.p_min)) + 1
