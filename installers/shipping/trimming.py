@@ -13,7 +13,7 @@ Entry = tuple[str, str, str]
 MODULES = [
     *("PIL", "lxml", "matplotlib", "requests", "sqlalchemy", "pygments", "setuptools", "pip"),
     *("obspy.clients", "obspy.signal", "obspy.taup", "pyqtgraph.opengl"),
-    *("PySide6.QtNetwork", "PySide6.QtDBus", "pkg_resources", "pylab", "_distutils_hack"),
+    *("PySide6.QtNetwork", "PySide6.QtDBus", "pkg_resources", "mpl_toolkits", "_distutils_hack"),
     *("tkinter", "sqlite3", "curses", "readline", "ssl", "_ssl", "pydoc_data"),
     # These want OpenMP and TBB, for `parallel=True`.
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool"),
