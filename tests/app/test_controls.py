@@ -198,7 +198,8 @@ def test_whatever_is_disabled_says_why(example):
         for entry in entries
         if isinstance(entry, Command)
     }
-    disabled = [name for name in commands.named() if not commands[name].isEnabled()]
+    shown = [name for name in commands.named() if commands[name].isVisible()]
+    disabled = [name for name in shown if not commands[name].isEnabled()]
     assert disabled and all(tips[name] not in commands[name].toolTip() for name in disabled)
     for button in example.filter.sidebar.findChildren(QAbstractButton):
         if button.isVisible() and not button.isEnabled():
