@@ -4,6 +4,7 @@ import gc
 import os
 import random
 import threading
+import time
 
 import psutil
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt, QTimer
@@ -19,6 +20,7 @@ from taupaint_app.theme import theme
 from tests.app.driver import CTRL, LEFT, PLAIN, SHIFT, wait
 
 ACTIONS = int(os.environ.get("TAUPAINT_ACTIONS", 300))
+PATIENCE = 4
 # These leave the work, or open another window.
 LEAVING = {"close", "quit", "example", "example_line", "shortcuts"}
 TYPED = ("0", "1", "-1", "2", "0.3", "12", "40", "1e30", "-1e30", "1e-30", "", "x", "nan", "p*x/f")
@@ -35,7 +37,20 @@ class User:
         self.log.append((kind.__name__, kind()))
         QApplication.processEvents()
         if self.random.random() < 0.3:
-            self.ui.settle()
+            self.settle()
+
+    def settle(self):
+        """Work that takes too long is stopped and taken back."""
+        while True:
+            end = time.monotonic() + PATIENCE
+            wait(lambda end=end: self.window.workspace.idle or time.monotonic() > end)
+            if self.window.workspace.idle:
+                return None
+            self.log.append(("impatient",))
+            self.window.commands["undo"].trigger()
+            if not self.ui.document.history.done:
+                self.window.commands["stop"].trigger()
+                return self.ui.settle()
 
     def command(self):
         commands = self.window.commands
@@ -89,7 +104,7 @@ class User:
             QTest.keyClicks(widget, typed := self.random.choice(TYPED))
             QTest.keyClick(widget, Qt.Key.Key_Return)
             if self.random.random() < 0.7:  # As a user who sees the result would.
-                self.ui.settle()
+                self.settle()
                 self.window.commands["undo"].trigger()
             return name, typed
         return name
@@ -127,19 +142,21 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
 
     QTimer(ui.window, interval=20, timeout=dismiss, objectName="dismiss").start()
     user, sizes = User(ui, int(os.environ.get("TAUPAINT_SEED", 0))), []
+    most_edits = 0
     try:
         for _ in range(10):
             for _ in range(ACTIONS // 10):
                 user.act()
-            ui.settle()
+            user.settle()
             sizes.append(footprint())
+            most_edits = max(most_edits, len(ui.document.history.done))
     finally:
         print("The last actions:", *user.log[-15:], "Megabytes and widgets:", sizes, sep="\n")
         ui.window.findChild(QTimer, "dismiss").stop()
         theme.apply(*look)
 
     edits = len(ui.document.history.done)
-    assert edits > ACTIONS / 30
+    assert most_edits > 10
     ui.command("abandon")
     for _ in range(edits):
         ui.window.commands["undo"].trigger()

@@ -21,11 +21,13 @@ from taupaint.recipe.slower import Boundary
 from taupaint.solvers.panel import Panel
 from taupaint.velocity import Velocity
 
-Value = TypeVar("Value")
+Value = TypeVar("Value", Inversion, PassResult)
+
+_KEPT_BYTES = 100_000_000
 
 
 class _Recent(Generic[Value]):
-    """The last few values that were asked for."""
+    """The last few values that were asked for, and fewer if their panels are large."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
@@ -37,9 +39,13 @@ class _Recent(Generic[Value]):
         if key not in self._values or not valid(self._values[key]):
             self._values[key] = make()
         self._values.move_to_end(key)
-        while len(self._values) > self.capacity:
+        while len(self._values) > self.capacity or self._heavy():
             self._values.popitem(last=False)
         return self._values[key]
+
+    def _heavy(self) -> bool:
+        panels = [panel for value in self._values.values() for panel in value.panels]
+        return len(self._values) > 3 and sum(each.values.nbytes for each in panels) > _KEPT_BYTES
 
 
 class Pipeline:
