@@ -6,6 +6,7 @@ import random
 import threading
 import time
 
+import numpy as np
 import psutil
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
@@ -20,7 +21,7 @@ from taupaint_app.theme import theme
 from tests.app.driver import CTRL, LEFT, PLAIN, SHIFT, wait
 
 ACTIONS = int(os.environ.get("TAUPAINT_ACTIONS", 300))
-PATIENCE = 4
+ROUND, PATIENCE = 300, 4
 # These leave the work, or open another window.
 LEAVING = {"close", "quit", "example", "example_line", "shortcuts"}
 TYPED = ("0", "1", "-1", "2", "0.3", "12", "40", "1e30", "-1e30", "1e-30", "", "x", "nan", "p*x/f")
@@ -126,7 +127,7 @@ class User:
 def footprint():
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
-    return psutil.Process().memory_info().rss / 1e6, len(QApplication.allWidgets())
+    return psutil.Process().memory_info().rss // 10**6, len(QApplication.allWidgets())
 
 
 def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
@@ -142,32 +143,32 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
 
     QTimer(ui.window, interval=20, timeout=dismiss, objectName="dismiss").start()
     user, sizes = User(ui, int(os.environ.get("TAUPAINT_SEED", 0))), []
-    most_edits = 0
     try:
-        for _ in range(10):
-            for _ in range(ACTIONS // 10):
+        for _ in range(ACTIONS // ROUND):
+            for _ in range(ROUND):
                 user.act()
             user.settle()
+            assert ui.document.history.done or ui.document.history.undone
+            ui.command("abandon")
+            while ui.document.history.done:
+                ui.window.commands["undo"].trigger()
+            assert ui.document.recipe == start and not ui.window.isWindowModified()
+            ui.document.look(gather=view.gather, workspace="Filter", display=view.display)
+            ui.window.filtering.retry()
+            ui.settle()
+            assert (ui.frame.panels[0].values == picture).all()
             sizes.append(footprint())
-            most_edits = max(most_edits, len(ui.document.history.done))
     finally:
         print("The last actions:", *user.log[-15:], "Megabytes and widgets:", sizes, sep="\n")
         ui.window.findChild(QTimer, "dismiss").stop()
         theme.apply(*look)
 
-    edits = len(ui.document.history.done)
-    assert most_edits > 10
-    ui.command("abandon")
-    for _ in range(edits):
-        ui.window.commands["undo"].trigger()
-    assert ui.document.recipe == start and not ui.window.isWindowModified()
-    ui.document.look(gather=view.gather, workspace="Filter", display=view.display)
-    ui.settle()
-    assert (ui.frame.panels[0].values == picture).all()
-
     def ours():
         return [each for each in threading.enumerate() if each.name.startswith("taupaint")]
 
     wait(lambda: len(ours()) <= core_count())
-    if ACTIONS >= 2000:  # Until then, kernels are still being loaded and pages built.
-        assert sizes[-1][0] < 1.15 * sizes[4][0] and sizes[-1][1] < 1.15 * sizes[4][1]
+    if len(sizes) >= 9:
+        # Kernels load and pages are built in the first third. Caches come and go, but a leak
+        # raises the floor.
+        _, middle, last = (part.min(axis=0) for part in np.array_split(np.array(sizes), 3))
+        assert (last < 1.1 * middle).all()
