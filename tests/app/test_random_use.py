@@ -1,7 +1,10 @@
 """A seeded random sequence of real actions. TAUPAINT_ACTIONS and TAUPAINT_SEED make a long run."""
 
+import ctypes
+import functools
 import gc
 import os
+import platform
 import random
 import threading
 import time
@@ -125,8 +128,15 @@ class User:
 
 
 def footprint():
+    """Megabytes and widgets, less what caches of fixed size and the allocator happen to hold."""
+    for each in gc.get_objects():
+        cache = type(each) is functools._lru_cache_wrapper and each.cache_info().maxsize
+        if cache and each.__module__.startswith("taupaint"):
+            each.cache_clear()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
     return psutil.Process().memory_info().rss // 10**6, len(QApplication.allWidgets())
 
 
@@ -168,7 +178,7 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
 
     wait(lambda: len(ours()) <= core_count())
     if len(sizes) >= 9:
-        # Kernels load and pages are built in the first third. Caches come and go, but a leak
-        # raises the floor.
+        # Kernels load and pages are built in the first third. After that, only a leak raises the
+        # floor.
         _, middle, last = (part.min(axis=0) for part in np.array_split(np.array(sizes), 3))
         assert (last < 1.1 * middle).all()
