@@ -1,6 +1,7 @@
 """The brush and the eraser."""
 
 import numpy as np
+from PySide6.QtCore import QTimer
 
 from taupaint import Stroke
 from taupaint_app.document import edits
@@ -23,6 +24,8 @@ class Brush(Tool):
         self._stroke: Stroke | None = None
         self._last: Pointer | None = None
         self._over: Pointer | None = None
+        self._late = QTimer(view, singleShot=True, interval=25)
+        self._late.timeout.connect(self.refresh)
 
     def press(self, at: Pointer) -> None:
         size = self._toolbox.radius
@@ -30,7 +33,10 @@ class Brush(Tool):
         self._paint(Stroke((self._view.point(at),), radius, self._erase != at.shift), at)
 
     def drag(self, at: Pointer) -> None:
-        self.hover(at)
+        # The ring moves with the next frame, to spare a repaint, unless that is slow in coming.
+        self._over = at
+        if not self._late.isActive():
+            self._late.start()
         stroke, last = self._stroke, self._last
         if stroke and last and at.pixels_to(last.x, last.y) >= _LEAST_MOVE:
             self._paint(stroke.replace(points=(*stroke.points, self._view.point(at))), at)
@@ -42,6 +48,7 @@ class Brush(Tool):
 
     def hover(self, at: Pointer | None) -> None:
         self._over = at
+        self._late.stop()
         if at is None:
             self._outline.setData([], [])
         else:
@@ -51,7 +58,7 @@ class Brush(Tool):
     def refresh(self) -> None:
         if not self._document.previewing:
             self._stroke = None
-            self.hover(self._over)
+        self.hover(self._over)
 
     def abandon(self) -> None:
         self.hover(None)

@@ -1,5 +1,6 @@
 """The item that draws a picture inside a plot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyqtgraph as pg
@@ -7,6 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from taupaint.arrays import Floats
+from taupaint.cores import for_blocks
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import theme
 from taupaint_app.views import raster
@@ -54,6 +56,11 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
     def _fill(self) -> None:
         self.setGeometry(self._box.rect())
 
+    def window_at(self, ratio: float) -> raster.Window:
+        (left, right), (top, bottom) = self._box.viewRange()
+        width, height = (max(round(side * ratio), 1) for side in self.size().toTuple())
+        return raster.Window(left, right, top, bottom, width, height, ratio)
+
     def paint(self, painter: QPainter, *_: object) -> None:
         self.painted = True
         if self.picture is None or self.rect().isEmpty():
@@ -63,10 +70,8 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
             getattr(self.getViewWidget(), "print_ratio", None)
             or painter.device().devicePixelRatioF()
         )
-        (left, right), (top, bottom) = self._box.viewRange()
-        width, height = (max(round(side * ratio), 1) for side in (area.width(), area.height()))
-        window = raster.Window(left, right, top, bottom, width, height, ratio)
-        pixels = self._pixels(self.picture, window)
+        window = self.window_at(ratio)
+        pixels = self.pixels(self.picture, window)
         pixels = pixels if self._box.yInverted() else pixels[::-1].copy()
         image = QImage(pixels.data, window.width, window.height, QImage.Format.Format_RGB32)
         painter.drawImage(area, image)
@@ -75,7 +80,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
             veil.setAlpha(140)
             painter.fillRect(area, veil)
 
-    def _pixels(self, picture: Picture, window: raster.Window) -> raster.Pixels:
+    def pixels(self, picture: Picture, window: raster.Window) -> raster.Pixels:
         look = theme.colours
         key = picture, self.colours, window, look
         if self._plain is None or self._plain[0] != key:
@@ -93,3 +98,13 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
                 raster.tint(pixels, wash.factors, picture, window, QColor(wash.colour).rgb())
             self._washed = (key, self.washes), pixels
         return self._washed[1]
+
+
+def rasterise(images: Sequence[Image]) -> None:
+    """Share the pixels of new pictures among the cores; Qt would ask for them one at a time."""
+    due = [
+        (image, image.picture, image.window_at(view.devicePixelRatioF()))
+        for image in images
+        if image.picture and not image.painted and (view := image.getViewWidget()).isVisible()
+    ]
+    for_blocks(lambda at, _: due[at][0].pixels(*due[at][1:]), len(due), 1)

@@ -19,6 +19,10 @@ _Button = Qt.MouseButton
 _Modifier = Qt.KeyboardModifier
 
 
+def _hide_if_empty(item: pg.ScatterPlotItem) -> None:
+    item.setVisible(len(item.data) > 0)
+
+
 class Plot(pg.GraphicsView):  # type: ignore[misc]
     """Plots given the same `Span` move together. `down` makes y grow downwards, as time does.
 
@@ -97,6 +101,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         """A new, empty set of markers, outlined to stand out from any picture."""
         item = pg.ScatterPlotItem(symbol=symbol, size=size, brush=colour, pen=pg.mkPen("#101010"))
         item.setZValue(10)
+        item.hide()  # An empty one would still take its time at each repaint.
+        item.sigPlotChanged.connect(_hide_if_empty)
         self.box.addItem(item, ignoreBounds=True)
         return item
 

@@ -70,7 +70,7 @@ class Workspace(QWidget):
         self.sidebar = Sidebar()
         self.workers: list[Worker] = []
         self._plots: list[Plot] = []
-        self.document.changed.connect(self.catch_up)
+        self.document.changed.connect(self.edited)
         self.document.opened.connect(self._reopen)
         self.filtering.changed.connect(self.catch_up)
 
@@ -159,6 +159,9 @@ class Workspace(QWidget):
     def abandon(self) -> None:
         for plot in self._plots:
             plot.abandon()
+
+    def edited(self) -> None:
+        self.catch_up()
 
     def catch_up(self) -> None:
         if not (self.active and self.document.is_open):

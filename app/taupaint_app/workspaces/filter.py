@@ -19,6 +19,7 @@ from taupaint_app.tools.outlines import BoxTool, LineTool, PolygonTool
 from taupaint_app.tools.picks import SNAP, PickMarks, PickTool
 from taupaint_app.tools.traces import Killer, Tracer
 from taupaint_app.views.gather_view import GatherView
+from taupaint_app.views.image import rasterise
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Pointer, Tool
 from taupaint_app.views.span import Span
@@ -86,6 +87,11 @@ class FilterWorkspace(Workspace):
         if self.active and self.sandbox.empty:
             self.banner.say(None, False)
 
+    def edited(self) -> None:
+        # In mid-stroke there is nothing new to draw until the frame comes.
+        if not (self.document.previewing and self.desk.toolbox.name in ("brush", "eraser")):
+            self.catch_up()
+
     def refresh(self) -> None:
         frame, stale = self.filtering.frame, self.filtering.stale
         if frame is None:
@@ -100,6 +106,7 @@ class FilterWorkspace(Workspace):
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, self.filtered, self.removed):
             plot.mark_stale(stale)
+        rasterise([plot.image for plot in (*self.gathers, self.panel)])
         self.guides.preview()
         self._equip()
         self.sandbox.refresh()

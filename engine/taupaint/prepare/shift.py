@@ -210,6 +210,16 @@ class Shift:
 
         return self._each_block(unshift, samples, live)
 
+    def sketch_back(self, samples: ArrayLike) -> Floats:
+        """A quick likeness of `undo`, good to about 1 %: the traces read at q(p) by a short sinc."""
+        sources, covered = self.sources, self._coverage.covered
+
+        def read(block: Floats, rows: slice, out: Floats) -> None:
+            plan = resampler(self.geometry.length, "sinc", block.itemsize == 8)
+            plan.evaluate(block, sources[rows], covered[rows], out)
+
+        return self._each_block(read, samples, None)
+
     def _each_block(
         self, work: Callable[[Floats, slice, Floats], None], samples: ArrayLike, live: Flags | None
     ) -> Floats:

@@ -20,14 +20,18 @@ RUN = 32
 @kernel
 def fill_phases(table: Floats, delays: Floats, first: float, df: float) -> None:
     """Set `table` to `exp(-2 pi i f delay)` for `f = first, first + df, ...`."""
+    re, im = np.empty(LANES), np.empty(LANES)
     for x in range(len(delays)):
+        turn, lane = np.exp(-2j * np.pi * df * delays[x]), 1 + 0j
+        for f in range(LANES):
+            re[f], im[f] = lane.real, lane.imag
+            lane *= turn
         phase = np.exp(-2j * np.pi * first * delays[x])
-        turn = np.exp(-2j * np.pi * df * delays[x])
         for block in range(len(table)):
+            c, s, real, imaginary = phase.real, phase.imag, table[block, x, 0], table[block, x, 1]
             for f in range(LANES):
-                table[block, x, 0, f] = phase.real
-                table[block, x, 1, f] = phase.imag
-                phase *= turn
+                real[f], imaginary[f] = re[f] * c - im[f] * s, re[f] * s + im[f] * c
+            phase *= lane
 
 
 @kernel

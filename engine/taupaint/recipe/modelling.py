@@ -1,6 +1,6 @@
 """From masked panels back to a gather."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -12,16 +12,47 @@ from taupaint.recipe.result import PassResult
 from taupaint.solvers.panel import Panel
 
 
+class Drafter:
+    """Models masked panels in the midst of a gesture.
+
+    A move of the brush changes few rows of the mask, and operators skip empty rows. So the model of
+    the change is added to the last one. Rounding builds up, which is why only drafts do this.
+    """
+
+    def __init__(self) -> None:
+        self._last: dict[Hashable, tuple[Panel, Floats, Floats]] = {}
+
+    def forward(self, slot: Hashable, panel: Panel, factor: Floats) -> Floats:
+        last, samples = self._last.get(slot), None
+        if last is not None and last[0] is panel:
+            rows = np.flatnonzero((factor != last[1]).any(axis=1))
+            if len(rows) < np.count_nonzero(factor.any(axis=1)):
+                change = np.zeros_like(panel.values)
+                change[rows] = panel.values[rows] * (factor[rows] - last[1][rows])
+                samples = last[2] + panel.operator.forward(change)
+        if samples is None:
+            samples = panel.operator.forward(panel.values * factor)
+        self._last[slot] = panel, factor, samples
+        return samples
+
+
 def filtered_gather(
-    step: Pass, prepared: Prepared, panels: Sequence[Panel], factors: Sequence[Floats], draft: bool
+    step: Pass,
+    prepared: Prepared,
+    panels: Sequence[Panel],
+    factors: Sequence[Floats],
+    drafter: Drafter | None = None,
 ) -> Gather:
-    """The output of one pass. A `draft` skips the refinements that would slow the brush."""
-    source = prepared.source
+    """The output of one pass. With a `drafter`, refinements that would slow the brush are skipped."""
+    source, draft = prepared.source, drafter is not None
 
     def model(painted: bool) -> Floats:
+        wanted = factors if painted else [1 - factor for factor in factors]
         parts = [
-            panel.operator.forward(panel.values * (factor if painted else 1 - factor))
-            for panel, factor in zip(panels, factors, strict=True)
+            drafter.forward((side, painted), panel, factor)
+            if drafter
+            else panel.operator.forward(panel.values * factor)
+            for side, (panel, factor) in enumerate(zip(panels, wanted, strict=True))
         ]
         return prepared.uncorrected(prepared.joined(parts), draft)
 
@@ -36,8 +67,9 @@ def filtered_gather(
             if step.matching is not None and not draft:
                 gained = source.replace(samples=prepared.gained(source.live_samples))
                 noise = step.matching.fit(noise, gained) * prepared.recorded
-            samples = samples.copy()
-            np.subtract(samples, prepared.ungained(noise), out=samples, where=prepared.recorded)
+            # Adding zero to the noise makes each zero of it positive, and x - (+0) is x to the bit.
+            samples = samples - (prepared.ungained(noise) + 0)
+            samples[~source.live] = source.samples[~source.live]
         if fill:
             wanted = prepared.ungained(model(painted=False))
             samples = np.where(source.live[:, None], samples, wanted)

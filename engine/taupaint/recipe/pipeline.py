@@ -11,7 +11,7 @@ from taupaint.gather import Gather
 from taupaint.mask import Grid, controls
 from taupaint.radon.base import checked_band
 from taupaint.recipe.inversion import Inversion, Task
-from taupaint.recipe.modelling import filtered_gather, interpolated_gather
+from taupaint.recipe.modelling import Drafter, filtered_gather, interpolated_gather
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.plan import Plan
 from taupaint.recipe.prepared import Preparation, Prepared
@@ -60,6 +60,7 @@ class Pipeline:
         self._interpolate = lru_cache(1)(_interpolated)
         self._inversions = _Recent[Inversion](capacity)
         self._finals = _Recent[PassResult](capacity)
+        self._drafter = Drafter()
 
     def run(self, plan: Plan, gather: Gather) -> Result:
         """The recipe's result. A pass that could change nothing is not inverted."""
@@ -108,12 +109,13 @@ class Pipeline:
         inversion = self._inversions.get(task, lambda: Inversion(task), lambda i: i.serves(limit))
         primaries = plan.primaries(step, gather.key)
         masks = step.masks_at(gather.key)
+        drafter = self._drafter if draft else None
 
         def model(final: bool) -> PassResult:
             panels = inversion.panels
             grids = tuple(_grid(panel, primaries, prepared.shift is not None) for panel in panels)
             factors = tuple(controls.raster(masks, grid) for grid in grids)
-            filtered = filtered_gather(step, prepared, panels, factors, draft)
+            filtered = filtered_gather(step, prepared, panels, factors, drafter)
             return PassResult(prepared, panels, grids, factors, filtered, inversion.steps, final)
 
         if not inversion.panels:

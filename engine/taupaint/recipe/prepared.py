@@ -75,7 +75,9 @@ class Prepared:
         return samples
 
     def uncorrected(self, samples: Floats, draft: bool) -> Floats:
-        return samples if self.shift is None else self.shift.undo(samples, draft=draft)
+        if self.shift is None:
+            return samples
+        return self.shift.sketch_back(samples) if draft else self.shift.undo(samples)
 
     def ungained(self, samples: Floats) -> Floats:
         return samples if self.factors is None else samples / self.factors
