@@ -170,7 +170,14 @@ def _sequence(kinds: tuple[Any, ...]) -> Callable[[Any], Any]:
     any_length = kinds[-1] is Ellipsis
     wanted = "a list" if any_length else f"a list of {len(parts)}"
 
+    pair = kinds == (float, float)
+
     def convert(value: Any) -> tuple[Any, ...]:
+        # A stroke's points are all checked again at each move of the brush.
+        if pair and type(value) is tuple and len(value) == 2:
+            first, second = value
+            if type(first) is type(second) is float and math.isfinite(first + second):
+                return value
         if isinstance(value, np.ndarray):
             value = value.tolist()
         if not isinstance(value, tuple | list | range) or not (

@@ -6,7 +6,7 @@ from itertools import pairwise
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QMessageBox
 
 from taupaint_app.workspaces.filter import FilterWorkspace
 
@@ -46,6 +46,8 @@ def type_name(name):
             popup.hide()
         assert box.text() == str(name)
         QTest.keyClick(box, Qt.Key.Key_Return)
+        if isinstance(dialog, QFileDialog) and dialog.isVisible():
+            dialog.accept()  # Its button waits for a scan of the folder, and no user types so fast.
 
     return answer
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import taupaint as tp
 from taupaint.mask import Grid
 from taupaint.mask.controls import blend_at, raster
+from taupaint.mask.mask import retapered
 
 GRID = Grid((-0.1, 0.01, 121), (-1.0, 3.0, 81), leverage=0.2)
 P, TAU = np.meshgrid(GRID.p, GRID.tau, indexing="ij")
@@ -68,6 +69,13 @@ def test_the_taper_is_a_raised_cosine_of_the_width_asked_for():
     expected = ramp(TAU - 0.495) * ramp((P - 0.975) * GRID.leverage)
     assert np.abs(factors - expected).max() < 0.01
     assert factors.min() == 0 and factors[-1, -1] == pytest.approx(1, abs=1e-6)
+
+
+@given(st.lists(POINTS, min_size=2, max_size=4), st.floats(0, 0.5))
+def test_tapering_only_what_changed_gives_the_same(points, taper):
+    old, new = (tp.Mask([tp.Stroke(points[:n], (0.1, 0.2))], taper) for n in (-1, None))
+    quick = retapered(new.cells(GRID), taper, GRID, old.cells(GRID), old.raster(GRID))
+    assert np.array_equal(quick, new.raster(GRID))
 
 
 def test_a_mask_survives_a_change_of_grid():

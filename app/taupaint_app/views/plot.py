@@ -19,8 +19,9 @@ _Button = Qt.MouseButton
 _Modifier = Qt.KeyboardModifier
 
 
-def _hide_if_empty(item: pg.ScatterPlotItem) -> None:
-    item.setVisible(len(item.data) > 0)
+def _hide_if_empty(item: pg.ScatterPlotItem | pg.PlotCurveItem) -> None:
+    """An empty item would still take its time at each repaint."""
+    item.setVisible(len(item.getData()[0]) > 0)
 
 
 class Plot(pg.GraphicsView):  # type: ignore[misc]
@@ -92,6 +93,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     ) -> pg.PlotCurveItem:
         """A new, empty line. `colour` is "#rrggbb", a theme colour's name or a curve's number."""
         item = pg.PlotCurveItem(antialias=True, connect="finite")
+        item.hide()
+        item.sigPlotChanged.connect(_hide_if_empty)
         self.box.addItem(item, ignoreBounds=True)
         self._marks.append((item, colour, width, style))
         self._pen(*self._marks[-1])
@@ -101,7 +104,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         """A new, empty set of markers, outlined to stand out from any picture."""
         item = pg.ScatterPlotItem(symbol=symbol, size=size, brush=colour, pen=pg.mkPen("#101010"))
         item.setZValue(10)
-        item.hide()  # An empty one would still take its time at each repaint.
+        item.hide()
         item.sigPlotChanged.connect(_hide_if_empty)
         self.box.addItem(item, ignoreBounds=True)
         return item

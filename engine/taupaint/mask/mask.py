@@ -50,10 +50,28 @@ class Mask(Settings, frozen=True):
 
 def tapered(cells: Flags, taper: float, grid: Grid) -> Floats:
     """`cells` as factors whose edges are `taper` seconds wide."""
-    soft = np.empty(grid.shape, np.float32)
-    down = _window(taper / (grid.dp * grid.leverage or math.inf), grid.shape[0])
-    soften(cells, down, _window(taper / grid.dt, grid.shape[1]), soft)
+    soft = np.empty(cells.shape, np.float32)
+    soften(cells, *_windows(taper, grid), soft)
     return soft
+
+
+def retapered(cells: Flags, taper: float, grid: Grid, old: Flags, old_factors: Floats) -> Floats:
+    """The same as `tapered`, given its result for `old` cells that differ in few rows."""
+    rows = np.flatnonzero((cells != old).any(axis=1))
+    if not len(rows):
+        return old_factors
+    reach, factors = len(_windows(taper, grid)[0]) // 2, old_factors.copy()
+    first, top = max(rows[0] - 2 * reach, 0), max(rows[0] - reach, 0)
+    part = tapered(cells[first : rows[-1] + 2 * reach + 1], taper, grid)
+    factors[top : rows[-1] + reach + 1] = part[top - first : rows[-1] + reach + 1 - first]
+    return factors
+
+
+@lru_cache(maxsize=4)
+def _windows(taper: float, grid: Grid) -> tuple[Floats, Floats]:
+    """Across p, and along tau."""
+    across = _window(taper / (grid.dp * grid.leverage or math.inf), grid.shape[0])
+    return across, _window(taper / grid.dt, grid.shape[1])
 
 
 # While a shape is being drawn, all those under it stay the same.

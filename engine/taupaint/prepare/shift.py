@@ -211,7 +211,7 @@ class Shift:
         return self._each_block(unshift, samples, live)
 
     def sketch_back(self, samples: ArrayLike) -> Floats:
-        """A quick likeness of `undo`, good to about 1 %: the traces read at q(p) by a short sinc."""
+        """A quick likeness of `undo`, to about 1 %: the traces read at q(p) by a short sinc."""
         sources, covered = self.sources, self._coverage.covered
 
         def read(block: Floats, rows: slice, out: Floats) -> None:

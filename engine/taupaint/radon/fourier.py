@@ -103,7 +103,7 @@ class FourierOperator(Operator):
 
         def transform(start: int, stop: int) -> None:
             block: Any = rows[start:stop]
-            if not block.any():  # Most rows of a masked panel are empty.
+            if not (block.max() or block.min()):  # Most rows of a masked panel are empty.
                 spectra[start:stop] = 0
                 return
             if block.shape[1] != self.period:

@@ -1,39 +1,17 @@
 """From masked panels back to a gather."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from taupaint.arrays import Floats
+from taupaint.arrays import Flags, Floats
+from taupaint.cores import kernel
 from taupaint.gather import Gather
+from taupaint.recipe.drafts import Drafter
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.prepared import Prepared
 from taupaint.recipe.result import PassResult
 from taupaint.solvers.panel import Panel
-
-
-class Drafter:
-    """Models masked panels in the midst of a gesture.
-
-    A move of the brush changes few rows of the mask, and operators skip empty rows. So the model of
-    the change is added to the last one. Rounding builds up, which is why only drafts do this.
-    """
-
-    def __init__(self) -> None:
-        self._last: dict[Hashable, tuple[Panel, Floats, Floats]] = {}
-
-    def forward(self, slot: Hashable, panel: Panel, factor: Floats) -> Floats:
-        last, samples = self._last.get(slot), None
-        if last is not None and last[0] is panel:
-            rows = np.flatnonzero((factor != last[1]).any(axis=1))
-            if len(rows) < np.count_nonzero(factor.any(axis=1)):
-                change = np.zeros_like(panel.values)
-                change[rows] = panel.values[rows] * (factor[rows] - last[1][rows])
-                samples = last[2] + panel.operator.forward(change)
-        if samples is None:
-            samples = panel.operator.forward(panel.values * factor)
-        self._last[slot] = panel, factor, samples
-        return samples
 
 
 def filtered_gather(
@@ -43,7 +21,7 @@ def filtered_gather(
     factors: Sequence[Floats],
     drafter: Drafter | None = None,
 ) -> Gather:
-    """The output of one pass. With a `drafter`, refinements that would slow the brush are skipped."""
+    """The output of one pass. A `drafter` skips the refinements that would slow the brush."""
     source, draft = prepared.source, drafter is not None
 
     def model(painted: bool) -> Floats:
@@ -62,19 +40,27 @@ def filtered_gather(
         samples = np.where((source.live | fill)[:, None], wanted, source.samples)
     else:
         samples = source.samples
-        if any(factor.any() for factor in factors):
-            noise = model(painted=True) * prepared.recorded
+        if draft or any(factor.any() for factor in factors):
+            noise = model(painted=True)
             if step.matching is not None and not draft:
                 gained = source.replace(samples=prepared.gained(source.live_samples))
-                noise = step.matching.fit(noise, gained) * prepared.recorded
-            # Adding zero to the noise makes each zero of it positive, and x - (+0) is x to the bit.
-            samples = samples - (prepared.ungained(noise) + 0)
-            samples[~source.live] = source.samples[~source.live]
+                noise = step.matching.fit(noise * prepared.recorded, gained)
+            samples = _subtracted(samples, prepared.ungained(noise), prepared.recorded)
         if fill:
             wanted = prepared.ungained(model(painted=False))
             samples = np.where(source.live[:, None], samples, wanted)
     weights = np.where(source.live, source.weights, 1.0) if fill else source.weights
     return source.replace(samples=samples, weights=weights)
+
+
+@kernel
+def _subtracted(samples: Floats, noise: Floats, where: Flags) -> Floats:
+    out = np.empty_like(samples)
+    for trace in range(len(out)):
+        given, taken, chosen, kept = samples[trace], noise[trace], where[trace], out[trace]
+        for at in range(len(kept)):
+            kept[at] = given[at] - taken[at] if chosen[at] else given[at]
+    return out
 
 
 def interpolated_gather(step: Pass, done: PassResult, offsets: Floats) -> Gather:

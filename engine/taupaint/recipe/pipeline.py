@@ -10,8 +10,9 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Grid, controls
 from taupaint.radon.base import checked_band
+from taupaint.recipe.drafts import Drafter
 from taupaint.recipe.inversion import Inversion, Task
-from taupaint.recipe.modelling import Drafter, filtered_gather, interpolated_gather
+from taupaint.recipe.modelling import filtered_gather, interpolated_gather
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.plan import Plan
 from taupaint.recipe.prepared import Preparation, Prepared
@@ -114,7 +115,10 @@ class Pipeline:
         def model(final: bool) -> PassResult:
             panels = inversion.panels
             grids = tuple(_grid(panel, primaries, prepared.shift is not None) for panel in panels)
-            factors = tuple(controls.raster(masks, grid) for grid in grids)
+            factors = tuple(
+                drafter.raster(side, masks, grid) if drafter else controls.raster(masks, grid)
+                for side, grid in enumerate(grids)
+            )
             filtered = filtered_gather(step, prepared, panels, factors, drafter)
             return PassResult(prepared, panels, grids, factors, filtered, inversion.steps, final)
 
