@@ -120,12 +120,16 @@ def test_a_new_mask_reuses_the_inversion():
     assert np.array_equal(second.filtered.samples, run(gather, mask=masks[1]).filtered.samples)
 
 
-@pytest.mark.parametrize(("velocity", "least"), [(None, 100), (tp.Velocity([0], [6000]), 35)])
-def test_drafts_follow_a_stroke_closely(velocity, least):
+@pytest.mark.parametrize(
+    ("radius", "velocity", "least"),
+    [(1.0, None, 100), (0.15, None, 40), (0.15, tp.Velocity([0], [6000]), 35)],
+    ids=["large, by frequency", "small, in time", "with NMO"],
+)
+def test_drafts_follow_a_stroke_closely(radius, velocity, least):
     gather, pipeline = SCENE.gather(), Pipeline()
-    track = [(0.8, moveout / FAR**2) for moveout in np.linspace(0.35, 0, 12)]
+    track = [(0.8, moveout / FAR**2) for moveout in np.linspace(0.38, 0, 9)]
     for count in range(1, len(track) + 1):
-        mask = tp.Mask([tp.Stroke(track[:count], (0.4, 0.03 / FAR**2))], taper=0.02)
+        mask = tp.Mask([tp.Stroke(track[:count], (radius, 0.03 / FAR**2))], taper=0.02)
         step = tp.Pass(PATH, mask=mask, velocity=velocity)
         (model,) = pipeline.follow(tp.Recipe([step]), step, gather, draft=True)
         draft = model().removed.samples
