@@ -1,6 +1,7 @@
 """Pixels against the values that they stand for."""
 
 import numpy as np
+import pytest
 
 from taupaint_app.document.pictures import Picture, envelope
 from taupaint_app.views import raster
@@ -48,3 +49,13 @@ def test_the_envelope_of_a_burst():
     times = np.arange(600.0)
     burst = np.exp(-(((times - 300) / 40) ** 2))
     np.testing.assert_allclose(envelope((burst * np.cos(times)).astype("f4")), burst, atol=1e-4)
+
+
+@pytest.mark.parametrize("view", [(0, 999), (480, 530), (-300, 505), (700, 900)])
+def test_redrawing_only_what_differs_gives_the_same_pixels(view):
+    values = np.random.default_rng(0).standard_normal((30, 1000))
+    old, window = picture(values, range(30)), raster.Window(0, 29, *view, 60, 333)
+    values[7, 500:512] += 1
+    new, before = picture(values, range(30)), (old, raster.density(old, window, SHADES, BLANK))
+    whole, quick = (raster.density(new, window, SHADES, BLANK, each) for each in (None, before))
+    assert np.abs(whole.astype(int) - quick).max() <= 1

@@ -11,6 +11,7 @@ from taupaint.prepare.matrices import Matrices
 from taupaint.prepare.nmo import NmoSettings, inverse_nmo, nmo, nmo_shift, stack_trace
 from taupaint.prepare.shift import Shift, round_trip_error
 from taupaint.synthetic.marine import raw_cmp
+from taupaint.synthetic.scene import Event, Scene, score
 from taupaint.velocity import Velocity, VelocityField
 from tests.checks import error
 
@@ -225,3 +226,12 @@ def test_refusals():
     ):
         with pytest.raises(TaupaintError, match=words):
             call()
+
+
+def test_sketches_are_close_to_the_exact_shift_and_its_inverse():
+    events = [Event("hyperbolic", time, 1 / 2500) for time in (1.0, 1.7, 2.4)]
+    gather = Scene(events).gather()
+    shift = nmo_shift(gather.geometry, Velocity([0, 3], [2400, 2700]))
+    exact = shift.apply(gather.samples)
+    assert score(exact, shift.sketch(gather.samples)) > 40
+    assert score(gather.samples, shift.sketch_back(exact)) > 40

@@ -122,11 +122,9 @@ def corrections(request: NmoRequest) -> Iterator[Corrected]:
     if velocity is None:
         yield Corrected(request, request.like, stack_trace(gather))
         return
-    settings = request.settings
-    if request.draft and settings.interpolant == "fourier":  # The eye cannot tell them apart.
-        settings = settings.replace(interpolant="sinc")
-    shift = settings.shift(gather.geometry, velocity)
-    flat = gather.replace(samples=shift.apply(gather.samples))
+    shift = request.settings.shift(gather.geometry, velocity)
+    quick = request.draft and shift.interpolant == "fourier"  # The eye cannot tell them apart.
+    flat = gather.replace(samples=(shift.sketch if quick else shift.apply)(gather.samples))
     made = Corrected(
         request, gather_picture(flat, request.display, like=request.like), stack_trace(flat)
     )

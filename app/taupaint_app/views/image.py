@@ -14,6 +14,8 @@ from taupaint_app.theme import theme
 from taupaint_app.views import raster
 from taupaint_app.views.colours import colour_table, ramp
 
+_Key = tuple[Picture, str, raster.Window, object]
+
 
 @dataclass(frozen=True, eq=False)
 class Wash:
@@ -37,7 +39,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
         self.veiled = False
         self.painted = True
         self._box = box
-        self._plain: tuple[object, raster.Pixels] | None = None
+        self._plain: tuple[_Key, raster.Pixels] | None = None
         self._washed: tuple[object, raster.Pixels] | None = None
         self.setZValue(-200)
         box.sigResized.connect(self._fill)
@@ -87,8 +89,10 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
             if self.colours == "wiggle":
                 pixels = raster.wiggles(picture, window, ramp(look.base, look.text))
             else:
-                blank = QColor(look.base).rgb()
-                pixels = raster.density(picture, window, colour_table(self.colours), blank)
+                table, blank = colour_table(self.colours), QColor(look.base).rgb()
+                same = self._plain is not None and self._plain[0][1:] == key[1:]
+                before = (self._plain[0][0], self._plain[1]) if self._plain and same else None
+                pixels = raster.density(picture, window, table, blank, before)
             self._plain = key, pixels
         if not self.washes:
             return self._plain[1]

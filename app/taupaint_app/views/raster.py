@@ -22,6 +22,8 @@ _Columns = tuple[Integers, Integers, Integers, Integers, Integers, Floats]
 _CLOSEST_WIGGLES = 3.5
 _EXCURSION = 1.25
 _HUGE = 3e38
+# How many samples away a pixel can depend on.
+_TAPS = 3
 
 
 @dataclass(frozen=True)
@@ -46,18 +48,58 @@ class Window:
         return (self.top - picture.y0) / picture.dy, height / picture.dy
 
 
-def density(picture: Picture, window: Window, table: Pixels, blank: int) -> Pixels:
-    """The picture in the 256 colours of `table`."""
-    order, starts, stops, left, right, share = _columns(picture, window)
-    least, most = _extremes(
-        picture.values, order, starts, stops, *window.rows(picture), window.height
-    )
-    pixels = np.empty((window.height, window.width), np.uint32)
-    # Within a pixel that spans many samples, the larger swing stands for them all.
-    peak = float(np.clip((window.rows(picture)[1] - 2) / 10, 0, 1)) if picture.low < 0 else 1.0
-    scale = 255.999 / (picture.high - picture.low or 1.0)
-    _colour(least, most, left, right, share, peak, picture.low, scale, table, blank, pixels)
+def density(
+    picture: Picture,
+    window: Window,
+    table: Pixels,
+    blank: int,
+    before: tuple[Picture, Pixels] | None = None,
+) -> Pixels:
+    """The picture in the 256 colours of `table`.
+
+    Given the picture `before` and its pixels, only the rows in which the two differ are made again.
+    """
+    first, step = window.rows(picture)
+    top, bottom = 0, window.height
+    if before is not None and _alike(before[0], picture):
+        start, stop = _differing(before[0].values, picture.values)
+        reach = np.array([start - _TAPS - first, stop + _TAPS - first]) / step + (-1, 2)
+        top, bottom = np.clip(reach, 0, window.height).astype(int).tolist()
+        pixels = before[1].copy()
+    else:
+        pixels = np.empty((window.height, window.width), np.uint32)
+    if top < bottom:
+        order, starts, stops, left, right, share = _columns(picture, window)
+        swings = _extremes(
+            picture.values, order, starts, stops, first + top * step, step, bottom - top
+        )
+        # Within a pixel that spans many samples, the larger swing stands for them all.
+        peak = min(max((step - 2) / 10, 0.0), 1.0) if picture.low < 0 else 1.0
+        scale = 255.999 / (picture.high - picture.low or 1.0)
+        _colour(
+            *swings, left, right, share, peak, picture.low, scale, table, blank, pixels[top:bottom]
+        )
     return pixels
+
+
+def _alike(one: Picture, other: Picture) -> bool:
+    first, second = (
+        (each.values.shape, each.y0, each.dy, each.low, each.high, each.smooth)
+        for each in (one, other)
+    )
+    return first == second and np.array_equal(one.x, other.x)
+
+
+@kernel
+def _differing(one: Floats, other: Floats) -> tuple[int, int]:
+    """The start and stop of the samples at which any trace differs."""
+    differs = np.zeros(one.shape[1], np.uint8)
+    for trace in range(len(one)):
+        old, new = one[trace], other[trace]
+        for at in range(len(differs)):
+            differs[at] |= old[at] != new[at]
+    found = np.flatnonzero(differs)
+    return (found[0], found[-1] + 1) if len(found) else (len(differs) + 9, -9)
 
 
 def wiggles(picture: Picture, window: Window, table: Pixels) -> Pixels:
@@ -278,5 +320,6 @@ def warm() -> None:
     """Compile the kernels, so that the GUI thread never has to."""
     picture = Picture(np.zeros((2, 2), np.float32), np.arange(2.0), 0.0, 1.0, -1.0, 1.0)
     window, table = Window(0.0, 1.0, 0.0, 1.0, 8, 8), np.zeros(256, np.uint32)
-    tint(density(picture, window, table, 0), picture.values, picture, window, 0)
+    before = picture, density(picture, window, table, 0)
+    tint(density(picture, window, table, 0, before), picture.values, picture, window, 0)
     wiggles(picture, window, table)

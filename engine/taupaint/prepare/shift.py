@@ -18,6 +18,7 @@ from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry, real_array
 from taupaint.prepare.coverage import COMPRESSION_LIMIT, Coverage, coverage
+from taupaint.prepare.cubic import cubic
 from taupaint.prepare.refine import Refinement
 from taupaint.prepare.resample import OVERHANG, Interpolant, resampler
 
@@ -210,15 +211,13 @@ class Shift:
 
         return self._each_block(unshift, samples, live)
 
-    def sketch_back(self, samples: ArrayLike) -> Floats:
-        """A quick likeness of `undo`, to about 1 %: the traces read at q(p) by a short sinc."""
-        sources, covered = self.sources, self._coverage.covered
+    def sketch(self, samples: Floats) -> Floats:
+        """A quick likeness of `apply` for finite samples, by cubic interpolation."""
+        return cubic(samples, self.positions, self.filled)
 
-        def read(block: Floats, rows: slice, out: Floats) -> None:
-            plan = resampler(self.geometry.length, "sinc", block.itemsize == 8)
-            plan.evaluate(block, sources[rows], covered[rows], out)
-
-        return self._each_block(read, samples, None)
+    def sketch_back(self, samples: Floats) -> Floats:
+        """The same for `undo`: the traces are read at q(p)."""
+        return cubic(samples, self.sources, self._coverage.covered)
 
     def _each_block(
         self, work: Callable[[Floats, slice, Floats], None], samples: ArrayLike, live: Flags | None

@@ -12,7 +12,7 @@ import numpy as np
 
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.cores import kernel
-from taupaint.mask import Grid, controls
+from taupaint.mask import Grid, Mask, Stroke, controls
 from taupaint.mask.mask import retapered, tapered
 from taupaint.radon.separable import SeparableOperator
 from taupaint.solvers.panel import Panel
@@ -25,19 +25,23 @@ class Drafter:
     """Each `slot` remembers its own last result."""
 
     def __init__(self) -> None:
-        self._masks: dict[Hashable, tuple[tuple[Grid, float], Flags, Floats]] = {}
+        self._masks: dict[Hashable, tuple[Grid, Mask, Flags, Floats]] = {}
         self._models: dict[Hashable, tuple[Panel, Floats, Floats]] = {}
 
     def raster(self, slot: Hashable, blend: controls.Blend, grid: Grid) -> Floats:
         if len(blend) > 1:
             return controls.raster(blend, grid)
         mask, last = blend[0][1], self._masks.get(slot)
-        cells, key = mask.cells(grid), (grid, mask.taper)
-        if last is not None and last[0] == key:
-            factors = retapered(cells, mask.taper, grid, *last[1:])
-        else:
+        if last is None or (last[0], last[1].taper) != (grid, mask.taper):
+            cells = mask.cells(grid)
             factors = tapered(cells, mask.taper, grid)
-        self._masks[slot] = key, cells, factors
+        else:
+            if (added := _extension(last[1], mask)) is None:
+                cells = mask.cells(grid)
+            else:
+                added.paint(cells := last[2].copy(), grid)
+            factors = retapered(cells, mask.taper, grid, *last[2:])
+        self._masks[slot] = grid, mask, cells, factors
         return factors
 
     def forward(self, slot: Hashable, panel: Panel, factors: Floats) -> Floats:
@@ -55,6 +59,22 @@ class Drafter:
                 samples = last[2] + pair.forward(panel.values * (factors - last[1]))
         self._models[slot] = panel, factors, samples
         return samples
+
+
+def _extension(old: Mask, new: Mask) -> Stroke | None:
+    """The new end of the last stroke, if nothing else has changed."""
+    if not (old.shapes and new.shapes) or old.shapes[:-1] != new.shapes[:-1]:
+        return None
+    before, after = old.shapes[-1], new.shapes[-1]
+    if not (isinstance(before, Stroke) and isinstance(after, Stroke)):
+        return None
+    count = len(before.points)
+    same = (after.points[:count], after.radius, after.erase) == (
+        before.points,
+        before.radius,
+        before.erase,
+    )
+    return Stroke(after.points[count - 1 :], after.radius, after.erase) if same else None
 
 
 @kernel
