@@ -11,7 +11,7 @@ from taupaint.prepare.matrices import Matrices
 from taupaint.prepare.nmo import NmoSettings, inverse_nmo, nmo, nmo_shift, stack_trace
 from taupaint.prepare.shift import Shift, round_trip_error
 from taupaint.synthetic.marine import raw_cmp
-from taupaint.synthetic.scene import Event, Scene, score
+from taupaint.synthetic.scene import Event, Scene
 from taupaint.velocity import Velocity, VelocityField
 from tests.checks import error
 
@@ -233,5 +233,5 @@ def test_sketches_are_close_to_the_exact_shift_and_its_inverse():
     gather = Scene(events).gather()
     shift = nmo_shift(gather.geometry, Velocity([0, 3], [2400, 2700]))
     exact = shift.apply(gather.samples)
-    assert score(exact, shift.sketch(gather.samples)) > 40
-    assert score(gather.samples, shift.sketch_back(exact)) > 40
+    assert error(shift.sketch(gather.samples), exact) < 0.015
+    assert error(shift.sketch_back(exact), gather.samples) < 0.015
