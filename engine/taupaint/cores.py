@@ -5,7 +5,9 @@ when two threads enter it. Work is cut into blocks whose size never depends on t
 cores, so results are the same bit for bit however many threads share them.
 """
 
+import hashlib
 import os
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -24,6 +26,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Everything but the assumption that there is no NaN or infinity.
 _FAST_MATH = {"contract", "reassoc", "arcp", "nsz", "afn"}
+_IMPORT = re.compile(rb"^from (taupaint[\w.]*) import", re.MULTILINE)
+_COMPILED = re.compile(rb"^(@kernel|from numba)", re.MULTILINE)
 _thread = threading.local()
 
 
@@ -38,6 +42,9 @@ def kernel(function: Function) -> Function:
         function.__code__ = function.__code__.replace(co_filename=str(source))
         # numba stamps it with the executable, so two that shared a folder would evict each other.
         folder /= Path(sys.executable).stem
+    elif borrowed := _borrowed(function.__module__):
+        # numba checks only a kernel's own file, yet compiles in what it calls from others.
+        folder /= hashlib.sha256(b"".join(borrowed)).hexdigest()[:12]
     # numba reads the folder while decorating, so other numba code in the process is unaffected.
     config.CACHE_DIR = str(folder)
     options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
@@ -47,6 +54,26 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
     finally:
         config.CACHE_DIR = chosen
+
+
+@cache
+def _borrowed(module: str) -> tuple[bytes, ...]:
+    """The text of each file of kernels that `module` imports from, directly or through another."""
+    texts = {module: _source(module)}
+    waiting = [module]
+    while waiting:
+        for name in map(bytes.decode, _IMPORT.findall(texts[waiting.pop()])):
+            if name not in texts and _COMPILED.search(text := _source(name)):
+                texts[name] = text
+                waiting.append(name)
+    return tuple(texts.values())[1:]
+
+
+def _source(module: str) -> bytes:
+    try:
+        return Path(getattr(sys.modules.get(module), "__file__", None) or "").read_bytes()
+    except OSError:
+        return b""
 
 
 def core_count() -> int:
