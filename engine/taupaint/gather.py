@@ -113,6 +113,15 @@ class Gather:
         )
 
 
+def require_gather(what: str, given: object) -> None:
+    """Refuse a whole file, or a bare array, where `what` needs one gather."""
+    if not isinstance(given, Gather):
+        raise TaupaintError(
+            f"{what} applies to one Gather, not to a value of type {type(given).__name__}. Take "
+            "one from a file with data[0], or make one with Gather(samples, dt, offsets)."
+        )
+
+
 def real_array(name: str, values: ArrayLike) -> np.ndarray[Any, Any]:
     """`values` as an array of real numbers, or a refusal that calls them `name`."""
     try:

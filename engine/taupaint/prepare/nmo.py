@@ -13,7 +13,7 @@ import numpy as np
 from taupaint.arrays import Flags, Floats
 from taupaint.cores import kernel
 from taupaint.errors import TaupaintError
-from taupaint.gather import Gather, Geometry
+from taupaint.gather import Gather, Geometry, require_gather
 from taupaint.prepare.resample import Interpolant
 from taupaint.prepare.shift import Shift
 from taupaint.settings import Control, Settings
@@ -63,7 +63,7 @@ def nmo_shift(
     """The plan of NMO for one geometry and velocity. The last few are remembered."""
     if not isinstance(velocity, Velocity):
         raise TaupaintError(
-            f"NMO needs a Velocity, not a {type(velocity).__name__}. "
+            f"NMO needs a Velocity, not a value of type {type(velocity).__name__}. "
             "Make one with Velocity(times, values), or take one from a table with .at(cdp)."
         )
     settings = NmoSettings(stretch_mute, interpolant, use_alpha)
@@ -117,6 +117,7 @@ def nmo(
 
     Samples stretched by more than the factor `stretch_mute`, such as 1.5, become zero.
     """
+    require_gather("NMO", gather)
     shift = nmo_shift(gather.geometry, _function(gather, velocity), stretch_mute)
     return gather.replace(samples=shift.apply(gather.samples, gather.live))
 
@@ -128,6 +129,7 @@ def inverse_nmo(
 
     Runs of exact zeros are taken as muted, so they come back as zeros and their edges do not ring.
     """
+    require_gather("Inverse NMO", corrected)
     shift = nmo_shift(corrected.geometry, _function(corrected, velocity), stretch_mute)
     muted = _muted(corrected.samples) & shift.filled & corrected.live[:, None]
     if muted.any():

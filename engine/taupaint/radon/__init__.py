@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from taupaint.errors import TaupaintError
-from taupaint.gather import Gather
+from taupaint.gather import Gather, require_gather
 from taupaint.radon.base import Operator, checked_band
 from taupaint.radon.paths import Path
 
 
 def operator(gather: Gather, path: Path, band: ArrayLike | None = None) -> Operator:
     """The transform pair of `path` on the gather's geometry, within `band = (low, high)` in Hz."""
+    require_gather("A Radon transform", gather)
     if not isinstance(path, Path):
         raise TaupaintError(
             f"{path!r} is not a path. Use one such as Linear(...) or Parabolic(...)."

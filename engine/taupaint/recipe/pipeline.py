@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Generic, TypeVar
 
 from taupaint.errors import TaupaintError
-from taupaint.gather import Gather
+from taupaint.gather import Gather, require_gather
 from taupaint.mask import Grid, controls
 from taupaint.radon.base import checked_band
 from taupaint.recipe.drafts import Drafter
@@ -65,8 +65,7 @@ class Pipeline:
 
     def run(self, plan: Plan, gather: Gather) -> Result:
         """The recipe's result. A pass that could change nothing is not inverted."""
-        if not isinstance(gather, Gather):
-            raise TaupaintError(f"A recipe applies to one Gather, such as data[0], not {gather!r}.")
+        require_gather("A recipe", gather)
         steps = [step for step in plan.passes if step.enabled]
         if plan.regrid is not None and not steps:
             raise TaupaintError("New offsets are modelled from a pass, but all are switched off.")

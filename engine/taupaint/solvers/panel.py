@@ -16,6 +16,7 @@ from taupaint.mask import Grid, Mask
 from taupaint.radon import operator
 from taupaint.radon.base import Operator
 from taupaint.radon.paths import Path
+from taupaint.settings import Settings
 from taupaint.solvers.base import Iterate, Problem, Solver
 
 
@@ -78,6 +79,11 @@ class Panel:
     def _factors(self, mask: Mask | ArrayLike) -> Floats:
         if isinstance(mask, Mask):
             return mask.raster(self.grid)
+        if isinstance(mask, Settings):
+            raise TaupaintError(
+                f"The mask must be a Mask or an array, not a {type(mask).__name__}. "
+                "Put shapes in one with Mask([shape])."
+            )
         factors = real_array("mask's values", mask)
         try:
             factors = np.broadcast_to(factors, self.values.shape)

@@ -28,6 +28,11 @@ def autopick(spectrum: Spectrum, guide: Velocity | None = None, corridor: float 
 
     With a `guide`, picks stay within the fraction `corridor` of it.
     """
+    if not isinstance(spectrum, Spectrum):
+        raise TaupaintError(
+            f"Picking needs a velocity spectrum, not a value of type {type(spectrum).__name__}. "
+            "Make one with semblance(gather)."
+        )
     slowest, fastest = float(spectrum.velocities.min()), float(spectrum.velocities.max())
     if slowest == fastest:
         raise TaupaintError("Picking needs a spectrum of more than one velocity. Scan a range.")

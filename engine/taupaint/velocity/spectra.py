@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from taupaint import limits
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
-from taupaint.gather import Gather, real_array
+from taupaint.gather import Gather, real_array, require_gather
 from taupaint.settings import Control, Settings, fields
 from taupaint.velocity.function import FASTEST, SLOWEST
 from taupaint.velocity.scan import Scan, dominant_period, usable
@@ -142,6 +142,7 @@ def semblance(
     `velocities` are in offset units a second. `keywords` are fields of `SemblanceSettings`, such
     as `kind`, `window` and `stretch_mute`.
     """
+    require_gather("Semblance", gather)
     names = [field.name for field in fields(SemblanceSettings)]
     if unknown := sorted(set(keywords) - set(names)):
         raise TaupaintError(f"Semblance has no setting {unknown[0]!r}. It has {', '.join(names)}.")
