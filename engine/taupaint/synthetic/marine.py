@@ -7,7 +7,7 @@ import numpy as np
 
 from taupaint.gather import Gather
 from taupaint.settings import Control, Settings
-from taupaint.synthetic.scene import Event, Scene
+from taupaint.synthetic.scene import Event, Frequency, Interval, Noise, Scene
 from taupaint.velocity.function import Velocity
 
 WATER = 1500.0
@@ -28,19 +28,15 @@ class Line(Settings, frozen=True):
         float, Control("Spacing", "The distance between traces.", "m", positive=True)
     ] = 50.0
     length: Annotated[int, Control("Samples", "Samples in a trace.", low=100, rare=True)] = 1000
-    dt: Annotated[
-        float, Control("Interval", "The sample interval.", "ms", 1e3, positive=True, rare=True)
-    ] = 0.004
-    frequency: Annotated[
-        float, Control("Frequency", "The wavelet's peak frequency.", "Hz", positive=True)
-    ] = 25.0
+    dt: Interval = 0.004
+    frequency: Frequency = 25.0
     reflectors: Annotated[
         int, Control("Reflectors", "The number of primaries below the sea floor.", low=1, high=100)
     ] = 7
     multiples: Annotated[
         float, Control("Multiples", "Their strength against the primaries'.", "×", low=0)
     ] = 1.5
-    noise: Annotated[float, Control("Noise", "The RMS of the white noise.", low=0)] = 0.1
+    noise: Noise = 0.1
     drift: Annotated[
         float,
         Control("Lateral change", "How far velocity wanders along the line.", "%", 100, 0, 0.3),

@@ -10,6 +10,14 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.settings import Control, Settings
 
+Interval = Annotated[
+    float, Control("Interval", "The sample interval.", "ms", 1e3, positive=True, rare=True)
+]
+Frequency = Annotated[
+    float, Control("Frequency", "The wavelet's peak frequency.", "Hz", positive=True)
+]
+Noise = Annotated[float, Control("Noise", "The RMS of the white noise.", low=0)]
+
 
 class Event(Settings, frozen=True):
     """One arrival. `p` is as in the path of that `shape`; for a hyperbola it is the slowness.
@@ -61,12 +69,8 @@ class Scene(Settings, frozen=True):
         float, Control("Spacing", "The distance between traces.", "{x}", positive=True)
     ] = 50.0
     length: Annotated[int, Control("Samples", "Samples in a trace.", low=2, rare=True)] = 750
-    dt: Annotated[
-        float, Control("Interval", "The sample interval.", "ms", 1e3, positive=True, rare=True)
-    ] = 0.004
-    frequency: Annotated[
-        float, Control("Frequency", "The wavelet's peak frequency.", "Hz", positive=True)
-    ] = 25.0
+    dt: Interval = 0.004
+    frequency: Frequency = 25.0
     wavelet: Annotated[
         Literal["ricker", "gabor", "derivative", "gaussian"],
         Control(
@@ -75,7 +79,7 @@ class Scene(Settings, frozen=True):
             words=("Ricker", "Ringing (Gabor)", "Odd (Gaussian slope)", "Pulse (Gaussian)"),
         ),
     ] = "ricker"
-    noise: Annotated[float, Control("Noise", "The RMS of the white noise.", low=0)] = 0.0
+    noise: Noise = 0.0
     gaps: tuple[int, ...] = ()
     seed: Annotated[int, Control("Seed", "Which random noise is drawn.", low=0, rare=True)] = 0
     t0: float = 0.0
