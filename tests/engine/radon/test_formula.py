@@ -16,7 +16,7 @@ from taupaint.radon.paths import Formula
 from taupaint.radon.separable import SeparableOperator
 from tests.checks import dot_test, error
 
-EXAMPLES = int(os.environ.get("TAUPAINT_FUZZ_EXAMPLES", 200))
+EXAMPLES = 200 * int(os.environ.get("TAUPAINT_FUZZ", "1"))
 X = np.sort(np.random.default_rng(3).uniform(-300, 1000, 14))
 GATHER = tp.Gather(np.random.default_rng(4).standard_normal((14, 128), np.float32), 0.004, X)
 DISPERSIVE = Formula(
