@@ -53,3 +53,11 @@ def test_a_gather_is_not_taken_for_its_spectrum(gather):
 def test_a_shape_is_not_taken_for_a_mask(gather):
     with pytest.raises(tp.TaupaintError, match=r"Mask\(\[shape\]\)"):
         tp.radon(gather, PATH, tp.Stack()).model(SHAPE)
+
+
+def test_bare_samples_are_not_written_in_the_place_of_a_gather(gather, tmp_path):
+    tp.write_gathers(tmp_path / "in.su", gather)
+    data, target = tp.open(tmp_path / "in.su"), tmp_path / "out.su"
+    with pytest.raises(tp.TaupaintError, match="one Gather"), tp.writing(data, target) as writer:
+        writer.write(0, SAMPLES)
+    assert not target.exists()

@@ -56,8 +56,7 @@ class Threads:
 
 def chosen(data: Dataset, gathers: Iterable[int] | None) -> Sequence[int]:
     """The indices to process, each once and in the order of the data."""
-    if not data.complete:
-        raise TaupaintError(f"Only the start of {data.name} is open. Wait until all of it is.")
+    data.require_complete()
     if gathers is None:
         return range(len(data))
     try:

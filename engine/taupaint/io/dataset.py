@@ -111,6 +111,11 @@ class Dataset(ABC):
     def __repr__(self) -> str:
         return f"Dataset({self.name!r}, {self.format}, {counted(len(self), 'gather')})"
 
+    def require_complete(self) -> None:
+        """Refuse a preview, for work that needs the whole file."""
+        if not self.complete:
+            raise TaupaintError(f"Only the start of {self.name} is open. Wait until all of it is.")
+
     def position(self, index: SupportsIndex) -> int:
         """`index` counted from the start, or an IndexError."""
         number = operator.index(index)

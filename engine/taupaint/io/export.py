@@ -39,7 +39,7 @@ def writing(data: Dataset, target: FileName, inputs: Iterable[FileName] = ()) ->
     In the input's own format (SEG-Y, SU, SAC) all headers are kept, and so are the exact bytes of
     each unchanged trace. `inputs` are further files that must not be overwritten.
     """
-    _require_complete(data)
+    data.require_complete()
     writer: Writer
     if isinstance(data, SegyDataset) and _suffix(target, data) == data.suffix:
         with _replacing(target, (*data.paths, *inputs)) as stream:
@@ -58,7 +58,7 @@ def converting(
     data: Dataset, target: FileName, indices: Sequence[int], inputs: Iterable[FileName] = ()
 ) -> Iterator[Writer]:
     """As `writing`, for an export that has no `copy_plan` and holds only the gathers `indices`."""
-    _require_complete(data)
+    data.require_complete()
     others = np.setdiff1d(np.arange(len(data)), indices)
     with _sink(data, target, inputs) as sink:
         packed = len(others) > 0 and not isinstance(sink, SacFolder)
@@ -70,7 +70,7 @@ def converting(
 
 def copy_plan(data: Dataset, target: FileName, changed: bool = True) -> CopyPlan | None:
     """The plan of this export, or None unless it is from SEG-Y to SEG-Y or from SU to SU."""
-    _require_complete(data)
+    data.require_complete()
     if isinstance(data, SegyDataset) and _suffix(target, data) == data.suffix:
         return CopyPlan(data, changed)
     return None
@@ -93,7 +93,7 @@ def write_gathers(
     if like is None:
         given = [each if isinstance(each, Gather) else each[1] for each in given]
         like = MemoryDataset(list(given), Path(target).name)
-    _require_complete(like)
+    like.require_complete()
     with _sink(like, target, inputs) as sink:
         count = 0
         for position, each in enumerate(given):
@@ -141,11 +141,6 @@ def write_panel(
         file.put_panel(panel, key)
         file.close()
     return file.notes
-
-
-def _require_complete(data: Dataset) -> None:
-    if not data.complete:
-        raise TaupaintError(f"Only the start of {data.name} is open. Wait until all of it is.")
 
 
 def _suffix(target: FileName, data: Dataset | None) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from taupaint import progress
 from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
-from taupaint.gather import Gather
+from taupaint.gather import Gather, require_gather
 from taupaint.io.dataset import Dataset, require_like
 from taupaint.io.segy.plan import CopyPlan, NeedsFloat, Piece
 from taupaint.io.segy.reader import SegyDataset
@@ -31,6 +31,7 @@ class Writer(ABC):
         """Put `gather` in the place of `data[index]`, whose offsets and times it must have."""
         if self._finished:
             raise TaupaintError("The export is finished. Write inside the `with` block.")
+        require_gather("Writing", gather)
         index = self.data.position(index)
         self._put(index, gather)
         self._written[index] = True

@@ -46,7 +46,7 @@ class Operator(ABC):
         return self._adjoint(_fitting("samples", "[trace, time]", samples, self.geometry.shape))
 
     def diagonal(self, weights: Floats) -> float:
-        """The typical diagonal element of `L^T W L`, for one weight a trace."""
+        """The typical diagonal element of `L^T W L`, of which the damping is a fraction."""
         return float(weights.sum())
 
     def approximate_inverse(

@@ -75,10 +75,6 @@ class FourierOperator(Operator):
     def damped_inverse(self, weights: Floats, damping: float) -> Callable[[Complexes], Complexes]:
         """The map `B -> (L^H W L + damping * diagonal * I)^-1 B` on panel spectra."""
 
-    def diagonal(self, weights: Floats) -> float:
-        """The mean diagonal entry of `L^H W L`, of which the damping is a fraction."""
-        return float(weights.sum())
-
     def data_spectra(self, samples: Floats) -> Complexes:
         return self._spectra(samples, self.lead)
 
