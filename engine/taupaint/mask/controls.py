@@ -8,7 +8,6 @@ import numpy as np
 from taupaint.arrays import Floats
 from taupaint.mask.grid import Grid
 from taupaint.mask.mask import Mask
-from taupaint.settings import fields
 
 Controls = tuple[tuple[float, Mask], ...]
 Blend = tuple[tuple[float, Mask], ...]
@@ -53,5 +52,5 @@ def _between(first: Any, second: Any, share: float) -> Any:
         return first + share * (second - first)
     if isinstance(first, tuple):
         return tuple(_between(a, b, share) for a, b in zip(first, second, strict=True))
-    names = [field.name for field in fields(type(first))]
+    names = first.__struct_fields__
     return type(first)(*(_between(getattr(first, n), getattr(second, n), share) for n in names))
