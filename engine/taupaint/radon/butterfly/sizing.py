@@ -92,9 +92,9 @@ def squared_errors(domain: Domain, boxes: int, splits: int) -> Floats:
     counts = np.multiply.outer([splits, 1, 1, 1], 2 ** np.arange(depth + 1))[..., None, None]
     widths = [np.ptp(axis) / count for axis, count in zip(axes, counts, strict=True)]
     centres = []
-    for axis, at, count, width in zip(axes, point, counts, widths, strict=True):
-        box = np.floor(count * (at - axis[0]) / (np.ptp(axis) or 1.0))
-        centres.append(axis[0] + width * (np.minimum(box, count - 1) + 0.5))
+    for along, at, count, width in zip(axes, point, counts, widths, strict=True):
+        box = np.floor(count * (at - along[0]) / (np.ptp(along) or 1.0))
+        centres.append(along[0] + width * (np.minimum(box, count - 1) + 0.5))
     _, h, tau, p = point
     latest = domain.traveltime(domain.tau[-1], domain.p[-1], domain.offsets[-1])
     raw = raw_energy(domain.traveltime(tau, p, h)[:, 0] / latest) * raw_energy(places[1] ** 3)

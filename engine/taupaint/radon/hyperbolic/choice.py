@@ -59,10 +59,11 @@ def new_operator(request: Request, layout: Layout) -> HyperbolicOperator:
         needed = max(operator.error / _ACCEPTED, operator.raw_error / _ACCEPTED_RAW)
         if needed <= request.tolerance or request.dictated:
             return operator
+        method = option.method
         del operator
         lower = min(max(0.7 * request.tolerance / needed, 0.1), 0.7)
         aim = replace(aim, tolerance=lower * aim.tolerance)
     raise TaupaintError(
-        f"The {option.method} method cannot be held to a tolerance of {request.tolerance:g} on "
+        f"The {method} method cannot be held to a tolerance of {request.tolerance:g} on "
         f"this gather. Raise the tolerance to {1.2 * needed:.1e}, or choose another method."
     )

@@ -8,6 +8,7 @@ A hyperbola arrives at fine sample `base[n] + sqrt(square[n] + moveout)`.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -47,7 +48,7 @@ class FineGrid:
         self._halved = self._factors * np.where(cycles > 0, 0.5, 1).astype(np.float32)
         rounding = _SINGLE_ROUNDING * band.high * span[1]
         single = rounding < 0.3 * tolerance and span[1] / self.step < 2**20
-        self.real = np.float32 if single else np.float64
+        self.real: type[np.floating[Any]] = np.float32 if single else np.float64
 
     def refine(self, rows: Floats) -> Floats:
         """Fine traces from samples."""
@@ -74,7 +75,7 @@ def live_runs(values: Floats) -> Integers:
     for row in range(len(values)):
         inside = False
         for start in range(0, length, _CHUNK):
-            used = values[row, start : start + _CHUNK].any()
+            used = bool(values[row, start : start + _CHUNK].any())
             if used and not inside:
                 runs[count, 0], runs[count, 1] = row, start
                 count += 1

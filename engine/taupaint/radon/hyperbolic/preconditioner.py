@@ -43,7 +43,7 @@ class RhoFilter:
         self._taper = np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
         centres = np.minimum(self._hop * np.arange(-(-length // self._hop) + 1), length - 1)
         cycles = np.arange(math.floor(top * size) + 1) / size
-        merged = np.bincount(layout.rows, weights)
+        merged = np.asarray(np.bincount(layout.rows, weights), np.float64)
         nodes = np.stack([_eigenvalues(layout, merged, layout.tau[n], cycles) for n in centres], 1)
         nodes += (float(weights.sum()) or 1.0) * (_FLOOR + damping * layout.passband.share)
         nodes = nodes[:, :, np.minimum(np.arange(self._hop + 1), len(cycles) - 1)]

@@ -5,6 +5,8 @@ on a zone's u grid at several fractional shifts, `table[phase, u]`, so that a pa
 two rows of the table: a plain vector loop where a scan looks up every sample on its own.
 """
 
+from typing import Any
+
 import numpy as np
 
 from taupaint import progress
@@ -176,7 +178,7 @@ def _spread_zone(
                 store(table, before + n, add_scaled(load(table, before + n), rest, value))
                 store(table, after + n, add_scaled(load(table, after + n), part, value))
         for phase in range(phases + 1):
-            offset = square.dtype.type(moveout[x, 0] + phase * step)
+            offset: Any = square.dtype.type(moveout[x, 0] + phase * step)
             write_path(cells[x], base[low:], square[low:], offset, table[phase, low:high], scratch)
             table[phase, low:high] = 0
 
@@ -197,7 +199,7 @@ def _stack_zone(
     for x in range(len(cells)):
         high = _places(moveout[x], step, phases, starts, parts) + width
         for phase in range(phases + 1):
-            offset = square.dtype.type(moveout[x, 0] + phase * step)
+            offset: Any = square.dtype.type(moveout[x, 0] + phase * step)
             table[phase, :high] = 0
             read_path(cells[x], base, square, offset, table[phase, :high], scratch)
         for p in range(len(panel)):
