@@ -19,7 +19,7 @@ def update(commands: Commands, desk: Desk, workspace: Workspace | None, exportin
         return
     reasons = _reasons(desk, workspace, exporting)
     for name in commands.named("tool"):
-        if name not in workspace.tools:
+        if name not in (workspace.tools or ("pan",)):
             reasons[name] = "This tool is for the Filter workspace."
     for name in names:
         commands.excuse(name, reasons.get(name, ""))

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QSizePolicy, QSlider, QStatusBar, QToolBar, QToolB
 from taupaint_app.commands import Commands
 from taupaint_app.controls.activity import Activity
 from taupaint_app.controls.navigator import KeyBox
-from taupaint_app.controls.widgets import button, plain_label
+from taupaint_app.controls.widgets import button, excuse, plain_label
+from taupaint_app.theme import theme
 from taupaint_app.tools import toolbox
 from taupaint_app.workspaces.base import Desk
 
@@ -30,6 +31,10 @@ class ToolBar(QToolBar):
         self._follow()
         self.radius.valueChanged.connect(desk.toolbox.resize)
         desk.toolbox.changed.connect(self._follow)
+        brush = commands["brush"]
+        brush.enabledChanged.connect(
+            lambda usable: excuse(self.radius, "" if usable else "The brush is for Filter.")
+        )
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         tools = commands.named("tool")
@@ -55,6 +60,14 @@ class ToolBar(QToolBar):
             assert isinstance(made, QToolButton)
             made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             made.setProperty("role", "tab")
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        """Qt's own arrow to the buttons that do not fit is too faint to find."""
+        if more := self.findChild(QToolButton, "qt_toolbar_ext_button"):
+            more.setIcon(theme.icon("dots-vertical"))
+            more.setToolTip("The buttons that do not fit.")
 
     def _follow(self) -> None:
         self.radius.setValue(self._toolbox.radius)
@@ -111,4 +124,5 @@ class StatusBar(QStatusBar):
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.0f} %" if share >= 0.0995 or not share else f"{100 * share:.1f} %"
+    """With a decimal near nothing and near all, so that neither is claimed by rounding."""
+    return f"{100 * share:.{int(0 < share < 0.0995 or 0.99 < share < 1)}f} %"

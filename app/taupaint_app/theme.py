@@ -75,7 +75,8 @@ class Theme(QObject):
         application.setFont(font)
         application.setPalette(_palette(self.colours))
         sheet = Template((FOLDER / "themes" / "style.qss").read_text())
-        application.setStyleSheet(sheet.substitute(msgspec.structs.asdict(self.colours)))
+        colours, icons = msgspec.structs.asdict(self.colours), (FOLDER / "icons").as_posix()
+        application.setStyleSheet(sheet.substitute(colours, icons=icons, name=self.name))
         self.changed.emit()
 
     @contextmanager
@@ -124,6 +125,8 @@ def _palette(colours: Colours) -> QPalette:
             palette.setColor(each, QColor(colour))
     for each in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.dim))
+    for each in (role.Highlight, role.Accent):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.line))
     return palette
 
 

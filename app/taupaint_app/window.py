@@ -13,6 +13,7 @@ from taupaint_app import availability
 from taupaint_app.bars import StatusBar, ToolBar
 from taupaint_app.commands import Command, Commands
 from taupaint_app.controls.navigator import LineStrip
+from taupaint_app.controls.tabbing import step_focus
 from taupaint_app.dialogs import ask, help, pictures, saving, velocities
 from taupaint_app.dialogs.exporting import Exporter
 from taupaint_app.dialogs.opening import Opener
@@ -204,6 +205,13 @@ class Window(QMainWindow):
             menu.addAction(str(path).replace("&", "&&"), partial(self.opener.open, [path]))
         if not recent:
             menu.addAction("Nothing has been opened yet").setEnabled(False)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        focus, plots = self.focusWidget(), self.workspace.plots if self.workspace else []
+        if focus and plots and not (focus.isVisible() and focus.isEnabled()):
+            plots[0].setFocus()  # Not Tab, but a control that went away. A field would eat keys.
+            return True
+        return step_focus([self.centralWidget(), self.status, self.tools], focus, forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))

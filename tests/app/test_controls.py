@@ -6,6 +6,7 @@ import threading
 
 import numpy as np
 import pytest
+from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QAbstractButton
 
 import taupaint as tp
@@ -16,6 +17,7 @@ from taupaint.synthetic.marine import Line
 from taupaint_app.commands import Command
 from taupaint_app.controls.editors import Editor
 from taupaint_app.document import edits, frames
+from taupaint_app.views.heading import small_font
 from tests.app.driver import type_name, wait
 
 
@@ -214,3 +216,12 @@ def test_the_layout_is_remembered(example, new_window):
     other = new_window()
     other.example()
     assert other.filter.panel.parent().sizes() == pytest.approx(sizes, abs=3)
+
+
+def test_long_numbers_on_an_axis_do_not_overlap(example):
+    ui = example
+    ui.choose(ui.filter.transform.family, "Formula")
+    panel, metrics = ui.filter.panel, QFontMetricsF(small_font())
+    ((_, ticks),) = panel.x_axis.tickValues(*panel.xs.visible, panel.box.width())
+    widest = max(map(metrics.horizontalAdvance, panel.x_axis.tickStrings(ticks, 1, 1)))
+    assert panel.pixel_of(ticks[1], 0).x() - panel.pixel_of(ticks[0], 0).x() > widest

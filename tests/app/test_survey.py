@@ -323,3 +323,17 @@ def test_passes_are_added_moved_switched_off_and_deleted(ui):
     assert not document.step.enabled and passes.on.isVisible() and not passes.remove.isEnabled()
     ui.key("Ctrl+Z")
     assert document.step == first
+
+
+def test_a_click_on_stack_does_not_stop_the_stack_that_its_typed_step_starts(ui):
+    open_line(ui, SMALL.replace(count=60))
+    ui.key("Ctrl+4")
+    section = survey_of(ui).stacking
+    box = section.choices.editors["every"].box
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, "20")
+    place = section.start.mapTo(ui.window, section.start.rect().center())
+    QTest.mouseClick(ui.window.windowHandle(), LEFT, pos=place)
+    ui.settle()
+    assert survey_of(ui).stacks.indices.tolist() == [0, 20, 40]

@@ -58,6 +58,7 @@ class Activity(QWidget):
         if not any(worker.busy for worker, _, _ in self._watched):
             self._timer.stop()
         if not busy or (self.isHidden() and busy[0].elapsed < _NOTICEABLE):
+            self._since = (None, 0.0, 0)
             self.hide()
             return
         stage, done, total = busy[0].stage

@@ -44,7 +44,7 @@ class ExportDialog(QDialog):
         self.order = last or Order(saving.suggested_name(document, f"_filtered{data.suffix}"))
         self.name = QLineEdit(str(self.order.output))
         self.name.setMinimumWidth(400)
-        self.name.setToolTip("The ending gives the format: .sgy, .su, .npz or .mat.")
+        self.name.setToolTip("Where the filtered data is written.")
         self.removed = check_box("What was removed", "As NAME_removed, beside the output.")
         self.corrected = check_box("The output after NMO", "As NAME_nmo, beside the output.")
         self.removed.setChecked(self.order.removed is not None)
@@ -65,7 +65,10 @@ class ExportDialog(QDialog):
         buttons.rejected.connect(self.reject)
 
         form = QFormLayout(self)
-        form.addRow("Filtered data", row(self.name, button("Browse…", "", self._browse)))
+        form.addRow(
+            "Filtered data",
+            row(self.name, button("Browse…", "Choose the folder and the format.", self._browse)),
+        )
         form.addRow("Also write", self.removed)
         form.addRow("", self.corrected)
         form.addRow("Gathers", self.which)
@@ -75,7 +78,13 @@ class ExportDialog(QDialog):
         form.setRowVisible(self.which, len(data) > 1)
         form.setRowVisible(limits, False)
         self.which.currentIndexChanged.connect(lambda at: form.setRowVisible(limits, at == 2))
-        form.addRow(Note("In the input's own format, every header and the trace order are kept."))
+        sac = " A name with no ending is a folder of SAC files." * (data.format == "SAC")
+        form.addRow(
+            Note(
+                f"The ending gives the format: .sgy, .su, .npz or .mat.{sac} "
+                "In the input's own format, every header and the trace order are kept."
+            )
+        )
         form.addRow(self._error)
         form.addRow(buttons)
         self.name.selectAll()

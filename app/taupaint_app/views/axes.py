@@ -97,6 +97,10 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         longest = len(f"{max(abs(low), abs(high)):.0f}") + (low < 0)
         room = line * (max(2.6, 0.62 * longest + 0.8) if self.orientation == "bottom" else 3)
         self._texts = dict(self.ticker(low, high, max(int(size / room), 2))) if high > low else {}
+        if self.orientation == "bottom":  # Small numbers are long too.
+            wanted = line * (0.55 * max(map(len, self._texts.values()), default=0) + 0.5)
+            if wanted * len(self._texts) > size + wanted / 2:
+                self._texts = dict(self.ticker(low, high, max(int(size / wanted), 2)))
         return [(1.0, list(self._texts))]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> Any:

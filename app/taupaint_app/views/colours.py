@@ -6,6 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from taupaint.recipe import Display
 from taupaint_app.views.raster import Pixels
 
 _STOPS = {
@@ -15,9 +16,19 @@ _STOPS = {
 _SHIPPED = {"coolwarm": "CET-D1"}
 
 
+def gather_colours(display: Display) -> str:
+    """An envelope has no sign, so it takes only the positive half of a diverging map."""
+    if display.style == "wiggle":
+        return "wiggle"
+    halved = display.style == "envelope" and display.colours in ("seismic", "coolwarm")
+    return display.colours + "+" * halved
+
+
 @cache
 def colour_table(name: str) -> Pixels:
-    """One of the maps that `Display` names, or any that pyqtgraph ships."""
+    """One of the maps that `Display` names, or any that pyqtgraph ships; with "+", its top half."""
+    if name.endswith("+"):
+        return np.repeat(colour_table(name[:-1])[128:], 2)
     if name in _STOPS:
         return ramp(*_STOPS[name])
     return _packed(pg.colormap.get(_SHIPPED.get(name, name)).getLookupTable(nPts=256, alpha=False))

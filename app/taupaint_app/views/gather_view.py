@@ -9,6 +9,7 @@ from taupaint.recipe import Display
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import CURVE
 from taupaint_app.views.axes import even_ticks, named, trace_ticker
+from taupaint_app.views.colours import gather_colours
 from taupaint_app.views.image import Wash
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
@@ -32,7 +33,8 @@ class GatherView(Plot):
         self._by_trace = False
         self._given: Picture | None = None
         self._led: object = None
-        self._path = self.curve(CURVE, 1.6)
+        # The dark edge keeps the curve in sight on a white ground.
+        self._edge, self._path = self.curve("#10101080", 3.2), self.curve(CURVE, 1.6)
         self.y_axis.describe("Time (s)")
 
     def show_gather(
@@ -63,15 +65,17 @@ class GatherView(Plot):
                 self.cover_x(shown, 1.5 if display.style == "wiggle" else 0.5)
                 self.ys.cover(*shown.y_range)
         self._given = picture
-        self.draw(shown, "wiggle" if display.style == "wiggle" else display.colours, washes)
+        self.draw(shown, gather_colours(display), washes)
 
     def show_path(self, times: Floats | None) -> None:
         """Draw a curve with one time for each trace."""
         if times is not None and len(times) == len(self.places):
             order = np.argsort(self.places)
-            self._path.setData(self.places[order], times[order])
+            for line in (self._edge, self._path):
+                line.setData(self.places[order], times[order])
         elif len(self._path.getData()[0]):
-            self._path.setData([], [])
+            for line in (self._edge, self._path):
+                line.setData([], [])
 
     def trace_at(self, x: float) -> int | None:
         return int(np.abs(self.places - x).argmin()) if len(self.places) else None

@@ -71,6 +71,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.setMinimumSize(90, 110)
         self.setAccessibleName(title)
         self.setAcceptDrops(False)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.xs.changed.connect(self._follow)
         self.ys.changed.connect(self._follow)
@@ -160,6 +161,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         look = theme.colours
         if isinstance(colour, int):
             colour = look.curves[colour % len(look.curves)]
+        width *= self.devicePixelRatioF()  # These pens count device pixels.
         item.setPen(pg.mkPen(getattr(look, colour, colour), width=width, style=style))
 
     def _follow(self) -> None:

@@ -126,18 +126,18 @@ def _for_paper(plots: Sequence[Plot]) -> Iterator[None]:
 @contextmanager
 def _wider_pens(plots: Sequence[Plot], ratio: float) -> Iterator[None]:
     """Lines are so many device pixels wide, which on a fine image would make them hairs."""
-    pens: list[tuple[Callable[[QPen], None], QPen]] = []
+    pens: list[tuple[Callable[[QPen], None], QPen, float]] = []
     for item in (item for plot in plots for item in plot.scene().items()):
         if isinstance(item, pg.PlotCurveItem) and item.opts["pen"] is not None:
-            pens.append((item.setPen, item.opts["pen"]))
+            pens.append((item.setPen, item.opts["pen"], ratio / plots[0].devicePixelRatioF()))
         elif isinstance(item, pg.AxisItem):
-            pens.append((item.setTickPen, item.tickPen()))
-    for use, pen in pens:
+            pens.append((item.setTickPen, item.tickPen(), ratio))
+    for use, pen, factor in pens:
         wider = QPen(pen)
-        wider.setWidthF(ratio * (pen.widthF() or 1))
+        wider.setWidthF(factor * (pen.widthF() or 1))
         use(wider)
     try:
         yield
     finally:
-        for use, pen in pens:
+        for use, pen, _ in pens:
             use(pen)

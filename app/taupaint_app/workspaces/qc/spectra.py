@@ -76,7 +76,6 @@ class SpectraPage(Page):
         for plot in self.fk:
             plot.y_axis.describe("Frequency (Hz)")
             plot.number_y(plot is self.fk[0])
-            plot.heading.put(remark="dB")
         rows = stacked(self.chart, abreast(*self.fk, shares=(113, 100, 100)), shares=(75, 100))
         self.place(rows, shares=(100,))
 
@@ -106,5 +105,6 @@ class SpectraPage(Page):
         for plot, picture in zip(self.fk, pictures, strict=True):
             plot.x_axis.describe(f"Wavenumber (cycles per {unit})")
             plot.draw(picture, "inferno")
+            plot.heading.put(remark="dB")
         self.fk[0].cover_x(pictures[0], 0)
         self.fk[0].ys.cover(*pictures[0].y_range)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton
 
@@ -89,6 +90,8 @@ class StackSection(Section):
         self.choices = self.add(Form(choose, ("every",)))
         tip = "Filters and stacks the gathers for these pictures. Nothing is written."
         self.start = self.add(button("", tip, act, "main"))
+        # Taking the focus at a click would start a short stack, for the same click to stop it.
+        self.start.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.process = self.add(command_button(process, "Process the line…"))
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
         self.failures = self.add(Note(role="error"))

@@ -14,6 +14,7 @@ from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import CURVE
 from taupaint_app.tools.clicks import Clicker
 from taupaint_app.views.chart import Chart, whole_ticks
+from taupaint_app.views.colours import gather_colours
 from taupaint_app.views.notice import Notice
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
@@ -74,7 +75,7 @@ class LinePlots:
             cursor.setData([here, here], list(plot.ys.whole))
 
     def show_sections(self, pictures: tuple[Picture, ...], display: Display) -> None:
-        colours = "wiggle" if display.style == "wiggle" else display.colours
+        colours = gather_colours(display)
         for place, plot in enumerate(self.sections):
             plot.draw(pictures[place] if pictures else None, colours)
 

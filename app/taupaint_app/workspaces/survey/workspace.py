@@ -151,7 +151,9 @@ class SurveyWorkspace(Workspace):
         return self._stacking.busy and stacker is not None and stacker.order == self.order
 
     def _press(self) -> None:
-        (self.stop if self._running else self.start)()
+        running = self._running
+        self.stacking.start.setFocus()  # Enters what was being typed, which may start a stack.
+        (self.stop if running else self.start)()
         self.catch_up()
 
     def _ask_pictures(self) -> None:
