@@ -116,7 +116,7 @@ def lessons(trial: Trial) -> None:
 
 def scheduler_is_explained(trial: Trial) -> None:
     said = trial.run("run", "job.taupaint", "in.su", "-o", "far.su", "--scheduler", "", status=2)
-    require("taupaint[cluster]" in said, f"no way out is given:\n{said}")
+    require("[cluster]" in said, f"no way out is given:\n{said}")
 
 
 def window(trial: Trial) -> None:

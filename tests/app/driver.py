@@ -41,9 +41,11 @@ def type_name(name):
     def answer(dialog):
         box = dialog.focusWidget()
         box.selectAll()
-        QTest.keyClicks(box, str(name))
-        if popup := QApplication.activePopupWidget():
-            popup.hide()
+        if isinstance(dialog, QFileDialog):
+            # Pasted: typed, each folder on the way would be scanned and selected in the background.
+            box.setText(str(name))
+        else:
+            QTest.keyClicks(box, str(name))
         assert box.text() == str(name)
         QTest.keyClick(box, Qt.Key.Key_Return)
         if isinstance(dialog, QFileDialog) and dialog.isVisible():

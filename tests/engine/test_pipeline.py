@@ -101,6 +101,12 @@ def test_the_sides_of_a_split_spread_go_apart_under_one_mask():
     assert score(half.signal(), alone) > 12
 
 
+def test_a_lone_trace_on_the_other_side_is_not_lost():
+    gather = SCENE.replace(first=-30).gather()
+    rebuilt = run(gather, mask=tp.Mask(), mode="rebuild", sides="apart").filtered
+    assert score(gather.samples[0], rebuilt.samples[0]) > 25
+
+
 def test_passes_run_in_order_and_can_be_switched_off():
     gather, first = SCENE.gather(), tp.Pass(PATH, mask=MASK)
     second = tp.Pass(tp.Linear(-1e-4, 1e-4, 41), mode="rebuild")

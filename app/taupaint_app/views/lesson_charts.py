@@ -9,7 +9,6 @@ from PySide6.QtCore import Qt
 from taupaint_app.lessons.charts import Chart, Curve
 from taupaint_app.theme import MASK
 from taupaint_app.views import chart as charting
-from taupaint_app.views.axes import Ticks, even_ticks
 from taupaint_app.views.image import Wash
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
@@ -35,7 +34,7 @@ class ChartView(charting.Chart):
             self.ys.cover(*picture.y_range)
         across = [curve.x for curve in chart.curves] if picture is None else [picture.x]
         if "x" not in chart.log and not np.mod(np.concatenate(across), 1).any():
-            self.x_axis.describe(chart.x, _whole_ticks)
+            self.x_axis.describe(chart.x, charting.whole_ticks)
         for axis, span, given in (("x", self.xs, chart.x_range), ("y", self.ys, chart.y_range)):
             if given is not None:
                 span.cover(*(np.log10(given) if axis in chart.log else given))
@@ -65,11 +64,3 @@ def abreast(charts: Sequence[Chart]) -> list[ChartView]:
             right.ys.changed.connect(left.follow_y)
             right.number_y(False)
     return views
-
-
-def _whole_ticks(low: float, high: float, most: int) -> Ticks:
-    """For counts, which have no halves."""
-    ticks = even_ticks(low, high, most)
-    if all(x.is_integer() for x, _ in ticks):
-        return ticks
-    return _whole_ticks(low, high, most - 1) if most > 1 else []

@@ -5,6 +5,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QEnterEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QMainWindow
 
 from taupaint.radon.paths.base import spacing
 from taupaint_app.document.pictures import Picture
@@ -237,7 +238,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # Keys follow the mouse. Leaving a field also enters what was typed in it.
-        self.setFocus(Qt.FocusReason.MouseFocusReason)
+        if isinstance(self.window(), QMainWindow):  # A dialog may open under a resting mouse.
+            self.setFocus(Qt.FocusReason.MouseFocusReason)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._space = False

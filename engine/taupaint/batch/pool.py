@@ -113,7 +113,7 @@ def _workers(
     except ImportError as error:
         raise TaupaintError(
             "A scheduler needs Dask distributed, which the installers and the portable archive "
-            "leave out. Run TauPaint from Python, after: pip install 'taupaint[cluster]'"
+            "leave out. Install TauPaint from its source folder: pip install '.[cluster]'"
         ) from error
     return connected(scheduler, task, name)
 

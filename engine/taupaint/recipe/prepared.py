@@ -66,7 +66,7 @@ class Prepared:
         return None if known.all() else known
 
     def joined(self, parts: Sequence[Floats]) -> Floats:
-        """Samples of each side put together again. Traces on neither are zero."""
+        """Samples of each side put together again."""
         if len(self.sides[0].rows) == len(self.source.offsets):
             return parts[0]
         samples = np.zeros(self.source.samples.shape, np.float32)
@@ -97,11 +97,16 @@ class Prepared:
 
 
 def _sides(gather: Gather, apart: bool) -> tuple[Side, ...]:
+    halves = {1: gather.offsets >= 0, -1: gather.offsets < 0} if apart else {}
+    usable = {
+        sign: chosen
+        for sign, chosen in halves.items()
+        if len(np.unique(gather.offsets[chosen & gather.live])) >= 2
+    }
     sides = []
-    for sign, chosen in ((1, gather.offsets >= 0), (-1, gather.offsets < 0)) if apart else ():
-        if len(np.unique(gather.offsets[chosen & gather.live])) >= 2:
-            part = gather.select(chosen)
-            sides.append(
-                Side(sign, np.flatnonzero(chosen), part.replace(offsets=abs(part.offsets)))
-            )
+    for sign, chosen in usable.items():
+        # A side too small for a transform of its own joins the other.
+        rows = np.flatnonzero(chosen | (len(usable) == 1))
+        part = gather.select(rows)
+        sides.append(Side(sign, rows, part.replace(offsets=abs(part.offsets))))
     return tuple(sides) or (Side(0, np.arange(len(gather.offsets)), gather),)

@@ -122,5 +122,5 @@ def test_jobs_with_a_scheduler_and_a_missing_extra_are_refused(tmp_path, address
     with pytest.raises(tp.TaupaintError, match="not both"):
         batch.run(RECIPE, data, out, scheduler=address, jobs=2)
     monkeypatch.setitem(sys.modules, "taupaint.batch.cluster", None)
-    with pytest.raises(tp.TaupaintError, match=r"taupaint\[cluster\]"):
+    with pytest.raises(tp.TaupaintError, match=r"\[cluster\]"):
         batch.run(RECIPE, data, out, scheduler=address)
