@@ -193,5 +193,5 @@ def obspy_module(name: str, path: Path) -> Any:
         return importlib.import_module(name)
     except ImportError:
         raise TaupaintError(
-            f"Reading {path} needs ObsPy. Install it with: pip install obspy"
+            f"Reading {path} needs ObsPy, the seismology extra. Run: pip install obspy"
         ) from None
