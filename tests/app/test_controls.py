@@ -225,3 +225,15 @@ def test_long_numbers_on_an_axis_do_not_overlap(example):
     ((_, ticks),) = panel.x_axis.tickValues(*panel.xs.visible, panel.box.width())
     widest = max(map(metrics.horizontalAdvance, panel.x_axis.tickStrings(ticks, 1, 1)))
     assert panel.pixel_of(ticks[1], 0).x() - panel.pixel_of(ticks[0], 0).x() > widest
+
+
+def test_evenly_spaced_traces_are_in_order_of_offset(ui, tmp_path):
+    samples = np.random.default_rng(0).normal(size=(4, 200))
+    np.savez(tmp_path / "mixed.npz", samples=samples, dt=0.004, offsets=[700, 100, 900, 150])
+    ui.open(tmp_path / "mixed.npz")
+    ui.document.look(display=ui.document.view.display.replace(by_trace=True))
+    ui.settle()
+    view = ui.filter.plots[0]
+    assert view.places.tolist() == [3, 1, 4, 2]
+    assert view.offset_at(2.5) == 425
+    assert [text for _, text in view.x_axis.ticker(1, 4, 3)] == ["100", "150", "700", "900"]

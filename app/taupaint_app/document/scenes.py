@@ -89,7 +89,7 @@ class Score:
 
 
 def decibels(value: float) -> str:
-    return "perfect" if value >= _PERFECT else f"{value:.1f} dB".replace("-", "−")
+    return "perfect" if value >= _PERFECT else f"{value:z.1f} dB".replace("-", "−")
 
 
 def scored(scene: Scene, before: Gather, after: Gather) -> Score | None:

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,15 @@ def trace_ticker(offsets: Floats) -> Ticker:
     return ticks
 
 
+def _apart(ticks: Ticks, scale: float) -> bool:
+    """Whether numbers side by side keep clear of one another, at `scale` pixels to the unit."""
+    width = QFontMetricsF(small_font()).horizontalAdvance
+    return all(
+        scale * (right - left) >= width(f"{first}  {second}".replace("-", "−")) / 2
+        for (left, first), (right, second) in pairwise(sorted(ticks))
+    )
+
+
 class Ruler(pg.AxisItem):  # type: ignore[misc]
     """An axis with one level of ticks, spaced for the font. Its name is plain text."""
 
@@ -96,11 +106,12 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         line = QFontMetricsF(small_font()).height()
         longest = len(f"{max(abs(low), abs(high)):.0f}") + (low < 0)
         room = line * (max(2.6, 0.62 * longest + 0.8) if self.orientation == "bottom" else 3)
-        self._texts = dict(self.ticker(low, high, max(int(size / room), 2))) if high > low else {}
-        if self.orientation == "bottom":  # Small numbers are long too.
-            wanted = line * (0.55 * max(map(len, self._texts.values()), default=0) + 0.5)
-            if wanted * len(self._texts) > size + wanted / 2:
-                self._texts = dict(self.ticker(low, high, max(int(size / wanted), 2)))
+        ticks: Ticks = []
+        for most in range(max(int(size / room), 2), 1, -1) if high > low else ():
+            ticks = self.ticker(low, high, most)
+            if self.orientation != "bottom" or _apart(ticks, size / (high - low)):
+                break
+        self._texts = dict(ticks)
         return [(1.0, list(self._texts))]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> Any:

@@ -22,6 +22,12 @@ def offset_caption(unit: str) -> str:
     return named(_NOT_OFFSETS.get(unit, "Offset"), unit)
 
 
+def _side_by_side(offsets: Floats) -> Floats:
+    """Places from 1 up, in order of offset; a spread that runs backwards stays as it is."""
+    backwards = (np.diff(offsets) <= 0).all()
+    return np.argsort(np.argsort(-offsets if backwards else offsets, kind="stable")) + 1.0
+
+
 class GatherView(Plot):
     """`offsets` are those of the traces on show, and `places` their x on the plot."""
 
@@ -51,14 +57,16 @@ class GatherView(Plot):
         if picture is not None:
             same = self._by_trace == display.by_trace and np.array_equal(picture.x, self.offsets)
             if display.by_trace:
-                numbers = np.arange(1.0, len(picture.x) + 1)
                 known = same and picture is self._given
-                shown = self.image.picture if known else replace(picture, x=numbers)
+                shown = (
+                    self.image.picture if known else replace(picture, x=_side_by_side(picture.x))
+                )
             assert shown is not None
             if not same or unit != self.unit:
                 self.offsets, self.places, self.unit = picture.x, shown.x, unit
                 self._by_trace = display.by_trace
-                ticker = trace_ticker(picture.x) if display.by_trace else even_ticks
+                in_order = picture.x[np.argsort(shown.x)]
+                ticker = trace_ticker(in_order) if display.by_trace else even_ticks
                 self.x_axis.describe(offset_caption(unit), ticker)
             if leads:
                 self._led = picture, display.style
@@ -81,7 +89,8 @@ class GatherView(Plot):
         return int(np.abs(self.places - x).argmin()) if len(self.places) else None
 
     def offset_at(self, x: float) -> float:
-        return float(np.interp(x, self.places, self.offsets)) if self._by_trace else x
+        order = np.argsort(self.places)
+        return float(np.interp(x, self.places[order], self.offsets[order])) if self._by_trace else x
 
     def readout(self, at: Pointer) -> str:
         if (trace := self.trace_at(at.x)) is None:
