@@ -211,7 +211,7 @@ class Window(QMainWindow):
         if focus and plots and not (focus.isVisible() and focus.isEnabled()):
             plots[0].setFocus()  # Not Tab, but a control that went away. A field would eat keys.
             return True
-        return step_focus([self.centralWidget(), self.status, self.tools], focus, forwards)
+        return step_focus([self._pages, self.tutor.guide, self.status, self.tools], focus, forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
