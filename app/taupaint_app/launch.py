@@ -85,6 +85,6 @@ def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = Non
     )
     if lesson:
         window.tutor.start(lesson)
-    elif not paths:
-        threading.Thread(target=warming.warm, name="taupaint-warming", daemon=True).start()
+    thread = threading.Thread(target=warming.warm, name="taupaint-warming", daemon=True)
+    QTimer.singleShot(1500 if paths or lesson else 0, window, thread.start)
     return made.exec()

@@ -106,7 +106,7 @@ class FilterWorkspace(Workspace):
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, self.filtered, self.removed):
             plot.mark_stale(stale)
-        rasterise([plot.image for plot in (*self.gathers, self.panel)])
+        rasterise([plot.image for plot in (self.panel, *self.gathers)])  # The slowest first.
         self.guides.preview()
         self._equip()
         self.sandbox.refresh()
