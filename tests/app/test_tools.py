@@ -42,6 +42,16 @@ def test_brush_and_eraser(example):
     assert painted(ui, 300, 2) == 1
 
 
+def test_a_mask_drawn_bit_by_bit_looks_as_if_drawn_at_once(example):
+    ui, image = example, example.filter.panel.image
+    ui.drag(ui.filter.panel, (300, 1.0), (500, 2.0), (0, 2.4), release=False)
+    window = image.window_at(1.0)
+    quick = image.pixels(image.picture, window)
+    image._washed = None
+    assert np.array_equal(quick, image.pixels(image.picture, window))
+    ui.release(ui.filter.panel, 0, 2.4)
+
+
 def test_escape_abandons_a_stroke(example):
     ui, panel = example, example.filter.panel
     ui.drag(panel, (300, 1.0), (300, 3.0), release=False)

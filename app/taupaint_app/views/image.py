@@ -40,7 +40,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
         self.painted = True
         self._box = box
         self._plain: tuple[_Key, raster.Pixels] | None = None
-        self._washed: tuple[object, raster.Pixels] | None = None
+        self._washed: tuple[_Key, tuple[Wash, ...], raster.Pixels] | None = None
         self.setZValue(-200)
         box.sigResized.connect(self._fill)
 
@@ -96,12 +96,23 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
             self._plain = key, pixels
         if not self.washes:
             return self._plain[1]
-        if self._washed is None or self._washed[0] != (key, self.washes):
-            pixels = self._plain[1].copy()
+        plain, last = self._plain[1], self._washed
+        if last is not None and last[:2] == (key, self.washes):
+            return last[2]
+        pixels, top, bottom = plain.copy(), 0, window.height
+        if last is not None and last[0] == key and len(last[1]) == len(self.washes) == 1:
+            old, new = last[1][0], self.washes[0]
+            if (old.colour, old.factors.shape) == (new.colour, new.factors.shape):
+                top, bottom = raster.rows_that_differ(old.factors, new.factors, picture, window)
+                pixels = last[2].copy()
+        if top < bottom:
+            above = max(top - 1, 0)  # An outline is found by looking at the row above.
+            part = plain[above:bottom].copy()
             for wash in self.washes:
-                raster.tint(pixels, wash.factors, picture, window, QColor(wash.colour).rgb())
-            self._washed = (key, self.washes), pixels
-        return self._washed[1]
+                raster.tint(part, wash.factors, picture, window, QColor(wash.colour).rgb(), above)
+            pixels[top:bottom] = part[top - above :]
+        self._washed = key, self.washes, pixels
+        return pixels
 
 
 def rasterise(images: Sequence[Image]) -> None:

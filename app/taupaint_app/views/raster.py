@@ -62,9 +62,7 @@ def density(
     first, step = window.rows(picture)
     top, bottom = 0, window.height
     if before is not None and _alike(before[0], picture):
-        start, stop = _differing(before[0].values, picture.values)
-        reach = np.array([start - _TAPS - first, stop + _TAPS - first]) / step + (-1, 2)
-        top, bottom = np.clip(reach, 0, window.height).astype(int).tolist()
+        top, bottom = rows_that_differ(before[0].values, picture.values, picture, window)
         pixels = before[1].copy()
     else:
         pixels = np.empty((window.height, window.width), np.uint32)
@@ -80,6 +78,13 @@ def density(
             *swings, left, right, share, peak, picture.low, scale, table, blank, pixels[top:bottom]
         )
     return pixels
+
+
+def rows_that_differ(one: Floats, other: Floats, like: Picture, window: Window) -> tuple[int, int]:
+    """The top and bottom of the pixel rows in which two arrays on the grid of `like` can differ."""
+    (first, step), (start, stop) = window.rows(like), _differing(one, other)
+    top, bottom = (start - _TAPS - first) / step - 1, (stop + _TAPS - first) / step + 3
+    return int(min(max(top, 0), window.height)), int(min(max(bottom, 0), window.height))
 
 
 def _alike(one: Picture, other: Picture) -> bool:
@@ -118,12 +123,17 @@ def wiggles(picture: Picture, window: Window, table: Pixels) -> Pixels:
     return table[ink]
 
 
-def tint(pixels: Pixels, factors: Floats, like: Picture, window: Window, colour: int) -> None:
-    """Wash `colour` over `pixels` where `factors`, on the grid of `like`, are above zero."""
+def tint(
+    pixels: Pixels, factors: Floats, like: Picture, window: Window, colour: int, top: int = 0
+) -> None:
+    """Wash `colour` over `pixels` where `factors`, on the grid of `like`, are above zero.
+
+    The pixels are the window's rows from `top` on.
+    """
     order, starts, _, left, right, share = _columns(like, window)
     columns = np.append(order[starts], -1)
     first, step = window.rows(like)
-    places = first + step * (np.arange(window.height) + 0.5)
+    places = first + step * (np.arange(len(pixels)) + top + 0.5)
     _tint(factors, columns[left], columns[right], share, places, colour, pixels)
 
 

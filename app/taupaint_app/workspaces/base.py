@@ -1,5 +1,6 @@
 """What every workspace is: a side bar and some plots, kept up to date while they are on show."""
 
+import time
 from collections.abc import Callable
 from typing import ClassVar, TypeVar
 
@@ -70,6 +71,7 @@ class Workspace(QWidget):
         self.sidebar = Sidebar()
         self.workers: list[Worker] = []
         self._plots: list[Plot] = []
+        self._next_readout = 0.0
         self.document.changed.connect(self.edited)
         self.document.opened.connect(self._reopen)
         self.filtering.changed.connect(self.catch_up)
@@ -94,6 +96,10 @@ class Workspace(QWidget):
         """Have a plot read out, fitted and printed with the others."""
 
         def read_out(at: Pointer | None) -> None:
+            # Each new text lays the status bar out again, which a brush would feel.
+            if self.document.previewing and time.monotonic() < self._next_readout:
+                return
+            self._next_readout = time.monotonic() + 0.2
             self.desk.readout.emit(plot.readout(at) if at else "")
 
         plot.hovered.connect(read_out)
