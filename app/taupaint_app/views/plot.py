@@ -226,7 +226,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self._set_cursor()
         if self._pressed and self.tool is not None and event.button() == _Button.LeftButton:
             self._pressed = False
-            self.tool.release(self._pointer(event))
+            self.tool.release(at := self._pointer(event))
+            self.hovered.emit(at if self._inside(at) else None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         at = self._pointer(event)
