@@ -6,7 +6,14 @@ from itertools import pairwise
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QMessageBox
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+)
 
 from taupaint_app.workspaces.filter import FilterWorkspace
 
@@ -36,10 +43,11 @@ def press(dialog, text):
 
 
 def type_name(name):
-    """An answer to a dialog that has a file name in focus."""
+    """An answer to a dialog whose first field is a file name."""
 
     def answer(dialog):
-        box = dialog.focusWidget()
+        # With no window manager, a dialog may have no focus yet.
+        box = next(each for each in dialog.findChildren(QLineEdit) if each.isVisible())
         box.selectAll()
         if isinstance(dialog, QFileDialog):
             # Pasted: typed, each folder on the way would be scanned and selected in the background.
