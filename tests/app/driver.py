@@ -43,11 +43,12 @@ def press(dialog, text):
 
 
 def type_name(name):
-    """An answer to a dialog whose first field is a file name."""
+    """An answer to a dialog that asks for a name."""
 
     def answer(dialog):
         # With no window manager, a dialog may have no focus yet.
-        box = next(each for each in dialog.findChildren(QLineEdit) if each.isVisible())
+        boxes = [each for each in dialog.findChildren(QLineEdit) if each.isVisible()]
+        box = dialog.focusWidget() if dialog.focusWidget() in boxes else boxes[0]
         box.selectAll()
         if isinstance(dialog, QFileDialog):
             # Pasted: typed, each folder on the way would be scanned and selected in the background.
