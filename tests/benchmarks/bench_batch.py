@@ -15,15 +15,10 @@ import taupaint as tp
 from taupaint import batch
 from taupaint.synthetic import cases
 from tests.benchmarks import harness
+from tests.benchmarks.harness import RECIPE, SURADON
 
 GATHERS = int(os.environ.get("TAUPAINT_BENCH_GATHERS", 200))
 PEER_GATHERS = 3
-SURADON = (
-    "suradon choose=1 igopt=1 offref=3250 pmin=-200 pmax=796 dp=4 pmula=20 pmulb=20 f1=79 f2=80 "
-    "prewhite=0.01"
-)
-MULTIPLES = tp.Mask([tp.CutLine([(0, 0.02 / 3250**2)])])
-RECIPE = tp.Recipe([tp.Pass(harness.MARINE_PATH, tp.L2(0.01), MULTIPLES, band=harness.MARINE_BAND)])
 
 
 def filter_file(source, target, jobs=None):

@@ -7,10 +7,6 @@ from pathlib import Path
 import taupaint as tp
 from tests.benchmarks import harness
 
-SURADON = "suradon choose=1 igopt=1 offref=3250 pmin=-200 pmax=796 dp=4 pmula=20 pmulb=20"
-SURADON_BAND = "f1=79 f2=80 prewhite=0.01"
-MASK = tp.Mask([tp.CutLine([(0, 0.02 / 3250**2)])])
-
 
 def run():
     gather, pylops = harness.marine(), harness.pylops_application()
@@ -22,16 +18,15 @@ def run():
     ):
         harness.ratio(f"one application, {name}", harness.seconds(work, 31), pylops, "PyLops", 50)
 
-    recipe = tp.Recipe([tp.Pass(harness.MARINE_PATH, mask=MASK, band=harness.MARINE_BAND)])
     shifts = itertools.count(1)
 
     def demultiple():
         # Offsets never seen before, so that no plan or factor can be reused.
-        recipe.apply(gather.replace(offsets=gather.offsets + 0.01 * next(shifts)))
+        harness.RECIPE.apply(gather.replace(offsets=gather.offsets + 0.01 * next(shifts)))
 
     ours = harness.seconds(demultiple, 15)
     with tempfile.TemporaryDirectory() as folder:
         harness.write_su(source := Path(folder) / "marine.su", [gather])
-        theirs = harness.peer_seconds(f"{SURADON} {SURADON_BAND}".split(), source)
+        theirs = harness.peer_seconds(harness.SURADON.split(), source)
     peer = (theirs, "suradon", 30) if theirs else (pylops, "PyLops", 8)
     harness.ratio("L2 demultiple on a new geometry", ours, *peer)

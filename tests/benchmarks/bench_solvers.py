@@ -15,6 +15,7 @@ from tests.benchmarks.harness import (
     figure,
     marine,
     pylops_application,
+    pylops_operator,
     ratio,
     seconds,
     verdict,
@@ -34,20 +35,9 @@ def separation_score(scene, multiples):
 def fista(scene):
     """The score and the seconds of 400 iterations, not counting the search for the step."""
     from pylops.optimization.sparsity import fista
-    from pylops.signalprocessing import FourierRadon2D
 
     gather = scene.gather()
-    ours = tp.operator(gather, PATH, BAND)
-    theirs = FourierRadon2D(
-        gather.times,
-        gather.offsets,
-        ours.p,
-        ours.period,
-        flims=(ours.bins.start, ours.bins.stop),
-        kind="parabolic",
-        engine="numba",
-        dtype="float32",
-    )
+    theirs = pylops_operator(gather, PATH, BAND)
     data = gather.samples.ravel()
     theirs @ (theirs.H @ data)
     # No eigenvalue exceeds the number of the matrix's entries, and the lowest frequency nears it.

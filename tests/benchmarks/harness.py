@@ -13,6 +13,13 @@ from taupaint.synthetic import cases
 
 MARINE_PATH = tp.Parabolic.from_moveout(-0.2, 0.796, 250, 3250)
 MARINE_BAND = (0, 80)
+# One demultiple of the marine case, as a recipe and as suradon does it.
+_MULTIPLES = tp.Mask([tp.CutLine([(0, 0.02 / 3250**2)])])
+RECIPE = tp.Recipe([tp.Pass(MARINE_PATH, tp.L2(0.01), _MULTIPLES, band=MARINE_BAND)])
+SURADON = (
+    "suradon choose=1 igopt=1 offref=3250 pmin=-200 pmax=796 dp=4 pmula=20 pmulb=20 f1=79 f2=80 "
+    "prewhite=0.01"
+)
 
 missed = []
 
@@ -50,14 +57,12 @@ def marine():
     return cases.marine().gather()
 
 
-@cache
-def pylops_application():
-    """Seconds for one application of PyLops's numba FourierRadon2D to the marine case."""
+def pylops_operator(gather, path, band):
+    """PyLops's numba FourierRadon2D, on the p values, period and band that ours uses."""
     from pylops.signalprocessing import FourierRadon2D
 
-    gather = marine()
-    ours = tp.operator(gather, MARINE_PATH, MARINE_BAND)
-    theirs = FourierRadon2D(
+    ours = tp.operator(gather, path, band)
+    return FourierRadon2D(
         gather.times,
         gather.offsets,
         ours.p,
@@ -67,6 +72,13 @@ def pylops_application():
         engine="numba",
         dtype="float32",
     )
+
+
+@cache
+def pylops_application():
+    """Seconds for one application of PyLops's operator to the marine case."""
+    gather = marine()
+    theirs = pylops_operator(gather, MARINE_PATH, MARINE_BAND)
     panel = theirs.H @ gather.samples
     return min(seconds(lambda: theirs.H @ gather.samples, 3), seconds(lambda: theirs @ panel, 3))
 

@@ -133,10 +133,6 @@ class Sidebar(QScrollArea):
         theme.changed.connect(self._resize)
         self._resize()
 
-    def insert(self, place: int, section: Section) -> None:
-        self.sections.insert(place, section)
-        self._column.insertWidget(place, section)
-
     def refresh(self) -> None:
         for section in self.sections:
             section.catch_up()

@@ -91,7 +91,7 @@ class Worker(QObject):
     def _serve(self) -> None:
         while True:
             with self._lock:
-                self._running = request = None
+                self._running = None
                 self._lock.wait_for(lambda: self._waiting, _LINGER)
                 request = self._running = self._waiting
                 self._waiting = None
