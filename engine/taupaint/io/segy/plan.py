@@ -43,7 +43,8 @@ class CopyPlan:
         relabel = not source.su and source.binary("format") != form.code
         self._frozen = (relabel or form != source.format) and not changed
         if changed and form != source.format:
-            self.layout = replace(source, format=form)
+            stride = source.header + source.length * form.width
+            self.layout = replace(source, format=form, end=source.start + source.count * stride)
             self.trailer = self.trailer[source.spare :]
             self.notes.append(
                 f"The input holds {source.format.label}s. To avoid clipping or rounding the "
