@@ -41,12 +41,23 @@ class Geometry:
 
 
 class Gather:
-    """`samples[trace, time]` from `t0` every `dt` seconds, with one offset and weight a trace.
+    """Traces on one time grid, each at its own offset.
 
-    Offsets are in `unit` and may be signed, unsorted or repeated. Samples are float32 unless they
-    are given as float64. A trace that holds NaN or infinity gets weight zero, and traces of weight
-    zero take no part in any transform. `key` is the gather's number in its file, such as its CDP.
     Treat a gather as a value: use `replace`, and do not write into its arrays.
+
+    Args:
+        samples: `[trace, time]`. They are kept as float32 unless they are given as float64.
+        dt: The sample interval, in seconds.
+        offsets: One for each trace, in `unit`. They may be signed, unsorted or repeated.
+        t0: The time of the first sample, in seconds.
+        weights: How much each trace counts in a fit; 1 unless given. Traces of weight zero take
+            no part in any transform, and a trace that holds NaN or infinity gets weight zero.
+        unit: Of the offsets: "m", "ft", "km", "deg", or a ray parameter's "s/km" or "s/deg".
+        key: The gather's number in its file, such as its CDP.
+        vertical: The unit of `dt` and `t0` where the axis is not time: "m", "ft", "km" or "Hz".
+
+    Example:
+        >>> gather = tp.Gather(np.zeros((60, 1000)), dt=0.004, offsets=100 + 50 * np.arange(60))
     """
 
     def __init__(
@@ -59,6 +70,7 @@ class Gather:
         *,
         unit: str = "m",
         key: float | None = None,
+        vertical: str = "s",
     ) -> None:
         self.samples = _samples(samples)
         self.dt = _seconds("dt", dt)
@@ -73,11 +85,12 @@ class Gather:
         self.weights[~np.isfinite(self.samples).all(axis=1)] = 0.0
         self.unit = unit
         self.key = key
+        self.vertical = vertical
 
     def __repr__(self) -> str:
         traces, length = self.samples.shape
         return (
-            f"Gather({traces} traces x {length} samples at {self.dt:g} s, "
+            f"Gather({traces} traces x {length} samples at {self.dt:g} {self.vertical}, "
             f"offsets {self.offsets.min():g} to {self.offsets.max():g} {self.unit})"
         )
 
@@ -102,8 +115,15 @@ class Gather:
 
     def replace(self, **changes: Any) -> "Gather":
         """A gather like this one but for the given constructor arguments."""
-        names = ("samples", "dt", "offsets", "t0", "weights", "unit", "key")
+        names = ("samples", "dt", "offsets", "t0", "weights", "unit", "key", "vertical")
         return Gather(**{**{name: getattr(self, name) for name in names}, **changes})
+
+    def with_live(self, samples: Floats) -> "Gather":
+        """A gather with these samples on its live traces. Dead traces stay as they are."""
+        live = self.live[:, None]
+        return self.replace(
+            samples=samples if live.all() else np.where(live, samples, self.samples)
+        )
 
     def select(self, traces: ArrayLike) -> "Gather":
         """The gather of some traces, given as indices or flags."""

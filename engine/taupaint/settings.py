@@ -80,6 +80,14 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, cache_ha
         return type(self)(**{**msgspec.structs.asdict(self), **changes})
 
 
+class Adapting(msgspec.StructMeta):
+    """For settings that go on taking the arguments of an earlier release, through `_adapted`."""
+
+    def __call__(cls, *args: Any, **named: Any) -> Any:
+        args, named = cls._adapted(args, named)  # type: ignore[attr-defined]
+        return super().__call__(*args, **named)
+
+
 @cache
 def fields(kind: type[Settings]) -> tuple[Field, ...]:
     """The settings of a class, in order of declaration."""
@@ -142,7 +150,7 @@ def _converter(kind: Any) -> Callable[[Any], Any]:
         if isinstance(value, np.generic):
             value = value.item()
         if origin is Literal:
-            if isinstance(value, str | int) and value in arguments:
+            if type(value) is not bool and isinstance(value, str | int) and value in arguments:
                 return value
             raise _Unfit(" or ".join(map(repr, arguments)))
         if isinstance(value, origin or kind):

@@ -8,13 +8,23 @@ from taupaint.arrays import Floats
 from taupaint.gather import Gather
 from taupaint.settings import Control, Settings
 
-# Undoing a gain near zero would blow up whatever the transform leaks there, so both have a floor.
+# Undoing a gain near zero would blow up whatever the transform leaks there, so each has a floor.
 _EARLIEST = 0.05
+_NEAREST = 0.01
 _QUIETEST = 1e-3
 
 
 class Gain(Settings, frozen=True):
-    """Multiply by `(|t| / t_last)^power`, then divide by the RMS in a window of `agc` seconds."""
+    """Gain that a pass puts on for its transform, and takes off again.
+
+    Args:
+        power: Multiply by `(|t| / t_last)^power`. 2 suits raw marine data.
+        agc: Then divide by the RMS in a window of this many seconds; None for no AGC.
+        offset_power: Multiply by `(|x| / x_far)^offset_power`. 0.5 evens out surface waves.
+
+    Example:
+        >>> tp.Pass(tp.Linear(0, 4e-3, 201), gain=tp.Gain(offset_power=0.5))
+    """
 
     power: Annotated[
         float,
@@ -36,14 +46,27 @@ class Gain(Settings, frozen=True):
             start=0.5,
         ),
     ] = None
+    offset_power: Annotated[
+        float,
+        Control(
+            "Offset power",
+            "Multiplies by offset to this power for the transform; 0.5 evens out surface waves.",
+            low=-4,
+            high=4,
+            rare=True,
+        ),
+    ] = 0.0
 
     def factors(self, gather: Gather) -> Floats | None:
         """Positive factors `[trace, time]`, or None for no gain. Dead traces follow live ones."""
-        if self.power == 0 and self.agc is None:
+        if self.power == self.offset_power == 0 and self.agc is None:
             return None
         age = np.abs(gather.times)
         ramp = np.maximum(age / (age.max() or 1.0), _EARLIEST) ** self.power
         if self.agc is None or not gather.live.any():
+            if self.offset_power:  # AGC evens the traces out by itself.
+                reach = np.abs(gather.offsets) / (gather.geometry.far or 1.0)
+                ramp = ramp * np.maximum(reach, _NEAREST)[:, None] ** self.offset_power
             return np.broadcast_to(ramp.astype(np.float32), gather.samples.shape)
         live = gather.live
         half = int(min(0.5 * self.agc / gather.dt + 0.5, len(ramp)))

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from taupaint.arrays import Flags, Floats, Integers
+from taupaint.blemishes import unmuted
 from taupaint.gather import Gather
 from taupaint.prepare.gain import Gain, factors_at
 from taupaint.prepare.nmo import NmoSettings
-from taupaint.recipe.mutes import unmuted
 from taupaint.velocity import Velocity
 
 

@@ -1,7 +1,8 @@
-"""The solvers. A new one is a file here and a name in `AnySolver`."""
+"""The solvers. A new one of ours is a file here and a name in `AnySolver`."""
 
 from typing import get_args
 
+from taupaint import registry
 from taupaint.solvers.base import Solver
 from taupaint.solvers.beylkin import Beylkin
 from taupaint.solvers.coherent import NthRoot, PhaseWeighted, SemblanceWeighted
@@ -16,6 +17,7 @@ AnySolver = (
     L2 | Sparse | L1 | Cauchy | Beylkin | Stack | Rho | NthRoot | PhaseWeighted | SemblanceWeighted
 )
 SOLVERS: tuple[type[Solver], ...] = get_args(AnySolver)
+registry.add_family(Solver, "solver", SOLVERS)
 
 __all__ = [
     "L1",

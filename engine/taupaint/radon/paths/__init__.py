@@ -1,7 +1,8 @@
-"""The families of paths. A new one is a file here and a name in `AnyPath`."""
+"""The families of paths. A new one of ours is a file here and a name in `AnyPath`."""
 
 from typing import get_args
 
+from taupaint import registry
 from taupaint.radon.paths.absolute_linear import AbsoluteLinear
 from taupaint.radon.paths.apex_parabolic import ApexParabolic
 from taupaint.radon.paths.base import Axis, Path
@@ -13,6 +14,7 @@ from taupaint.radon.paths.parabolic import Parabolic
 
 AnyPath = Parabolic | Linear | Hyperbolic | AbsoluteLinear | FosterMosher | ApexParabolic | Formula
 PATHS: tuple[type[Path], ...] = get_args(AnyPath)
+registry.add_family(Path, "path", PATHS)
 
 __all__ = [
     "PATHS",
