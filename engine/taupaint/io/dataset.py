@@ -133,6 +133,15 @@ class Dataset(ABC):
             )
         return int(found[0])
 
+    def cdps(self, index: int) -> NDArray[Any] | None:
+        """The CDP number of each trace of a gather, or None if the data has none.
+
+        It reads no samples. Unlike the gather's key, it is a CDP however the traces are gathered.
+        """
+        if self.key_name != "CDP":
+            return None
+        return np.full(len(self.rows(index)), self.keys[self.position(index)])
+
     def trace_headers(self, index: int) -> Headers:
         """Each header word of one gather, with a value for each trace."""
         gather = self[index]

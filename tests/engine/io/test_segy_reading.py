@@ -429,3 +429,10 @@ def test_peek_gives_whole_first_gathers_and_cannot_be_exported(large, tmp_path):
     assert_array_equal(data[1].samples, noise(400)[4:8])
     with pytest.raises(TaupaintError, match="Only the start"):
         made.exported(data, tmp_path / "out.sgy")
+
+
+def test_each_trace_of_a_shot_has_its_cdp(tmp_path):
+    shots = opened(tmp_path, segy(SAMPLES, cdp=ROWS % 4 + ROWS // 4 + 1, fldr=1 + ROWS // 4))
+    assert (shots.key_name, list(shots.cdps(1))) == ("Shot", [2, 3, 4, 5])
+    assert opened(tmp_path, segy(SAMPLES, cdp=0, fldr=1 + ROWS // 4)).cdps(0) is None
+    assert list(io.MemoryDataset([shots[0]], "line", keys=[7]).cdps(0)) == [7] * 4
