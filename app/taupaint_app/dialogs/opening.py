@@ -21,7 +21,10 @@ from taupaint_app.document.document import Document
 from taupaint_app.document.loading import Shelf, Work, opening, reading
 from taupaint_app.document.worker import Worker
 
-DATA = "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.sac *.mseed *.miniseed *.mat *.npz *.npy"
+DATA = (
+    "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.sac *.mseed *.miniseed *.mat *.npz *.npy "
+    "*.txt *.csv *.tsv *.asc"
+)
 _FILTERS = [("Seismic data", f"{DATA} {DATA.upper()}")]
 _PARTIAL = "To read the rest, choose File > Data details, then Apply."
 

@@ -20,6 +20,7 @@ from taupaint_app.dialogs.header_table import filled
 from taupaint_app.document.inspecting import Sight
 
 SEGY, _ARRAYS = ("SEG-Y", "SU"), ("MATLAB", "NumPy")
+_COLUMNS = "Text table"
 _CONTROLS = {field.name: field.control for field in fields(ReadOptions) if field.control}
 _LISTS: dict[str, dict[str, str]] = {
     "byte_order": {"big": "Big-endian", "little": "Little-endian"},
@@ -39,6 +40,7 @@ _WAYS = {
     "A table in a file": ("table",),
 }
 _FILE, _WORD, _COORDINATES, _SPACED, _VALUES, _TABLE = _WAYS
+_TEXTS = ("matrix", "times", "align", "channel", "unit", "vertical")
 _TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "s": 1.0}
 
 
@@ -61,7 +63,7 @@ class Overrides(QWidget):
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, words in _LISTS.items():
             self._add(name, Chooser(["Automatic", *words.values()]))
-        for name in ("matrix", "times", "align", "gather_key"):
+        for name in ("matrix", "times", "align", "channel", "gather_key"):
             self._add(name, _suggesting())
         self._add("dt", QLineEdit(), tip="The time between samples, such as 4 ms or 0.025 s.")
         self._add("t0", QLineEdit(), tip="The time of the first sample, such as -0.5 s.")
@@ -78,6 +80,8 @@ class Overrides(QWidget):
         self._add("table", self._browse, "Table", tip)
         self._add("unit", _suggesting())
         self._suggest("unit", ("m", "ft", "km", "deg", "s/km", "s/deg"))
+        self._add("vertical", _suggesting())
+        self._suggest("vertical", ("s", "ms", "us", "ns", "m", "ft", "km", "Hz"))
         self._table_problem: TaupaintError | None = None
 
     def put(self, options: ReadOptions) -> None:
@@ -108,7 +112,7 @@ class Overrides(QWidget):
         values: dict[str, Any] = {
             name: [None, *words][self._lists[name].currentIndex()] for name, words in _LISTS.items()
         }
-        values |= {name: self._text(name) or None for name in ("matrix", "times", "align", "unit")}
+        values |= {name: self._text(name) or None for name in _TEXTS}
         dt = self._seconds("dt", "ms")
         if dt is not None and dt <= 0:
             raise TaupaintError("The sample interval must be above zero.")
@@ -124,7 +128,7 @@ class Overrides(QWidget):
         markers = [name for name in MARKERS if name in sight.headers]
         offered = {
             "matrix": names,
-            "times": names,
+            "times": ["first", "none"] if self._format == _COLUMNS else names,
             "word": [name for name in names if name != "offset" or self._format in SEGY + _ARRAYS],
             "gather_key": ["none", *names * (self._format in SEGY + _ARRAYS)],
             "align": [*markers, *["reference"] * (self._format == "SAC"), "start", "clock"],
@@ -135,7 +139,7 @@ class Overrides(QWidget):
         if (gather := sight.gather) is not None and sight.data is not None:
             found = {"dt": seconds(gather.dt), "t0": f"{gather.t0:g} s", "unit": gather.unit}
             found["gather_key"] = sight.data.key_name
-        for name in ("dt", "t0", "unit", "gather_key", "matrix", "times", "align"):
+        for name in ("dt", "t0", "gather_key", *_TEXTS):
             known = name in found and getattr(sight.options, name) is None
             blank = "Needed" if name in sight.questions and gather is None else "Automatic"
             self._lines[name].setPlaceholderText(f"Automatic: {found[name]}" if known else blank)
@@ -169,8 +173,10 @@ class Overrides(QWidget):
     def _reveal(self) -> None:
         segy, arrays = self._format in SEGY, self._format in _ARRAYS
         applies = dict.fromkeys(("byte_order", "sample_format"), segy)
-        applies |= dict.fromkeys(("matrix", "times", "traces_in"), arrays)
-        applies["align"] = not (segy or arrays or self._format in ("SEG-2", ""))
+        applies["matrix"] = arrays
+        applies |= dict.fromkeys(("times", "traces_in"), arrays or self._format == _COLUMNS)
+        applies["channel"] = not (segy or arrays or self._format in (_COLUMNS, ""))
+        applies["align"] = applies["channel"] and self._format != "SEG-2"
         for name, shown in applies.items():
             given = self._text(name) if name in self._lines else self._lists[name].currentIndex()
             self._form.setRowVisible(self.boxes[name], shown or bool(given))

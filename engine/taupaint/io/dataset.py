@@ -72,6 +72,7 @@ class Dataset(ABC):
 
     `notes` lists everything assumed or repaired, and `undecided` names the options that the user
     should be asked about. `complete` is False for a preview of the start of a file.
+    `trace_cdps` has the CDP number of every trace, where the keys are not just those numbers.
     """
 
     name: str
@@ -86,6 +87,7 @@ class Dataset(ABC):
     text_header = ""
     undecided: tuple[str, ...] = ()
     complete = True
+    trace_cdps: NDArray[Any] | None = None
     notes: list[str]
 
     @abstractmethod
@@ -138,6 +140,8 @@ class Dataset(ABC):
 
         It reads no samples. Unlike the gather's key, it is a CDP however the traces are gathered.
         """
+        if self.trace_cdps is not None:
+            return self.trace_cdps[self.rows(index)].astype(np.int64)
         if self.key_name != "CDP":
             return None
         return np.full(len(self.rows(index)), self.keys[self.position(index)])
@@ -146,6 +150,13 @@ class Dataset(ABC):
         """Each header word of one gather, with a value for each trace."""
         gather = self[index]
         return {"offset": gather.offsets, "weight": gather.weights}
+
+    def standard_words(self, index: int) -> Headers:
+        """The SEG-Y trace header words that another format knows, for each trace of a gather.
+
+        They go by their SU names. Coordinates and elevations are floats in the offset unit.
+        """
+        return {}
 
     def facts(self) -> list[tuple[str, str]]:
         """What the data holds, as labels and values."""

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from segyio import SegyFile
+
 from taupaint import files
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
@@ -14,6 +16,7 @@ from taupaint.io import matrices, sac, waveforms
 from taupaint.io.dataset import Dataset, Description, Stamp, counted
 from taupaint.io.offsets import read_offsets
 from taupaint.io.options import Distances, ReadOptions
+from taupaint.io.segy import peer
 from taupaint.io.segy.layout import NotSeismic, find_layout, not_seismic
 from taupaint.io.segy.reader import SegyDataset, describe_segy
 
@@ -38,38 +41,69 @@ def _format(name: str, options: ReadOptions, preview: bool) -> _Format:
         return _Format(
             lambda paths, options: SegyDataset(paths[0], options, preview),
             lambda paths: describe_segy(paths[0], options),
-            ("byte_order", "sample_format"),
+            ("byte_order", "sample_format", "vertical"),
         )
     if name == "SAC":
-        return _Format(sac.SacDataset, sac.describe_sac, ("align",), many=True)
+        return _Format(sac.SacDataset, sac.describe_sac, ("align", "channel"), many=True)
     if name.startswith("."):
         return _Format(
             partial(matrices.MatrixDataset, format=name),
             lambda paths: matrices.describe_matrices(paths[0], name),
-            ("matrix", "times", "traces_in"),
+            ("matrix", "times", "traces_in", "vertical"),
         )
 
     def described(paths: Sequence[Path]) -> Description:
         return waveforms.describe_waveforms(paths[0], name)
 
     if name == "SEG2":
-        return _Format(waveforms.open_seg2, described)
-    return _Format(partial(waveforms.open_waveforms, format=name), described, ("align",), many=True)
+        return _Format(waveforms.open_seg2, described, ("channel",))
+    return _Format(
+        partial(waveforms.open_waveforms, format=name), described, ("align", "channel"), many=True
+    )
 
 
 def open(
-    path: Paths,
+    path: Paths | SegyFile,
     dt: float | None = None,
     offsets: Any = None,
-    gather_key: str | int | None = None,
+    gather_key: str | int | Sequence[str | int] | None = None,
     **more: Any,
 ) -> Dataset:
     """Open a file, or a folder or list of SAC or miniSEED files. Keywords override the file.
 
-    `dt` is in seconds. `offsets` may be values (one a trace, of the file or of every gather),
-    `Spaced(first, spacing)`, a header word's name or byte, "coordinates", a mapping from station
-    to distance, or the name of a file with such a table. `more` are other fields of `ReadOptions`.
+    The format comes from the content, whatever the name. SEG-Y and SU are read a gather at a time.
+
+    Args:
+        path: A file, a folder, a list of files, or a file that segyio has open. That one may be
+            closed afterwards, since the data is read from its path.
+        dt: The sample interval, in seconds.
+        offsets: Values (one a trace, of the file or of every gather), `Spaced(first, spacing)`, a
+            header word's name or byte, "coordinates", a mapping from station to distance, or the
+            name of a file with such a table. They are in the data's own unit.
+        gather_key: The header word that the traces of a gather share, such as "fldr" or 9; several
+            words, such as `("iline", "xline")`; or "none" for one gather.
+        **more: Other fields of `ReadOptions`, such as `t0`, `unit` or `byte_order`.
+
+    Returns:
+        A sequence of gathers. Its `notes` list everything that was assumed or repaired, and
+        `undecided` names the options that are in doubt.
+
+    Raises:
+        NeedsDecision: The data cannot be read until the option that it names is given.
+        TaupaintError: The file is missing, damaged or not seismic.
+
+    Example:
+        ```python
+        data = tp.open("line.sgy")
+        gather = data[data.index_of(1010)]
+        shots = tp.open("line.sgy", gather_key="fldr", offsets=tp.Spaced(233, 25))
+        ```
     """
+    if isinstance(path, SegyFile):
+        path, stated = peer.source_of(path)
+        gather_key = stated if gather_key is None else gather_key
+    if isinstance(gather_key, list | tuple):
+        gather_key = ",".join(map(str, gather_key))
     if unknown := [name for name in more if name not in ReadOptions.__struct_fields__]:
         known = ", ".join(ReadOptions.__struct_fields__)
         raise TaupaintError(f"There is no option called {unknown[0]}. Choose from {known}.")
@@ -79,7 +113,8 @@ def open(
         offsets = read_offsets(Path(offsets))
     elif hasattr(offsets, "tolist"):
         offsets = offsets.tolist()
-    return open_with(path, ReadOptions(dt=dt, offsets=offsets, gather_key=gather_key, **more))
+    more |= {"dt": dt, "offsets": offsets, "gather_key": gather_key}
+    return open_with(path, ReadOptions(**more))
 
 
 def open_with(paths: Paths, options: ReadOptions | None = None) -> Dataset:

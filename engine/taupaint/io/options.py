@@ -43,7 +43,34 @@ class Distances(Settings, frozen=True, tag="distances"):
 
 
 class ReadOptions(Settings, frozen=True, omit_defaults=True):
-    """Overrides for opening data. None leaves the matter to the file."""
+    """Overrides for opening data. None leaves the matter to the file.
+
+    A recipe saves them with the name of its data. `tp.open` takes the same as keywords.
+
+    Args:
+        dt: The sample interval, in seconds.
+        offsets: One value for each trace of the file or of every gather, `Spaced(first, spacing)`,
+            `Distances`, "coordinates", or the header word, byte or variable that holds them.
+        gather_key: The header word that the traces of a gather share, by name ("fldr"), byte (9)
+            or byte and type ("233:i2"). Several have commas between ("iline,xline"). "none"
+            makes one gather of all traces.
+        byte_order: "big" or "little", for SEG-Y and SU.
+        sample_format: How SEG-Y or SU samples are really stored, such as "ibm" or "int16".
+        unit: What the offsets are in, such as "m", "ft" or "deg". Nothing is converted.
+        align: Time zero of separate records: a SAC marker, "reference", "start" or "clock".
+        t0: The time of the first sample, in seconds.
+        matrix: The variable of an array file that holds the samples.
+        times: The variable of an array file that holds the times.
+        traces_in: "rows" or "columns": which way round a matrix or table holds its traces.
+        channel: The channels to read from separate records, such as "BHZ" or "00.BH?".
+        vertical: What the numbers of the file's vertical axis are in: "s", "ms", "us" or "ns";
+            "m", "ft" or "km" for depth; or "Hz".
+
+    Example:
+        >>> options = ReadOptions(gather_key="fldr,trid", offsets=Spaced(233, 25))
+        >>> options.replace(unit="ft").unit
+        'ft'
+    """
 
     dt: Annotated[
         float | None,
@@ -58,7 +85,10 @@ class ReadOptions(Settings, frozen=True, omit_defaults=True):
     ] = None
     gather_key: Annotated[
         str | int | None,
-        Control("Gather key", "The header word or byte that traces of one gather share, or none."),
+        Control(
+            "Gather key",
+            "The header word or byte that a gather's traces share, several with commas, or none.",
+        ),
     ] = None
     byte_order: Annotated[
         Literal["big", "little"] | None,
@@ -96,5 +126,18 @@ class ReadOptions(Settings, frozen=True, omit_defaults=True):
             "Traces are",
             "Which way round an array file's matrix is stored.",
             words=("Rows", "Columns"),
+        ),
+    ] = None
+    channel: Annotated[
+        str | None,
+        Control(
+            "Channels", "The channels to read, such as BHZ, 00.BH? or Z; commas between several."
+        ),
+    ] = None
+    vertical: Annotated[
+        str | None,
+        Control(
+            "Vertical unit",
+            "What the vertical axis is in: s, ms, us or ns; m, ft or km for depth; or Hz.",
         ),
     ] = None

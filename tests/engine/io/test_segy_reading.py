@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import msgspec
 import numpy as np
 import pytest
+import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
 from taupaint import TaupaintError, io, limits, progress
@@ -434,5 +435,16 @@ def test_peek_gives_whole_first_gathers_and_cannot_be_exported(large, tmp_path):
 def test_each_trace_of_a_shot_has_its_cdp(tmp_path):
     shots = opened(tmp_path, segy(SAMPLES, cdp=ROWS % 4 + ROWS // 4 + 1, fldr=1 + ROWS // 4))
     assert (shots.key_name, list(shots.cdps(1))) == ("Shot", [2, 3, 4, 5])
-    assert opened(tmp_path, segy(SAMPLES, cdp=0, fldr=1 + ROWS // 4)).cdps(0) is None
+    assert opened(tmp_path, segy(SAMPLES, cdp=0, fldr=1 + ROWS // 4), "b.sgy").cdps(0) is None
     assert list(io.MemoryDataset([shots[0]], "line", keys=[7]).cdps(0)) == [7] * 4
+
+
+@pytest.mark.parametrize(("order", "endian"), [("<", "little"), (">", "big")])
+@pytest.mark.parametrize(("make", "peer"), [(segy, segyio), (traces, segyio.su)])
+def test_a_file_that_segyio_has_open(tmp_path, make, peer, order, endian):
+    (tmp_path / "in").write_bytes(make(SAMPLES, order=order))
+    with peer.open(tmp_path / "in", "r+", ignore_geometry=True, endian=endian) as file:
+        file.trace[11] = -SAMPLES[11]
+        data = io.open(file)
+    assert_array_equal(everything(data), np.vstack([SAMPLES[:11], -SAMPLES[11]]))
+    assert list(data.keys) == [101, 102, 103]

@@ -73,7 +73,8 @@ class SegyDataset(Dataset):
         self._live = survey.live_flags(columns, found)
         self.key_word = survey.gather_key(layout, columns, found) if key is None else key_word
         self._find_gathers(columns)
-        self._cdps = columns[WORDS["cdp"]] if columns[WORDS["cdp"]].any() else None
+        if self.key_word != WORDS["cdp"] and columns[WORDS["cdp"]].any():
+            self.trace_cdps = columns[WORDS["cdp"]]
         self._offsets = self._find_offsets(columns, offset_word, found)
         self.unit = options.unit or {1: "m", 2: "ft"}.get(layout.binary("feet"), "")
         if not self.unit and (stated := re.search(r"OFFSET UNIT: (\S+)", self.text_header)):
@@ -131,9 +132,6 @@ class SegyDataset(Dataset):
         index = self.position(index)
         start, stop = self._bounds[index : index + 2]
         return np.arange(start, stop) if self._order is None else self._order[start:stop]
-
-    def cdps(self, index: int) -> Integers | None:
-        return None if self._cdps is None else self._cdps[self.rows(index)].astype(np.int64)
 
     def read_traces(self, rows: Integers) -> Bytes:
         """`raw[trace, byte]`, headers and all."""
