@@ -107,6 +107,8 @@ def _hyperbolas(
 
 
 def _function(gather: Gather, velocity: Velocity | VelocityField) -> Velocity:
+    if isinstance(velocity, Velocity | VelocityField):
+        velocity = velocity.for_offsets(gather.unit)
     return velocity.at(gather.key) if isinstance(velocity, VelocityField) else velocity
 
 
@@ -115,7 +117,15 @@ def nmo(
 ) -> Gather:
     """The gather with hyperbolas of `velocity` made flat. Dead traces pass through unchanged.
 
-    Samples stretched by more than the factor `stretch_mute`, such as 1.5, become zero.
+    Args:
+        gather: The gather as recorded.
+        velocity: A function, or a field in which the gather's key is looked up. One that has a
+            unit is converted to that of the gather's offsets.
+        stretch_mute: Samples stretched by more than this factor, such as 1.5, become zero. None
+            mutes nothing.
+
+    Example:
+        flat = tp.nmo(gather, tp.Velocity([0.5, 2.0], [1500, 2400]), stretch_mute=1.5)
     """
     require_gather("NMO", gather)
     shift = nmo_shift(gather.geometry, _function(gather, velocity), stretch_mute)
@@ -128,6 +138,14 @@ def inverse_nmo(
     """The gather that `nmo` turned into `corrected`, zero wherever that holds nothing of it.
 
     Runs of exact zeros are taken as muted, so they come back as zeros and their edges do not ring.
+
+    Args:
+        corrected: A gather after NMO, perhaps filtered since.
+        velocity: The function or field that it was corrected with.
+        stretch_mute: The factor that it was muted at, or None.
+
+    Example:
+        back = tp.inverse_nmo(tp.nmo(gather, velocity), velocity)
     """
     require_gather("Inverse NMO", corrected)
     shift = nmo_shift(corrected.geometry, _function(corrected, velocity), stretch_mute)

@@ -7,6 +7,7 @@ import pytest
 
 from taupaint import TaupaintError
 from taupaint.velocity import Velocity, VelocityField, dix
+from taupaint.velocity.function import bin_number
 
 FIRST = Velocity((0.5, 2.0), (1500, 3000))
 SECOND = Velocity((0.2, 1.0, 3.0), (1400, 2600, 2700))
@@ -77,3 +78,43 @@ def test_dix_recovers_the_layers_and_flags_the_impossible():
     np.testing.assert_allclose(found.values, [*layers, 0])
     assert found.impossible.tolist() == [False, False, False, True]
     assert found.tops.tolist() == [0, 0.5, 1.2, 2.0]
+
+
+@pytest.mark.parametrize(
+    ("own", "offsets", "value"),
+    [
+        ("m", "km", 1.524),
+        ("m", "Feet", 5000),
+        ("km", "m", 1_524_000),
+        ("m or ft", "ft", 1524),
+        ("m or ft", "km", 1.524),
+        (None, "km", 1524),
+        ("m", "s/km", 1524),
+    ],
+)
+def test_a_velocity_is_converted_to_the_unit_of_the_offsets(own, offsets, value):
+    function = Velocity([1], [1524], own).with_pick(2, 1524).without_pick(0)
+    field = VelocityField([(1, function), (3, function)])
+    assert field.for_offsets(offsets).at(2)(1.0) == pytest.approx(value)
+    assert field.at(2).for_offsets(offsets).for_offsets(offsets)(1.0) == pytest.approx(value)
+
+
+def test_feet_are_not_metres():
+    assert Velocity([1], [5000], "ft") != Velocity([1], [5000], "m")
+    assert len({Velocity([1], [5000], "m"), Velocity([1], [5000])}) == 1
+    with pytest.raises(TaupaintError, match="a length"):
+        Velocity([1], [5000], "m/s")
+
+
+def test_bins_are_interpolated_along_both_axes():
+    def truth(inline, crossline):
+        return (1e-7 + 1e-9 * inline + 2e-9 * crossline) ** -0.5
+
+    corners = [(inline, crossline) for inline in (100, 120) for crossline in (10, 50)]
+    field = VelocityField([(bin_number(*at), Velocity([1], [truth(*at)])) for at in corners], "bin")
+    assert field.at(bin_number(105, 40))(1.0) == pytest.approx(truth(105, 40))
+    assert field.at(bin_number(100, 90))(1.0) == pytest.approx(truth(100, 50))
+    assert field.with_function(bin_number(1, 1), field.functions[0][1]).key == "bin"
+    assert not field.suits("CDP")
+    with pytest.raises(TaupaintError, match="inline and crossline"):
+        field.at(807)
