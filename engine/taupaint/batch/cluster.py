@@ -12,7 +12,7 @@ import distributed
 
 import taupaint
 from taupaint import cores, progress
-from taupaint.batch.report import cause
+from taupaint.batch.faults import cause
 from taupaint.errors import TaupaintError
 
 _IN_FLIGHT_EACH = 3
@@ -77,7 +77,7 @@ class _Cluster:
         except (CancelledError, OSError) as error:
             raise self._lost() from error
         except Exception as error:
-            raise TaupaintError(f"A worker could not run the job ({cause(error)}).") from error
+            raise TaupaintError(f"A worker could not run the job. {cause(error)}") from error
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
@@ -101,7 +101,7 @@ def connected(address: str, task: Callable[[int], Any], name: str) -> Iterator[_
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise TaupaintError(
-            f"Cannot reach a scheduler at {address} ({cause(error)}). Check that it is running, "
+            f"Cannot reach a scheduler at {address}. {cause(error)} Check that it is running, "
             "and give its address as tcp://HOST:PORT."
         ) from error
     try:
@@ -109,7 +109,7 @@ def connected(address: str, task: Callable[[int], Any], name: str) -> Iterator[_
             client.register_plugin(_Job(task), name=name)
         except Exception as error:
             raise TaupaintError(
-                f"The cluster at {address} cannot load the job ({cause(error)}). Install this "
+                f"The cluster at {address} cannot load the job. {cause(error)} Install this "
                 "version of TauPaint for the scheduler and for every worker."
             ) from error
         yield _Cluster(client, address, name)

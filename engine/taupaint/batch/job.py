@@ -7,12 +7,14 @@ from typing import Literal
 import numpy as np
 
 from taupaint.batch.correction import correction
-from taupaint.batch.report import Figures, cause, measured
+from taupaint.batch.faults import refusal_of_data, stopping_at
+from taupaint.batch.report import Figures, measured
 from taupaint.batch.spool import packed
-from taupaint.errors import Stopped
+from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import CopyPlan, Dataset
 from taupaint.io.dataset import differing
+from taupaint.io.segy.reader import SegyDataset
 from taupaint.recipe import Recipe, Result
 
 Role = Literal["filtered", "removed", "corrected"]
@@ -38,33 +40,33 @@ class Job:
     outputs: tuple[tuple[Role, CopyPlan | None], ...]
 
     def __call__(self, index: int) -> Outcome:
-        gather, key = self.data[index], self.data.keys[index].item()
-        try:
-            result, figures = measured(self.recipe, index, key, gather)
-            contents = self._contents(index, result, figures)
-        except Stopped:
-            raise
-        except Exception as error:
-            result, figures = Result(gather, gather), Figures(index, key, failure=cause(error))
-            contents = self._contents(index, result, figures)
-        changed = bool(figures.removed_share) or (
-            bool(result.passes) and bool(differing(gather.samples, result.filtered.samples).any())
-        )
-        return Outcome(
-            figures, checksum(gather), changed, contents, tuple(map(zlib.crc32, contents))
-        )
+        with stopping_at(self.data, index):
+            gather, key = self.data[index], self.data.keys[index].item()
+            try:
+                result, figures = measured(self.recipe, index, key, gather)
+                made = [self._part(role, result, key) for role, _ in self.outputs]
+            except TaupaintError as error:
+                result = Result(gather, gather)
+                figures = Figures(index, key, failure=refusal_of_data(error))
+                made = [result.removed if role == "removed" else gather for role, _ in self.outputs]
+            # Encoding reads the file again, so its faults are never the gather's.
+            contents = tuple(
+                packed(part)
+                if plan is None
+                else b"".join(raw for _, raw in plan.encode(index, part))
+                for part, (_, plan) in zip(made, self.outputs, strict=True)
+            )
+            changed = bool(figures.removed_share) or (
+                result.filtered is not gather
+                and bool(differing(gather.samples, result.filtered.samples).any())
+            )
+            source = checksum(self.data, index, gather)
+            return Outcome(figures, source, changed, contents, tuple(map(zlib.crc32, contents)))
 
-    def _contents(self, index: int, result: Result, figures: Figures) -> tuple[bytes, ...]:
-        contents = []
-        for role, plan in self.outputs:
-            gather = result.removed if role == "removed" else result.output
-            if role == "corrected" and figures.failure is None:
-                gather = self._corrected(gather, figures.key)
-            if plan is None:
-                contents.append(packed(gather))
-            else:
-                contents.append(b"".join(piece for _, piece in plan.encode(index, gather)))
-        return tuple(contents)
+    def _part(self, role: Role, result: Result, key: float) -> Gather:
+        if role == "corrected":
+            return self._corrected(result.output, key)
+        return result.removed if role == "removed" else result.output
 
     def _corrected(self, gather: Gather, key: float) -> Gather:
         found = correction(self.recipe, key)
@@ -74,8 +76,10 @@ class Job:
         return gather.replace(samples=shift.apply(gather.samples, gather.live))
 
 
-def checksum(gather: Gather) -> int:
+def checksum(data: Dataset, index: int, gather: Gather) -> int:
+    """Of all that a gather's output is made from. For SEG-Y and SU that includes its headers."""
+    stored = data.read_traces(data.rows(index)) if isinstance(data, SegyDataset) else gather.samples
     value = 0
-    for array in (gather.samples, gather.offsets, gather.weights, np.array([gather.dt, gather.t0])):
+    for array in (stored, gather.offsets, gather.weights, np.array([gather.dt, gather.t0])):
         value = zlib.crc32(array.data, value)
     return value

@@ -1,7 +1,9 @@
 """The journal of a run: what it is, then a line of JSON for each gather that has been written."""
 
 import hashlib
+import zlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -9,6 +11,7 @@ import msgspec
 import numpy as np
 
 import taupaint
+from taupaint import files
 from taupaint.batch.job import Role, checksum
 from taupaint.batch.report import Figures
 from taupaint.batch.workfile import WorkFile
@@ -16,7 +19,12 @@ from taupaint.io import Dataset
 from taupaint.io.dataset import Stamp
 from taupaint.recipe import Recipe
 
+# Raised when the lines change their meaning, or the same recipe its result.
+FORMAT = 2
+_SAMPLED_BYTES = 16 << 20
+_BLOCK = 64 << 10
 _DIFFERENCES = {
+    "format": "the version of TauPaint has changed",
     "version": "the version of TauPaint has changed",
     "recipe": "the recipe has changed",
     "input": "the input has changed",
@@ -35,6 +43,7 @@ class Identity(msgspec.Struct, frozen=True):
     options: str
     gathers: str
     outputs: str
+    format: int = 1
 
     def difference(self, other: "Identity") -> str | None:
         changed = (n for n in _DIFFERENCES if getattr(self, n) != getattr(other, n))
@@ -50,24 +59,57 @@ class Entry(msgspec.Struct, frozen=True, array_like=True):
     places: tuple[tuple[int, int, int], ...]
 
 
+@dataclass(frozen=True)
+class Seen:
+    """A digest of the input's times and inodes, when all above was known to match its content."""
+
+    stamps: str
+
+
 # "synced": all above is on the disk. "sealed": that too, and outputs may have got their names.
 Mark = Literal["synced", "sealed"]
-_LINE: msgspec.json.Decoder[Entry | Mark] = msgspec.json.Decoder(Entry | Mark)
+_LINE: msgspec.json.Decoder[Entry | Mark | Seen] = msgspec.json.Decoder(Entry | Mark | Seen)
 
 
 def identity(
     recipe: Recipe, data: Dataset, indices: Sequence[int], outputs: dict[Role, Path]
 ) -> Identity:
-    """Names are left out of it, so that a folder of work can be moved whole."""
-    stamps = [(stamp.size, stamp.modified) for stamp in map(Stamp.of, data.paths)]
+    """Names and times are left out of it, so that work can be moved, or lie on a network share."""
+    contents = [_sampled(Stamp.of(path), _SAMPLED_BYTES // len(data.paths)) for path in data.paths]
     return Identity(
         taupaint.__version__,
         _digest((recipe.passes, recipe.picks, recipe.killed, recipe.regrid)),
-        _digest(stamps or (data.keys.tolist(), checksum(data[0]))),
+        _digest((data.keys.tolist(), contents or checksum(data, 0, data[0]))),
         _digest(data.options),
         _digest(np.asarray(indices, np.int64).data),
         _digest({role: path.suffix.lower() for role, path in outputs.items()}),
+        FORMAT,
     )
+
+
+def _sampled(stamp: Stamp, budget: int) -> tuple[int, int]:
+    """A file's size, and a checksum of all of it, or of `budget` bytes spread from end to end."""
+    blocks, value = max(budget // _BLOCK, 2), 0
+    starts: Sequence[int] = range(0, stamp.size, _BLOCK)
+    if len(starts) > blocks:
+        starts = [(stamp.size - _BLOCK) * block // (blocks - 1) for block in range(blocks)]
+    with stamp.reading() as stream:
+        for start in starts:
+            stream.seek(start)
+            value = zlib.crc32(stream.read(_BLOCK), value)
+    return stamp.size, value
+
+
+def seen(data: Dataset) -> Seen:
+    """What the file system says of the input. If that changes, the content has to be compared."""
+    stamps = []
+    for path in data.paths:
+        try:
+            status = path.stat()
+        except OSError as error:
+            raise files.refusal("read", path, error) from error
+        stamps.append((status.st_mtime_ns, status.st_ctime_ns, status.st_ino))
+    return Seen(_digest(repr(stamps)))
 
 
 def _digest(value: object) -> str:
@@ -91,11 +133,13 @@ class Journal:
         self.entries: dict[int, Entry] = {}
         self.unsure: set[int] = set()
         self.sealed = False
+        self.seen: Seen | None = None
         self._end = 0
 
-    def begin(self, identity: Identity) -> None:
+    def begin(self, identity: Identity, seen: Seen) -> None:
         self.file.truncate(0)
-        self._append(identity)
+        self._append(identity, seen)
+        self.seen = seen
 
     def load(self) -> None:
         """Read on from the identity, up to the first line that is torn."""
@@ -110,11 +154,14 @@ class Journal:
             self._take(item)
         self.file.truncate(self._end)
 
-    def add(self, item: Entry | Mark) -> None:
+    def add(self, item: Entry | Mark | Seen) -> None:
         self._append(item)
         self._take(item)
 
-    def _take(self, item: Entry | Mark) -> None:
+    def _take(self, item: Entry | Mark | Seen) -> None:
+        if isinstance(item, Seen):
+            self.seen = item
+            return
         self.sealed = item == "sealed"
         if isinstance(item, Entry):
             self.entries[item.figures.index] = item
@@ -122,7 +169,7 @@ class Journal:
         else:
             self.unsure.clear()
 
-    def _append(self, item: object) -> None:
-        line = msgspec.json.encode(item) + b"\n"
+    def _append(self, *items: object) -> None:
+        line = b"".join(msgspec.json.encode(item) + b"\n" for item in items)
         self.file.write(self._end, line)
         self._end += len(line)

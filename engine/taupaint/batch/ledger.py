@@ -10,7 +10,7 @@ from pathlib import Path
 from taupaint import progress
 from taupaint.batch import pool
 from taupaint.batch.job import Job, Outcome, Role, checksum
-from taupaint.batch.journal import Entry, Identity, Journal, Mark, read_identity
+from taupaint.batch.journal import FORMAT, Entry, Identity, Journal, Mark, read_identity, seen
 from taupaint.batch.outputs import Output, beside
 from taupaint.batch.record import write_record
 from taupaint.batch.workfile import WorkFile
@@ -37,13 +37,18 @@ class Ledger:
         """Take up the journal or begin one, and return the notes."""
         found = read_identity(self.journal.file.path)
         if resume and found is not None:
+            if found.format != FORMAT:
+                raise TaupaintError(
+                    f"Cannot resume {self._target}: another version of TauPaint began that run, "
+                    "and its results may differ. Run without resuming to start again."
+                )
             if difference := found.difference(wanted):
                 raise self._cannot_resume(difference)
             self.journal.load()
             self._ours = True
             return []
         self._ours = True
-        self.journal.begin(wanted)
+        self.journal.begin(wanted, seen(self._data))
         if resume:
             return ["There was no unfinished run to resume, so this one began at the start."]
         return [] if found is None else ["An unfinished run to the same output was discarded."]
@@ -60,8 +65,14 @@ class Ledger:
 
         Those since the last sync are all read back. Of the older ones a spread is, since reading a
         terabyte would take as long as writing it did, and the rest only if one of those is damaged.
+        If the input has another time or inode, every finished gather is compared with it.
         """
         entries = self.journal.entries
+        if (now := seen(self._data)) != self.journal.seen:
+            for done, index in enumerate(entries):
+                progress.report("Comparing the input", done, len(entries))
+                self._require_same_source(index)
+            self.journal.add(now)
         older = [index for index in entries if index not in self.journal.unsure]
         spots = {*older[:: len(older) // _SPOT_CHECKS + 1], *older[-1:]}
         lost = self._damaged(sorted(spots))
@@ -95,9 +106,11 @@ class Ledger:
         if all(each.failure is not None for each in figures):
             self.journal.entries.clear()
             which = f"{self._data.key_name} {figures[0].key:.10g}"
+            lone = all(len(self._data.rows(each.index)) == 1 for each in figures)
+            advice = " Every gather is so. Check the gather key." * (lone and len(figures) > 1)
             raise TaupaintError(
                 f"No gather could be filtered, so nothing was written. {which}: "
-                f"{figures[0].failure}"
+                f"{figures[0].failure}{advice}"
             )
         for output in self._outputs.values():
             output.seal()
@@ -137,12 +150,15 @@ class Ledger:
         for done, index in enumerate(indices):
             progress.report("Checking the finished gathers", done, len(indices))
             entry = self.journal.entries[index]
-            if checksum(self._data[index]) != entry.source:
-                raise self._cannot_resume("the input has changed")
+            self._require_same_source(index)
             stored = zip(self._outputs.values(), entry.places, strict=True)
             if any(zlib.crc32(out.get(index, at, size)) != crc for out, (at, size, crc) in stored):
                 damaged.append(index)
         return damaged
+
+    def _require_same_source(self, index: int) -> None:
+        if checksum(self._data, index, self._data[index]) != self.journal.entries[index].source:
+            raise self._cannot_resume("the input has changed")
 
     def _cannot_resume(self, difference: str) -> TaupaintError:
         return TaupaintError(

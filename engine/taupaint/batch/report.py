@@ -64,12 +64,3 @@ def measured(recipe: Recipe, index: int, key: float, gather: Gather) -> tuple[Re
 
 def _energies(samples: Floats) -> Floats:
     return np.asarray(np.einsum("xt,xt->x", samples, samples, dtype=np.float64))
-
-
-def cause(error: Exception) -> str:
-    """Why a gather failed, in one line."""
-    if isinstance(error, TaupaintError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "There was not enough memory. Use fewer jobs."
-    return " ".join(f"{type(error).__name__}: {error}".split())

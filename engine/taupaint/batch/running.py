@@ -6,9 +6,10 @@ from contextlib import closing
 from itertools import combinations
 from pathlib import Path
 
-from taupaint import files, io
+from taupaint import cores, files, io
 from taupaint.batch import pool
 from taupaint.batch.correction import correction
+from taupaint.batch.faults import cause
 from taupaint.batch.job import Job, Role
 from taupaint.batch.journal import identity, read_identity
 from taupaint.batch.ledger import Ledger
@@ -63,14 +64,15 @@ def run(
         work.verify()
         resumed = len(work.journal.entries)
         try:
-            work.fill(Job(recipe, data, tuple(plans.items())), jobs, scheduler)
+            with cores.serial_blas:
+                work.fill(Job(recipe, data, tuple(plans.items())), jobs, scheduler)
             notes += work.finish(recipe)
-        except TaupaintError as error:
+        except (TaupaintError, MemoryError, OSError) as error:
             if not (kept := len(work.journal.entries)):
                 raise
             raise TaupaintError(
-                f"{error} The work on {counted(kept, 'gather')} of {len(indices):,} is kept: "
-                "resume to finish."
+                f"{cause(error)} The work on {counted(kept, 'gather')} of {len(indices):,} is "
+                "kept: resume to finish."
             ) from error
     figures = tuple(entry.figures for entry in work.entries())
     return Report(figures, tuple(dict.fromkeys(notes)), tuple(targets.values()), resumed)

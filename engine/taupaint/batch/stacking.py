@@ -11,8 +11,9 @@ from taupaint import progress
 from taupaint.arrays import Floats
 from taupaint.batch import pool
 from taupaint.batch.correction import correction
-from taupaint.batch.report import cause, measured
-from taupaint.errors import Stopped
+from taupaint.batch.faults import refusal_of_data, stopping_at
+from taupaint.batch.report import measured
+from taupaint.errors import TaupaintError
 from taupaint.io import Dataset
 from taupaint.prepare.nmo import stack_trace
 from taupaint.recipe import Pipeline, Recipe
@@ -45,6 +46,10 @@ class _Stacker:
     data: Dataset
 
     def __call__(self, index: int) -> Stacked:
+        with stopping_at(self.data, index):
+            return self._stacked(index)
+
+    def _stacked(self, index: int) -> Stacked:
         gather, key = self.data[index], self.data.keys[index].item()
         try:
             result, figures = measured(self.recipe, index, key, gather)
@@ -57,10 +62,8 @@ class _Stacker:
                 pair = [each.replace(samples=shift.apply(each.live_samples)) for each in pair]
                 speeds = velocity(gather.times).astype(np.float32)
             before, after = map(stack_trace, pair)
-        except Stopped:
-            raise
-        except Exception as error:
-            return Stacked(index, key, gather.dt, gather.t0, failure=cause(error))
+        except TaupaintError as error:
+            return Stacked(index, key, gather.dt, gather.t0, failure=refusal_of_data(error))
         return Stacked(
             index,
             key,

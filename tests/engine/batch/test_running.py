@@ -172,18 +172,16 @@ def test_the_record_can_make_the_output_again(tmp_path):
     assert other["output"]["holds"] == "removed"
 
 
-@pytest.mark.parametrize("error", [ZeroDivisionError("a slip"), MemoryError()])
-def test_a_failed_gather_is_passed_through_and_listed(tmp_path, error):
+def test_a_gather_refused_for_its_own_data_is_passed_through_and_listed(tmp_path):
     def fail(gather):
         if gather.key == 103:
-            raise error
+            raise tp.TaupaintError("It is too short.")
 
     data = line(tmp_path, dead=[6])
     with filtering(fail):
         report = batch.run(RECIPE, data, tmp_path / "out.sgy", removed=tmp_path / "gone.sgy")
-    slip, dead = report.failures
-    assert (slip.key, dead.key) == (103, 107)
-    assert ("a slip" if error.args else "memory") in slip.failure
+    short, dead = report.failures
+    assert (short.key, short.failure, dead.key) == (103, "It is too short.", 107)
     assert "dead" in dead.failure
     same = (traces(tmp_path / "out.sgy") == traces(data.paths[0])).reshape(12, -1).all(axis=1)
     assert np.flatnonzero(same).tolist() == [2, 6]
