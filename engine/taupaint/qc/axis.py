@@ -14,7 +14,8 @@ from taupaint.radon import operator
 from taupaint.radon.base import checked_band
 from taupaint.radon.paths import Path
 from taupaint.radon.paths.base import spacing
-from taupaint.spectrum import Bandwidth, bandwidth
+from taupaint.radon.paths.search import Events
+from taupaint.spectrum import Bandwidth, bandwidth, round_figures
 
 _PROBES = 129
 # A range is too wide past this many repeats of the panel, or record lengths of moveout.
@@ -107,13 +108,26 @@ def advice(gather: Gather, path: Path, band: ArrayLike | None = None) -> Advice 
         )
     fixed = roomier
 
+    # A range in the wrong unit, or meant for other waves, is too far off to be mended by degrees.
+    try:
+        events = path.events(gather, spectrum)
+    except TaupaintError:  # A formula may have no value beyond its own range.
+        events = Events((), ())
+    missed = events.below(fixed.p_min) + events.above(fixed.p_max)
+    if 2 * missed > len(events.p) or (events and _excess(gather, fixed, spectrum)[0] > 1):
+        around = _around(events, gather, path, spectrum)
+        if _excess(gather, around, spectrum)[0] <= 1:
+            fixed = around
+            if not found:
+                found["edge"] = "The gather's events lie outside the range of p."
+
     moveout = float(np.ptp(_moves(gather, path)))
     frequency = spectrum.high if path.count < _MANY else spectrum.dominant
     if not found.get("wide") and moveout * frequency > path.count - 1:
         found["coarse"] = (
             f"The p axis is too coarse: neighbouring paths part by "
-            f"{1e3 * moveout / (path.count - 1):.0f} ms across the spread, so events above "
-            f"{(path.count - 1) / moveout:.2g} Hz fall between them."
+            f"{_prefixed(moveout / (path.count - 1), 's')} across the spread, so events above "
+            f"{_prefixed((path.count - 1) / moveout, 'Hz')} fall between them."
         )
     if not found:
         return None
@@ -134,6 +148,14 @@ def _spectrum(gather: Gather, band: ArrayLike | None) -> Bandwidth:
     whole = bandwidth(gather)
     top = min(high, whole.high if whole.high > low else 0.5 / gather.dt)
     return Bandwidth(low, min(max(whole.dominant, low), top), top)
+
+
+def _prefixed(value: float, unit: str) -> str:
+    """Two figures with the prefix that suits them, from radar to earthquakes."""
+    value = round_figures(value)
+    thousands = int(np.clip(math.floor(math.log10(value or 1) / 3), -4, 3))
+    prefix = ("p", "n", "µ", "m", "", "k", "M", "G")[thousands + 4]
+    return f"{value / 1000**thousands:g} {prefix}{unit}"
 
 
 def _offsets(gather: Gather) -> Floats:
@@ -165,10 +187,19 @@ def _excess(gather: Gather, path: Path, spectrum: Bandwidth) -> tuple[float, str
         return 0.0, ""
     repeats = spacing(moves) * spectrum.dominant
     records = float(np.ptp(moves)) / (gather.dt * len(gather.times))
+    dominant = _prefixed(spectrum.dominant, "Hz")
     return max(
-        (repeats / _REPEATS, f"at {spectrum.dominant:.2g} Hz each event has {repeats:.0f} aliases"),
+        (repeats / _REPEATS, f"at {dominant} each event has {repeats:.0f} aliases"),
         (records / _RECORDS, f"its moveouts span {records:.0f} times the record's length"),
     )
+
+
+def _around(events: Events, gather: Gather, path: Path, spectrum: Bandwidth) -> Path:
+    """`path` over the events and the flat path, with room on either side."""
+    low, high = min(0.0, *events.p), max(0.0, *events.p)
+    room = max(0.3 * (high - low), path.p_for(3 / spectrum.dominant, gather.geometry))
+    low, high = max(round_figures(low - room), path.least_p), round_figures(high + room)
+    return path.replace(p_min=low, p_max=high)
 
 
 def _holding_events(gather: Gather, path: Path, spectrum: Bandwidth) -> Path:
@@ -181,9 +212,11 @@ def _holding_events(gather: Gather, path: Path, spectrum: Bandwidth) -> Path:
         return path
     for left, right in ((room, room), (0.0, room), (room, 0.0)):
         try:
-            wider = path.replace(p_min=path.p_min - left, p_max=path.p_max + right)
+            wider = path.replace(
+                p_min=max(path.p_min - left, path.least_p), p_max=path.p_max + right
+            )
             p = _event_slopes(gather, wider, spectrum)
-        except TaupaintError:  # The family has no paths on one side, as with negative slowness.
+        except TaupaintError:  # The family has no paths on one side, as a formula may not.
             continue
         if not len(p):
             break

@@ -11,7 +11,6 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array
 from taupaint.radon import operator as radon_operator
 from taupaint.radon.base import Operator
-from taupaint.radon.fourier import FourierOperator
 from taupaint.radon.paths import Path
 from taupaint.solvers.base import Solver
 from taupaint.solvers.panel import radon
@@ -57,7 +56,8 @@ def conditioning(
     operator: Operator, weights: ArrayLike | None = None, damping: float = 0.01, count: int = 40
 ) -> Conditioning:
     """Conditioning at `count` frequencies spread over the band (Beylkin 1987, V)."""
-    if not isinstance(operator, FourierOperator):
+    spectral = operator.by_frequency
+    if spectral is None:
         raise TaupaintError(
             "These paths change shape with tau and so mix frequencies: they have no condition "
             "number by frequency. Look at a point-spread function instead."
@@ -68,12 +68,12 @@ def conditioning(
         raise TaupaintError(f"Give {traces} trace weights, none negative and not all zero.")
     if not (0 < damping < np.inf and count >= 1):
         raise TaupaintError("The damping and the count of frequencies must be above zero.")
-    live, available = given > 0, len(operator.frequencies)
+    live, available = given > 0, len(spectral.frequencies)
     chosen = np.linspace(0, available - 1, min(count, available)).round().astype(int)
     values = np.empty((len(chosen), min(int(live.sum()), len(operator.p))))
 
     def one(row: int, _: int) -> None:
-        matrix = operator.matrices(chosen[row], chosen[row] + 1)[0, live]
+        matrix = spectral.matrices(chosen[row], chosen[row] + 1)[0, live]
         values[row] = np.linalg.svd(np.sqrt(given[live])[:, None] * matrix, compute_uv=False)
 
     for_blocks(one, len(chosen), 1, blas=True)
@@ -82,7 +82,7 @@ def conditioning(
     undamped = np.full(len(chosen), SINGULAR)
     np.divide(largest, least, out=undamped, where=least * SINGULAR > largest)
     return Conditioning(
-        operator.frequencies[chosen],
+        spectral.frequencies[chosen],
         undamped,
         np.sqrt((largest**2 + shift) / (least**2 + shift)),
         (values**2 > shift).sum(axis=1),

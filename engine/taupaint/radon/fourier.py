@@ -13,7 +13,7 @@ from taupaint.arrays import Complexes, Floats
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
-from taupaint.radon.base import Band, Operator
+from taupaint.radon.base import Band, ByFrequency, Operator
 
 # Samples beyond the reach of the paths at each end, for the tails of fractional shifts.
 _GUARD = 8
@@ -59,6 +59,10 @@ class FourierOperator(Operator):
         self.bins = slice(first, last + 1)
         self.frequencies: Floats = self.df * np.arange(first, last + 1, dtype=np.float64)
 
+    @property
+    def by_frequency(self) -> ByFrequency:
+        return self
+
     @abstractmethod
     def spread(self, panel: Complexes) -> Complexes:
         """`L M`: data spectra `[trace, f]` from panel spectra `[p, f]`."""
@@ -74,6 +78,17 @@ class FourierOperator(Operator):
     @abstractmethod
     def damped_inverse(self, weights: Floats, damping: float) -> Callable[[Complexes], Complexes]:
         """The map `B -> (L^H W L + damping * diagonal * I)^-1 B` on panel spectra."""
+
+    def normal_column(self, weights: Floats) -> Complexes | None:
+        """The first column `[p, f]` of `L^H W L` if that matrix is Toeplitz, or else None."""
+        return None
+
+    def approximate_inverse(self, weights: Floats, damping: float) -> Callable[[Floats], Floats]:
+        # Less damping would magnify the single-precision rounding of the gradient.
+        inverse = self.damped_inverse(weights, max(damping, 1e-2))
+        return lambda values: self.to_values(
+            inverse(self.panel_spectra(values).astype(np.complex128))
+        )
 
     def data_spectra(self, samples: Floats) -> Complexes:
         return self._spectra(samples, self.lead)

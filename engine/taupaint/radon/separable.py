@@ -11,8 +11,12 @@ from taupaint.cores import for_blocks
 from taupaint.gather import Geometry
 from taupaint.radon.base import Band
 from taupaint.radon.fourier import FourierOperator
+from taupaint.radon.patches import add_patch, changed_spans
 from taupaint.radon.recurrence import LANES, RUN, fill_phases, spread_block, stack_block
 from taupaint.radon.toeplitz import ToeplitzInverse
+
+# Up to this share of the panel, a patch is quicker to shift in time than in frequency.
+_SMALL_PATCH = 0.05
 
 
 class SeparableOperator(FourierOperator):
@@ -20,6 +24,8 @@ class SeparableOperator(FourierOperator):
 
     Because p is even, `L^H W L` is Toeplitz whatever the offsets and weights.
     """
+
+    moveout: Floats
 
     def __init__(self, geometry: Geometry, p: Floats, moveout: Floats, band: Band | None) -> None:
         with np.errstate(over="ignore"):  # An infinite moveout is refused like any large one.
@@ -35,6 +41,14 @@ class SeparableOperator(FourierOperator):
 
     def stack(self, data: Complexes) -> Complexes:
         return self._run(stack_block, data, len(self.p))
+
+    def forward_patch(self, values: Floats, new: Floats, old: Floats) -> Floats:
+        spans = changed_spans(new, old)
+        if np.diff(spans).sum() >= _SMALL_PATCH * new.size:
+            return super().forward_patch(values, new, old)
+        samples, slopes = np.zeros(self.geometry.shape, np.float32), self.p / self.geometry.dt
+        add_patch(values, new, old, spans, slopes, self.moveout, self.lead, samples)
+        return samples
 
     def matrices(self, start: int, stop: int) -> Complexes:
         delays = np.outer(self.moveout, self.p)

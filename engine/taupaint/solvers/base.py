@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from taupaint.arrays import Flags, Floats
 from taupaint.errors import TaupaintError
 from taupaint.radon.base import Operator
+from taupaint.radon.high_order import Polynomials, combined
+from taupaint.radon.paths.base import Path
 from taupaint.settings import Settings
+from taupaint.solvers.search import Trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +21,15 @@ class Problem:
     """Find a panel that `operator` maps close to `samples`, each trace's misfit times its weight.
 
     `samples` are finite float32, and zero on traces of weight zero. `known[trace, time]`, if
-    given, is False at muted samples, which should not count in the misfit.
+    given, is False at muted samples, which should not count in the misfit. `amplitude_axis` is
+    the path's, for each trace; without one, high-order amplitudes follow the squared offset.
     """
 
     operator: Operator
     samples: Floats
     weights: Floats
     known: Flags | None = None
+    amplitude_axis: Floats | None = None
 
     def __post_init__(self) -> None:
         if self.known is not None and np.shape(self.known) != self.samples.shape:
@@ -38,6 +43,18 @@ class Problem:
         """`W` in float32, which broadcasts against `samples`: zero where nothing is known."""
         weights = self.weights.astype(np.float32)[:, None]
         return weights if self.known is None else weights * self.known
+
+    def polynomials(self, order: int) -> Floats:
+        """`P[k, trace]` of the high-order transform."""
+        axis = self.amplitude_axis
+        axis = self.operator.geometry.offsets**2 if axis is None else axis
+        return Polynomials.over(axis, self.weights, order)(axis)
+
+    def forward(self, terms: Floats) -> Floats:
+        """The model of a panel `[p, tau]`, or of the terms `[k, p, tau]` of a high-order one."""
+        if terms.ndim == 2:
+            return self.operator.forward(terms)
+        return combined(self.operator.forward, terms, self.polynomials(len(terms) - 1))
 
     def mean_square(self, samples: Floats) -> float:
         """The weighted mean of `samples` squared, over those that count."""
@@ -63,17 +80,20 @@ class Problem:
         if not np.isfinite(samples).all():
             raise TaupaintError("The samples are too large for single precision. Lower the gain.")
         known = None if counts[live].all() else counts
-        weighted = Problem(self.operator, samples, self.weights / self.weights.max(), known)
+        weighted = replace(
+            self, samples=samples, weights=self.weights / self.weights.max(), known=known
+        )
         rms = weighted.mean_square(samples) ** 0.5
         return replace(weighted, samples=(samples / np.float64(rms)).astype(np.float32)), rms
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """Panel `values[p, tau]` in float32, after `number` of at most `total` steps.
+    """Panel `values[p, tau]` in float32, after `number` of at most `total` iterations.
 
     The caller may keep `values`. `note` tells the user of a choice that the solver made, and
-    `damping` is the one that it used, if it has any.
+    `damping` is the one that it used, if it has any. `higher[k - 1, p, tau]` are the further terms
+    of a high-order panel, for the polynomials of `Problem.polynomials`.
     """
 
     values: Floats
@@ -81,16 +101,81 @@ class Iterate:
     total: int = 1
     note: str = ""
     damping: float | None = None
+    higher: Floats | None = None
+
+    @property
+    def terms(self) -> Floats:
+        """`values` and `higher` as one array `[k, p, tau]`."""
+        first = self.values[None]
+        return first if self.higher is None else np.concatenate([first, self.higher])
+
+    def with_terms(self, terms: Floats) -> "Iterate":
+        """This iterate with other `terms[k, p, tau]`."""
+        return replace(self, values=terms[0], higher=terms[1:] if len(terms) > 1 else None)
 
 
 class Solver(Settings, frozen=True, tag_field="type"):
-    """A way to turn data into a panel. The caller owns progress, display and stopping."""
+    """A way to turn data into a panel. The caller owns progress, display and stopping.
+
+    A new solver needs only a `label` and `iterate`. Other code asks a solver what it can do through
+    the rest, and never asks which solver it is.
+
+    Attributes:
+        label: The name shown in the window.
+        has_damping: Whether misfit can be traded against the size of the panel, as an L-curve
+            needs. Derive from `Damped` to get that.
+    """
 
     label: ClassVar[str]
+    has_damping: ClassVar[bool] = False
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         """Yield at least one iterate; the last is the answer."""
         raise NotImplementedError
+
+    def runs_as(self, path: Path) -> "Solver":
+        """The solver that really runs on these paths. Most are what they say, and return `self`."""
+        return self
+
+    def label_for(self, path: Path) -> str:
+        """`label`, with the solver that really runs on these paths if that is another."""
+        actual = self.runs_as(path)
+        return self.label if actual is self else f"{self.label}, run as {actual.label}"
+
+    @property
+    def searches_damping(self) -> bool:
+        """Whether it searches for a damping, which its last iterate then holds."""
+        return False
+
+    @property
+    def least_squares_damping(self) -> float:
+        """The damping at which to judge conditioning: its own, if it is plain least squares."""
+        return 0.01
+
+    def with_damping(self, damping: float | None) -> Self:
+        """This solver with its damping fixed at `damping`; as it is, if either has none."""
+        return self
+
+    def norm(self, values: Floats) -> float:
+        """The size of a panel or of its terms, for the L-curve."""
+        return float(np.abs(values).sum(dtype=np.float64))
+
+    def trial(self, problem: Problem, damping: float) -> Trial:
+        """The answer for one damping, on a problem that is already normalised."""
+        raise self._undamped()
+
+    def dampings(self) -> Floats:
+        """The dampings of its L-curve."""
+        raise self._undamped()
+
+    def aiming_at(self, target: float) -> Self:
+        """This solver, searching for the damping that leaves the relative misfit `target`."""
+        raise self._undamped()
+
+    def _undamped(self) -> TaupaintError:
+        return TaupaintError(
+            f"{self.label} has no damping to trade against misfit. Choose L2, L1, Cauchy or Sparse."
+        )
 
 
 def rescaled(values: Floats, factor: float) -> Floats:
@@ -104,7 +189,10 @@ def rescaled(values: Floats, factor: float) -> Floats:
 
 
 def misfit(problem: Problem, values: Floats) -> float:
-    """`|W^1/2 (d - L m)| / |W^1/2 d|`: 0 for a perfect fit, and 1 for an empty panel."""
+    """`|W^1/2 (d - L m)| / |W^1/2 d|`: 0 for a perfect fit, and 1 for an empty panel.
+
+    `values` are a panel `[p, tau]`, or the `terms` of a high-order one.
+    """
     unit, rms = problem.normalised
-    model = unit.operator.forward(values / np.float64(rms))
+    model = unit.forward(values / np.float64(rms))
     return float(unit.mean_square(unit.samples - model) ** 0.5)

@@ -9,8 +9,8 @@ from taupaint import progress
 from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
+from taupaint.radon.base import ByFrequency
 from taupaint.radon.discrete import runs
-from taupaint.radon.fourier import FourierOperator
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, Solver, rescaled
 
@@ -58,8 +58,8 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
     ] = 1000.0
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        operator, live = problem.operator, problem.weights > 0
-        if not isinstance(operator, FourierOperator):
+        operator, live = problem.operator.by_frequency, problem.weights > 0
+        if operator is None:
             raise TaupaintError(
                 "Beylkin's inverse needs paths whose shape does not change with tau. Choose a "
                 "path such as Linear, or the solver L2 or Sparse."
@@ -88,7 +88,7 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
         yield Iterate(rescaled(operator.to_values(panel), rms), note=" ".join(notes))
 
     def _invert(
-        self, operator: FourierOperator, samples: Floats, weights: Floats
+        self, operator: ByFrequency, samples: Floats, weights: Floats
     ) -> tuple[Complexes, Flags]:
         """Panel spectra `[p, f]`, and which frequencies are singular."""
         live = weights > 0

@@ -94,11 +94,12 @@ class SemblanceWeighted(Stacking, frozen=True, tag="semblance_weighted"):
 
 def _analytic(problem: Problem) -> Complexes:
     """The analytic signal of each trace within the operator's band, lest noise set the phase."""
+    from scipy.signal import hilbert
+
     length = problem.samples.shape[1]
     size = scipy.fft.next_fast_len(2 * length, real=True)
     frequencies = scipy.fft.rfftfreq(size, problem.operator.geometry.dt)
     low, high = problem.operator.band or (0.0, np.inf)
     spectra: Any = scipy.fft.rfft(problem.samples, size)
-    spectra[:, 1 : (size + 1) // 2] *= 2
     spectra[:, (frequencies < low) | (frequencies > high)] = 0
-    return np.asarray(scipy.fft.ifft(spectra, size)[:, :length])
+    return np.asarray(hilbert(scipy.fft.irfft(spectra, size))[:, :length])

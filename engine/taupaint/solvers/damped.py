@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from taupaint.settings import Control
 from taupaint.solvers import search
 from taupaint.solvers.base import Iterate, Problem, Solver, misfit, rescaled
 
+_TARGET = 0.2
 _EMPTY = "The panel is empty. Lower the damping, or check that the band holds the signal."
 
 Damping = Annotated[
@@ -38,7 +39,8 @@ class Damped(Solver, frozen=True):
     """
 
     # The dampings that the L-curve spans. A search for a misfit may go 100 times beyond.
-    span: ClassVar[tuple[float, float]]
+    span: ClassVar[tuple[float, float]] = (1e-5, 1.0)
+    has_damping: ClassVar[bool] = True
 
     damping: Damping = 0.01
     rule: Annotated[
@@ -60,7 +62,7 @@ class Damped(Solver, frozen=True):
             high=0.99,
             when=("rule", "misfit"),
         ),
-    ] = 0.2
+    ] = _TARGET
     noise: Annotated[
         float | None,
         Control(
@@ -77,39 +79,51 @@ class Damped(Solver, frozen=True):
         """The iterates for one damping, on a problem that is already normalised."""
         raise NotImplementedError
 
-    def norm(self, values: Floats) -> float:
-        """The size of a panel, for the L-curve."""
-        return float(np.abs(values).sum(dtype=np.float64))
+    @property
+    def searches_damping(self) -> bool:
+        return self.rule != "fixed"
+
+    def with_damping(self, damping: float | None) -> Self:
+        if not damping:
+            return self
+        return self.replace(damping=damping, rule="fixed", target=_TARGET, noise=None)
+
+    def aiming_at(self, target: float) -> Self:
+        return self.replace(rule="misfit", target=target)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         unit, rms = problem.normalised
-        steps: Iterator[Iterate]
+        iterates: Iterator[Iterate]
         if self.rule == "fixed":
-            steps = (replace(step, damping=self.damping) for step in self.solve(unit, self.damping))
+            iterates = (
+                replace(each, damping=self.damping) for each in self.solve(unit, self.damping)
+            )
         elif self.rule == "corner":
-            steps = self._to_corner(unit)
+            iterates = self._to_corner(unit)
         elif self.rule == "misfit":
-            steps = self._to_misfit(unit, self.target, "")
+            iterates = self._to_misfit(unit, self.target, "")
         elif self.noise is not None and self.noise < rms:
-            steps = self._to_misfit(unit, self.noise / rms, f" for noise of RMS {self.noise:.3g}")
+            iterates = self._to_misfit(
+                unit, self.noise / rms, f" for noise of RMS {self.noise:.3g}"
+            )
         else:
             raise TaupaintError(
                 "To choose the damping by chi-squared, give a noise level below the RMS of the "
                 f"data, which is {rms:.3g}."
             )
-        for step in steps:
-            empty = step.number == step.total and not step.values.any()
-            note = f"{step.note} {_EMPTY}".lstrip() if empty else step.note
-            yield replace(step, values=rescaled(step.values, rms), note=note)
+        for iterate in iterates:
+            terms = iterate.terms
+            empty = iterate.number == iterate.total and not terms.any()
+            note = f"{iterate.note} {_EMPTY}".lstrip() if empty else iterate.note
+            yield replace(iterate, note=note).with_terms(rescaled(terms, rms))
 
     def trial(self, problem: Problem, damping: float) -> search.Trial:
-        """The answer for one damping, on a problem that is already normalised."""
         last: deque[Iterate] = deque(maxlen=1)
-        for step in self.solve(problem, damping):
+        for iterate in self.solve(problem, damping):
             progress.check()
-            last.append(step)
-        values = last[0].values
-        return search.Trial(damping, values, misfit(problem, values), self.norm(values))
+            last.append(iterate)
+        terms = last[0].terms
+        return search.Trial(damping, terms, misfit(problem, terms), self.norm(terms))
 
     def dampings(self) -> Floats:
         """The L-curve's dampings: two to a decade."""
@@ -131,7 +145,7 @@ class Damped(Solver, frozen=True):
             if found is None
             else f"Damping {trial.damping:.3g}, at the corner of the L-curve."
         )
-        yield Iterate(trial.values, total, total, note, trial.damping)
+        yield _iterate(trial, total, total, note)
 
     def _to_misfit(self, problem: Problem, target: float, reason: str) -> Iterator[Iterate]:
         limits = self.span[0] / 100, self.span[1] * 100
@@ -149,9 +163,13 @@ class Damped(Solver, frozen=True):
             note += f", the nearest to the {100 * target:.3g} % wanted{reason}."
             if best.misfit > target:
                 note += " To fit closer, widen the band or the range of p."
-        yield Iterate(best.values, number + 1, number + 1, note, best.damping)
+        yield _iterate(best, number + 1, number + 1, note)
 
 
 def _trying(trial: search.Trial, number: int, total: int) -> Iterate:
     note = f"Trying damping {trial.damping:.3g}: misfit {100 * trial.misfit:.3g} %."
-    return Iterate(trial.values, number, total, note, trial.damping)
+    return _iterate(trial, number, total, note)
+
+
+def _iterate(trial: search.Trial, number: int, total: int, note: str) -> Iterate:
+    return Iterate(trial.terms[0], number, total, note, trial.damping).with_terms(trial.terms)

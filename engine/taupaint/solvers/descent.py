@@ -1,11 +1,8 @@
 """Damped least squares by iteration, for any operator and any muted samples."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from taupaint.arrays import Floats
-from taupaint.radon.fourier import FourierOperator
 from taupaint.solvers.base import Problem
 
 
@@ -25,17 +22,17 @@ class Descent:
         self._operator = operator = problem.operator
         self._weights = problem.sample_weights
         self._ridge = damping * operator.diagonal(problem.weights)
-        self._precondition = _preconditioner(problem, damping)
-        self._residual = problem.samples
+        self._precondition = operator.approximate_inverse(problem.weights, damping)
+        self.residual = problem.samples
         self.values: Floats = np.zeros(operator.panel_shape, np.float32)
         self._prior = self.values
         self._last: list[tuple[Floats, Floats]] = []
 
     def step(self) -> float:
         """Improve `values` by one adjoint and one forward; returns the fall in the objective."""
-        downhill = self._operator.adjoint(self._residual * self._weights)
+        downhill = self._operator.adjoint(self.residual * self._weights)
         downhill -= self._ridge * (self.values - self._prior)
-        direction = self._precondition(downhill)
+        direction = self._precondition(downhill) if self._precondition else downhill
         return self._move([(direction, self._operator.forward(direction)), *self._last])
 
     def recentre(self, prior: Floats) -> None:
@@ -51,7 +48,7 @@ class Descent:
         curvature, slope = np.empty((size, size)), np.empty(size)
         for i, (panel, model) in enumerate(directions):
             weighted = model * self._weights
-            slope[i] = inner(weighted, self._residual) - self._ridge * inner(panel, away)
+            slope[i] = inner(weighted, self.residual) - self._ridge * inner(panel, away)
             for j, (other, its_model) in enumerate(directions[: i + 1]):
                 product = inner(weighted, its_model) + self._ridge * inner(panel, other)
                 curvature[i, j] = curvature[j, i] = product
@@ -62,17 +59,6 @@ class Descent:
         for amount, (other, its_model) in zip(amounts[1:].tolist(), directions[1:], strict=True):
             panel += amount * other
             model += amount * its_model
-        self.values, self._residual = self.values + panel, self._residual - model
+        self.values, self.residual = self.values + panel, self.residual - model
         self._last = [(panel, model)]
         return float(amounts @ slope)
-
-
-def _preconditioner(problem: Problem, damping: float) -> Callable[[Floats], Floats]:
-    operator = problem.operator
-    if isinstance(operator, FourierOperator):
-        # Less damping would magnify the single-precision rounding of the gradient.
-        inverse = operator.damped_inverse(problem.weights, max(damping, 1e-2))
-        return lambda values: operator.to_values(
-            inverse(operator.panel_spectra(values).astype(np.complex128))
-        )
-    return operator.approximate_inverse(problem.weights, damping) or (lambda values: values)

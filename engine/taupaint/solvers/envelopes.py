@@ -1,4 +1,4 @@
-"""Envelopes of a panel's wavelets, and the step of `Sparse` that shrinks them."""
+"""Envelopes of a panel's wavelets, and the part of `Sparse` that shrinks them."""
 
 import numpy as np
 import scipy.fft
@@ -8,6 +8,15 @@ from taupaint.cores import kernel
 
 # Over-relaxation (Eckstein and Bertsekas 1992): 1 is plain ADMM, and 2 the limit of stability.
 _RELAX = np.float32(1.8)
+
+
+def envelope(values: Floats) -> Floats:
+    """The magnitude of the analytic signal along the last axis, in float32."""
+    from scipy.signal import hilbert
+
+    length = values.shape[-1]
+    analytic = hilbert(values, scipy.fft.next_fast_len(length + 32, real=True))
+    return np.abs(analytic[..., :length]).astype(np.float32, copy=False)
 
 
 def dominant_period(rows: Floats) -> float:
@@ -57,18 +66,30 @@ def smooth_rows(rows: Floats, reach: int) -> None:
 
 @kernel
 def propose(
-    change: Floats, prior: Floats, dual: Floats, reach: int, values: Floats, power: Floats
+    start: int,
+    stop: int,
+    change: Floats,
+    prior: Floats,
+    dual: Floats,
+    reach: int,
+    values: Floats,
+    power: Floats,
 ) -> None:
-    """Set `values` to the panel that ADMM will shrink, and `power` to its envelope squared.
+    """Set some rows of `values` to the panel that ADMM will shrink, and of `power` to its envelope
+    squared, summed over the terms.
 
     `prior + change` is the least-squares panel, and `prior + dual` the last sparse one.
     """
-    spare = np.empty(prior.shape[1] + 2 * reach, np.float32)
-    for p in range(len(prior)):
-        step, v, u, x, square = change[p], prior[p], dual[p], values[p], power[p]
-        for t in range(len(x)):
-            x[t] = _RELAX * (step[t] - u[t]) + v[t] + u[t] + u[t]
-            square[t] = x[t] * x[t]
+    spare = np.empty(prior.shape[2] + 2 * reach, np.float32)
+    for p in range(start, stop):
+        square = power[p]
+        square[:] = 0
+        for k in range(len(prior)):
+            added, v, u, x = change[k, p], prior[k, p], dual[k, p], values[k, p]
+            for t in range(len(x)):
+                x[t] = _RELAX * (added[t] - u[t]) + v[t] + u[t] + u[t]
+            for t in range(len(x)):
+                square[t] += x[t] * x[t]
         smooth(square, spare, reach)
 
 
@@ -92,11 +113,11 @@ def shrink(
     / (1 + relief[tau] * sqrt(energy))`, where `energy` is the last sparse panel's envelope squared.
     Advances `prior`, `dual` and `energy`.
     """
-    rows, size = prior.shape
+    rows, size = power.shape
     share, spare = np.empty(size, np.float32), np.empty(size + 2 * reach, np.float32)
     one = np.float32(1)
     for p in range(start, stop):
-        v, u, z, e = prior[p], dual[p], values[p], energy[p]
+        e = energy[p]
         share[:] = 0
         for j in range(-width, width + 1):
             row = power[min(max(p + j, 0), rows - 1)]
@@ -107,10 +128,13 @@ def shrink(
             eased = (one + relief[t] * np.sqrt(e[t])) * np.sqrt(share[t])
             cut = threshold[t] / (eased + np.float32(1e-20))
             share[t] = cut if cut < one else one
-        for t in range(size):
-            u[t] = z[t] * share[t]
-            z[t] -= u[t]
-        for t in range(size):
-            v[t] = z[t] - u[t]
-            e[t] = z[t] * z[t]
+        e[:] = 0
+        for k in range(len(prior)):
+            v, u, z = prior[k, p], dual[k, p], values[k, p]
+            for t in range(size):
+                u[t] = z[t] * share[t]
+                z[t] -= u[t]
+            for t in range(size):
+                v[t] = z[t] - u[t]
+                e[t] += z[t] * z[t]
         smooth(e, spare, reach)

@@ -7,18 +7,18 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from taupaint.arrays import Floats
-from taupaint.radon.fourier import FourierOperator
+from taupaint.radon.paths.base import Path
 from taupaint.settings import Control
-from taupaint.solvers.base import Iterate, Problem
+from taupaint.solvers.base import Iterate, Problem, Solver
 from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.envelopes import blur, dominant_period, smooth_rows
 from taupaint.solvers.normal import NormalEquations
-from taupaint.solvers.sparse import thin
+from taupaint.solvers.sparse import Sparse, sparse_iterates
 
 _START_DAMPING = 0.1
-# Steps of conjugate gradients for each reweighting, each run starting from the last panel.
+# Iterations of conjugate gradients for each reweighting, each run starting from the last panel.
 # With mutes it takes twice as many, as all frequencies must then share one step length.
-_STEPS = 8
+_INNER = 8
 # What counts as a strong amplitude, as a fraction of the peak in the spectra of the mean stack.
 _STRONG = 0.1
 
@@ -58,20 +58,30 @@ class Reweighted(Damped, frozen=True):
     ] = 0.25
     iterations: Annotated[
         int,
-        Control("Iterations", "More steps sharpen the panel further.", low=1, high=1000, rare=True),
+        Control("Iterations", "More sharpen the panel further.", low=1, high=1000, rare=True),
     ] = 7
 
     def penalty(self, power: Floats) -> Floats:
         """The diagonal of `Q`, from `|m|^2` in those units."""
         raise NotImplementedError
 
+    def runs_as(self, path: Path) -> Solver:
+        if path.time_invariant:
+            return self
+        ratio, focus = self.in_time
+        damping, search = min(ratio * self.damping, 1e12), (self.rule, self.target, self.noise)
+        return Sparse(damping, *search, focus, 9 * self.iterations, follow_noise=False)
+
     def solve(self, problem: Problem, damping: float) -> Iterator[Iterate]:
-        operator, total = problem.operator, self.iterations
-        if not isinstance(operator, FourierOperator):
-            note = "These paths mix frequencies, so the penalty is on the time-domain panel."
+        operator, total = problem.operator.by_frequency, self.iterations
+        if operator is None:
             ratio, focus = self.in_time
-            for step in thin(problem, ratio * damping, focus, 3 * total):
-                yield replace(step, note=note)
+            note = (
+                f"These paths mix frequencies, so {self.label} runs as Sparse, with a damping of "
+                f"{ratio * damping:.3g} and a focus of {focus:g}."
+            )
+            for iterate in sparse_iterates(problem, ratio * damping, focus, 3 * total):
+                yield replace(iterate, note=note)
             return
         data = operator.data_spectra(problem.samples)
         inverse = operator.damped_inverse(problem.weights, _START_DAMPING)
@@ -98,9 +108,9 @@ class Reweighted(Damped, frozen=True):
                 power = (power + own) / 2
             penalty = damping * self.penalty(power.astype(np.float64))
             if problem.known is None:
-                equations.refine(panel, right, penalty, _STEPS)
+                equations.refine(panel, right, penalty, _INNER)
             else:
-                equations.refine_muted(panel, right, penalty, 2 * _STEPS, problem.known)
+                equations.refine_muted(panel, right, penalty, 2 * _INNER, problem.known)
             yield Iterate(operator.to_values(panel.T), number, total)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
-from taupaint.radon.fourier import FourierOperator
+from taupaint.radon.base import ByFrequency
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, misfit
 from taupaint.solvers.damped import Damped
@@ -28,7 +28,7 @@ class L2(Damped, frozen=True, tag="l2"):
         int,
         Control(
             "Iterations",
-            "The most steps taken when muted samples or hyperbolas rule out a direct solution.",
+            "The most that are made when muted samples or hyperbolas rule out a direct solution.",
             low=1,
             high=10_000,
             rare=True,
@@ -36,8 +36,8 @@ class L2(Damped, frozen=True, tag="l2"):
     ] = 20
 
     def solve(self, problem: Problem, damping: float) -> Iterator[Iterate]:
-        if isinstance(problem.operator, FourierOperator) and problem.known is None:
-            yield Iterate(_direct(problem.operator, problem, damping))
+        if problem.operator.by_frequency is not None and problem.known is None:
+            yield Iterate(_direct(problem.operator.by_frequency, problem, damping))
             return
         descent, fallen = Descent(problem, damping), 0.0
         for number in range(1, self.iterations + 1):
@@ -48,11 +48,15 @@ class L2(Damped, frozen=True, tag="l2"):
             if settled:
                 return
 
+    @property
+    def least_squares_damping(self) -> float:
+        return self.damping
+
     def norm(self, values: Floats) -> float:
         return float(np.sqrt(np.square(values).sum(dtype=np.float64)))
 
 
-def _direct(operator: FourierOperator, problem: Problem, damping: float) -> Floats:
+def _direct(operator: ByFrequency, problem: Problem, damping: float) -> Floats:
     inverse = operator.damped_inverse(problem.weights, damping)
     # Double precision from here: the solve magnifies rounding in the stack by count / damping.
     data = operator.data_spectra(problem.samples) * problem.weights[:, None]

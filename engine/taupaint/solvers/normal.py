@@ -13,8 +13,7 @@ import scipy.fft
 from taupaint import progress
 from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.cores import for_blocks, kernel
-from taupaint.radon.fourier import FourierOperator
-from taupaint.radon.separable import SeparableOperator
+from taupaint.radon.base import ByFrequency
 
 _FREQUENCIES = 32
 # What the preconditioner `1 / (Q + _SHIFT)` takes for the diagonal of the normal matrix. The true
@@ -25,14 +24,13 @@ _SHIFT = 0.1
 class NormalEquations:
     """The normal matrices of an operator, applied by FFT where they are Toeplitz."""
 
-    def __init__(self, operator: FourierOperator, weights: Floats) -> None:
+    def __init__(self, operator: ByFrequency, weights: Floats) -> None:
         self._operator = operator
         self._weights = weights[:, None] / operator.diagonal(weights)
         self._circulant: Any = None
-        if isinstance(operator, SeparableOperator):
-            column = operator.normal_column(self._weights[:, 0]).T
-            size = 2 * scipy.fft.next_fast_len(column.shape[1], real=True)
-            self._circulant = scipy.fft.hfft(column, size) / size
+        if (column := operator.normal_column(self._weights[:, 0])) is not None:
+            size = 2 * scipy.fft.next_fast_len(len(column), real=True)
+            self._circulant = scipy.fft.hfft(column.T, size) / size
 
     def right_side(self, data: Complexes) -> Complexes:
         """`b` for data spectra `[trace, frequency]`."""

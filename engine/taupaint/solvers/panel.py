@@ -15,14 +15,36 @@ from taupaint.gather import Gather, real_array
 from taupaint.mask import Grid, Mask
 from taupaint.radon import operator
 from taupaint.radon.base import Operator
+from taupaint.radon.high_order import Polynomials, combined
 from taupaint.radon.paths import Path
 from taupaint.settings import Settings
 from taupaint.solvers.base import Iterate, Problem, Solver
+from taupaint.solvers.envelopes import envelope
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`values[p, tau]`, with the gather, paths and operator that they came from."""
+    """A gather in the Radon domain, as `radon` gives it, and the way back to traces.
+
+    A high-order panel, from `Sparse(order=1)` or 2, has further `terms` for the change of each
+    event's amplitude with offset. Masks and models apply to all of them together.
+
+    Attributes:
+        iterate: The solver's answer, with its `note` and the `damping` that it used.
+        gather: The gather that was transformed.
+        path: The curves that were summed along.
+        operator: The transform pair for that gather and path, on one term.
+
+    Example:
+        >>> import taupaint as tp
+        >>> from taupaint.synthetic import cases
+        >>> gather = cases.separation(0).gather()
+        >>> path = tp.Parabolic.from_moveout(-0.1, 0.4, 126, at_offset=3050)
+        >>> panel = tp.radon(gather, path, tp.L2(), band=(1, 80))
+        >>> multiples = panel.model((panel.p > 0.02 / 3050**2)[:, None])
+        >>> multiples.samples.shape
+        (60, 750)
+    """
 
     iterate: Iterate
     gather: Gather
@@ -31,14 +53,27 @@ class Panel:
 
     @property
     def values(self) -> Floats:
+        """`values[p, tau]`: each event's wavelet, at its mean amplitude over the traces."""
         return self.iterate.values
+
+    @cached_property
+    def terms(self) -> Floats:
+        """`terms[k, p, tau]`: `values`, and then a panel for each higher polynomial in offset."""
+        return self.iterate.terms
+
+    @property
+    def order(self) -> int:
+        """The degree of the highest polynomial: 0 unless the panel is of high order."""
+        return 0 if self.iterate.higher is None else len(self.iterate.higher)
 
     @property
     def tau(self) -> Floats:
+        """The times of the panel's columns, in seconds."""
         return self.operator.tau
 
     @property
     def p(self) -> Floats:
+        """The p of the panel's rows, in seconds and the gather's offset unit."""
         return self.operator.p
 
     @cached_property
@@ -54,17 +89,53 @@ class Panel:
     def energies(self) -> tuple[float, float]:
         """The weighted energy of the residual and of the data, where the data is not zero."""
         data = self.gather.live_samples
-        residual = np.where(data != 0, data - self.operator.forward(self.values), 0)
+        residual = np.where(data != 0, data - self.forward(), 0)
         by_trace = [np.square(part, dtype=np.float64).sum(axis=1) for part in (residual, data)]
         return float(self.gather.weights @ by_trace[0]), float(self.gather.weights @ by_trace[1])
+
+    def envelope(self) -> Floats:
+        """`[p, tau]`: each event's envelope, at its RMS amplitude over the traces.
+
+        Unlike `values`, this shows an event of a high-order panel that changes sign with offset.
+        """
+        return np.asarray(np.hypot.reduce(envelope(self.terms)))
+
+    def polynomials(self, offsets: ArrayLike | None = None) -> Floats:
+        """`[k, trace]`: each term's factor at the gather's offsets, or at `offsets`."""
+        at = self.gather.offsets if offsets is None else np.asarray(offsets, np.float64)
+        if not self.order:
+            return np.ones((1, len(at)), np.float32)
+        axis = self.path.amplitude_axis
+        return Polynomials.over(axis(self.gather.offsets), self.gather.weights, self.order)(
+            axis(at)
+        )
+
+    def forward(self, factors: Floats | None = None) -> Floats:
+        """The samples `[trace, time]` modelled from the panel times `factors[p, tau]`."""
+        terms = self.terms if factors is None else self.terms * factors
+        return combined(self.operator.forward, terms, self.polynomials())
+
+    def draft(self, factors: Floats, last_factors: Floats, last_samples: Floats) -> Floats:
+        """`forward(factors)` to about 1 %, quickly, from the samples of a mask much like it."""
+
+        def patch(term: Floats) -> Floats:
+            return self.operator.forward_patch(term, factors, last_factors)
+
+        change = combined(patch, self.terms, self.polynomials())
+        return np.add(change, last_samples, out=change)
 
     def model(
         self, mask: Mask | ArrayLike | None = None, offsets: ArrayLike | None = None
     ) -> Gather:
-        """The gather modelled from `mask * values`, at the input's offsets or at `offsets`."""
-        values = self.values if mask is None else self.values * self._factors(mask)
+        """The gather modelled from the masked panel.
+
+        Args:
+            mask: A `Mask`, or factors from 0 to 1 that broadcast to `[p, tau]`. None takes it all.
+            offsets: Where to model traces, in the gather's unit. None means the gather's own.
+        """
+        factors = None if mask is None else self._factors(mask)
         if offsets is None:
-            return self.gather.replace(samples=self.operator.forward(values), weights=None)
+            return self.gather.replace(samples=self.forward(factors), weights=None)
         positions = np.atleast_1d(real_array("offsets", offsets))
         blank = np.zeros((len(positions), self.gather.samples.shape[1]), np.float32)
         target = self.gather.replace(samples=blank, offsets=positions, weights=None)
@@ -72,9 +143,10 @@ class Panel:
         # Both tau axes lie on the time grid; what the other one lacks cannot reach its record.
         shift = round((self.tau[0] - other.tau[0]) / self.gather.dt)
         start, stop = max(shift, 0), min(shift + len(self.tau), len(other.tau))
-        moved = np.zeros(other.panel_shape, np.float32)
-        moved[:, start:stop] = values[:, start - shift : stop - shift]
-        return target.replace(samples=other.forward(moved))
+        terms = self.terms if factors is None else self.terms * factors
+        moved = np.zeros((len(terms), *other.panel_shape), np.float32)
+        moved[..., start:stop] = terms[..., start - shift : stop - shift]
+        return target.replace(samples=combined(other.forward, moved, self.polynomials(positions)))
 
     def _factors(self, mask: Mask | ArrayLike) -> Floats:
         if isinstance(mask, Mask):
@@ -107,7 +179,8 @@ def pose(
             "Every trace of this gather is dead or has weight zero, so there is nothing to "
             "transform. Choose another gather."
         )
-    return Problem(pair, gather.live_samples.astype(np.float32, copy=False), gather.weights, known)
+    samples = gather.live_samples.astype(np.float32, copy=False)
+    return Problem(pair, samples, gather.weights, known, path.amplitude_axis(gather.offsets))
 
 
 def iterates(
@@ -134,5 +207,23 @@ def radon(
     band: ArrayLike | None = None,
     known: Flags | None = None,
 ) -> Panel:
-    """The panel of `gather` for the paths of `path`, within `band = (low, high)` in Hz."""
+    """Transform a gather to the Radon domain.
+
+    Args:
+        gather: The traces. Those of weight zero take no part.
+        path: The curves that become points, such as `Linear(...)` or `Parabolic(...)`.
+        solver: How the panel is found, such as `L2()`, `Sparse()` or `Stack()`.
+        band: `(low, high)` in hertz, or None for every frequency.
+        known: Flags `[trace, time]`, False at muted samples, which then stay out of the misfit.
+
+    Returns:
+        The `Panel`, whose `model` goes back to traces.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.L2())
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
+    """
     return deque(iterates(gather, path, solver, band, known), maxlen=1)[0]

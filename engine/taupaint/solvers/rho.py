@@ -8,7 +8,6 @@ import numpy as np
 import scipy.fft
 
 from taupaint.arrays import Floats
-from taupaint.radon.separable import SeparableOperator
 from taupaint.solvers.base import Iterate, Problem, Solver, rescaled
 from taupaint.solvers.stack import mean_along_paths, scaled_to_fit
 
@@ -35,7 +34,7 @@ class Rho(Solver, frozen=True, tag="rho"):
 
 def _gains(problem: Problem, frequencies: Floats) -> Floats:
     operator = problem.operator
-    if not isinstance(operator, SeparableOperator) or len(operator.p) < 2:
+    if operator.moveout is None or len(operator.p) < 2:
         return frequencies
     distinct, which, repeats = np.unique(operator.moveout, return_inverse=True, return_counts=True)
     if len(distinct) < 2:

@@ -16,10 +16,10 @@ _LEAST_TURN = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The panel `values` for one damping, with its relative misfit and its size."""
+    """The panel `terms[k, p, tau]` for one damping, with its relative misfit and its size."""
 
     damping: float
-    values: Floats
+    terms: Floats
     misfit: float
     norm: float
 

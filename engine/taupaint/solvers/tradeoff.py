@@ -11,7 +11,6 @@ import numpy as np
 
 from taupaint import progress
 from taupaint.arrays import Floats
-from taupaint.errors import TaupaintError
 from taupaint.solvers import search
 from taupaint.solvers.base import Iterate, Problem, Solver, misfit
 from taupaint.solvers.damped import Damped
@@ -41,13 +40,12 @@ class LCurve:
 
 def l_curve(problem: Problem, solver: Solver) -> LCurve:
     """The trade-off curve of `solver`, whatever its own damping and rule."""
-    damped = _damped(solver)
+    dampings = solver.dampings()
     unit, rms = problem.normalised
-    dampings = damped.dampings()
     misfits, norms = np.empty((2, len(dampings)))
     for index, damping in enumerate(dampings.tolist()):
         progress.report("L-curve", index, len(dampings))
-        trial = damped.trial(unit, damping)
+        trial = solver.trial(unit, damping)
         misfits[index], norms[index] = trial.misfit, trial.norm
     found = search.corner(misfits, norms)
     return LCurve(dampings, misfits, norms * rms, None if found is None else float(dampings[found]))
@@ -55,7 +53,7 @@ def l_curve(problem: Problem, solver: Solver) -> LCurve:
 
 def at_misfit(problem: Problem, solver: Solver, target: float) -> Iterate:
     """The panel of `solver` whose relative misfit is nearest `target`; its note says how near."""
-    return deque(_damped(solver).replace(rule="misfit", target=target).iterate(problem), 1)[0]
+    return deque(solver.aiming_at(target).iterate(problem), 1)[0]
 
 
 def at_equal_misfit(
@@ -66,21 +64,14 @@ def at_equal_misfit(
     With no `target` it is the misfit of the last solver as it stands: by default `Sparse`, which
     fits least closely, so the others can all reach it.
     """
-    damped = [_damped(solver) for solver in solvers]
+    damped = list(solvers)
+    for solver in damped:
+        solver.dampings()  # Refuse one that has none before any work is done.
     if target is None and damped:
         progress.report("Equal misfit", 0, len(damped))
         last = deque(damped[-1].iterate(problem), 1)[0]
-        target = min(max(misfit(problem, last.values), 1e-6), 0.99)
+        target = min(max(misfit(problem, last.terms), 1e-6), 0.99)
     for done, solver in enumerate(damped):
         assert target is not None
         progress.report("Equal misfit", done, len(damped))
         yield solver, at_misfit(problem, solver, target)
-
-
-def _damped(solver: Solver) -> Damped:
-    if not isinstance(solver, Damped):
-        raise TaupaintError(
-            f"{solver.label} has no damping to trade against misfit. "
-            "Choose L2, L1, Cauchy or Sparse."
-        )
-    return solver

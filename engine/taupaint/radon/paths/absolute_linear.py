@@ -1,30 +1,36 @@
 """Straight lines in absolute offset: both sides of a split spread at once."""
 
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
-from taupaint.radon.paths.base import Axis, SeparablePath
-from taupaint.radon.paths.linear import Linear, Reference, slowness_axes
-from taupaint.spectrum import Bandwidth
+from taupaint.radon.paths.linear import Slant
+from taupaint.spectrum import round_figures
 
 
-class AbsoluteLinear(SeparablePath, frozen=True, tag="absolute-linear"):
-    """`t = tau + p (|x| - |reference|)`, with p in seconds per offset unit."""
+class AbsoluteLinear(Slant, frozen=True, tag="absolute-linear"):
+    """`t = tau + p (|x| - |reference|)`: waves that leave the source on both sides alike.
+
+    Args:
+        p_min: The least p, in seconds per offset unit: a slowness.
+        p_max: The greatest p.
+        count: How many even values of p span that range.
+        reference: The distance at which a path arrives at tau, in the gather's unit.
+
+    Example:
+        >>> import taupaint as tp
+        >>> path = tp.AbsoluteLinear(0, 0.004, 201)  # Down to 250 m/s.
+        >>> bool(path.times(0.1, 0.002, -50.0) == path.times(0.1, 0.002, 50.0))
+        True
+    """
 
     label: ClassVar[str] = "Linear in absolute offset"
-
-    reference: Reference = 0.0
 
     def moveout(self, offsets: Floats) -> Floats:
         return np.abs(offsets) - abs(self.reference)
 
-    def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
-        return slowness_axes(unit)
-
     @classmethod
-    def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
-        folded = Linear.suggest(gather.replace(offsets=np.abs(gather.offsets)), spectrum)
-        return cls(folded.p_min, folded.p_max, folded.count, folded.reference)
+    def _centre(cls, gather: Gather) -> float:
+        return round_figures(float(np.abs(gather.offsets).mean()), 3)

@@ -1,17 +1,28 @@
 """Parabolas whose apex is off zero offset, as of multiples from a dipping bed."""
 
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar
 
 from taupaint.arrays import Floats
-from taupaint.gather import Gather
-from taupaint.radon.paths.base import Axis, SeparablePath
-from taupaint.radon.paths.parabolic import Parabolic, moveout_axis
+from taupaint.radon.paths.axes import Axis, moveout_axis
+from taupaint.radon.paths.base import SeparablePath
 from taupaint.settings import Control
-from taupaint.spectrum import Bandwidth
 
 
 class ApexParabolic(SeparablePath, frozen=True, tag="apex-parabolic"):
-    """`t = tau + p (x - apex)^2`, with p in seconds per offset unit squared."""
+    """Parabolas about any offset, `t = tau + p (x - apex)^2`.
+
+    Args:
+        p_min: The least p, in seconds per offset unit squared.
+        p_max: The greatest p.
+        count: How many even values of p span that range.
+        apex: The offset at which the paths are flat and arrive at tau, in the gather's unit.
+
+    Example:
+        >>> import taupaint as tp
+        >>> path = tp.ApexParabolic(-1e-8, 5e-8, 121, apex=400)
+        >>> path.times(1.0, 5e-8, 400.0)
+        1.0
+    """
 
     label: ClassVar[str] = "Parabolic, movable apex"
 
@@ -24,10 +35,6 @@ class ApexParabolic(SeparablePath, frozen=True, tag="apex-parabolic"):
 
     def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
         # Measured from the apex, so that the axis keeps its scale as the apex moves.
-        axis = moveout_axis(far, unit, far**2)
+        moveout = abs(self.replace(apex=0.0).moveout_at(far))
+        axis = moveout_axis(far, unit, moveout, self.p_max - self.p_min)
         return (Axis(f"Moveout {far:g} {unit} from the apex", axis.unit, axis.scale),)
-
-    @classmethod
-    def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
-        centred = Parabolic.suggest(gather, spectrum)
-        return cls(centred.p_min, centred.p_max, centred.count)

@@ -12,7 +12,7 @@ from taupaint.gather import Gather, Geometry
 from taupaint.radon.base import Band, Operator
 from taupaint.radon.dense import CurveOperator, DenseOperator
 from taupaint.radon.formula import Expression, parse
-from taupaint.radon.paths.base import Axis, Path
+from taupaint.radon.paths.base import Path
 from taupaint.radon.paths.linear import Linear
 from taupaint.radon.separable import SeparableOperator
 from taupaint.settings import Control
@@ -26,14 +26,29 @@ _PROBES = 48
 
 
 class Formula(Path, frozen=True, tag="formula"):
-    """`L(x, p, f) = weight * exp(-2 pi i ((f + shift) * delay + phase))`.
+    """Paths from formulas: `L(x, p, f) = weight * exp(-2 pi i ((f + shift) * delay + phase))`.
 
-    `delay` (seconds), `weight` and `phase` (cycles) are formulas in p, offset x and frequency f in
-    hertz. Where they depend on f, `times` and `fit` use the group delay at `frequency`. `shift` is
-    the spectrum shift of equation 8.1, in hertz.
+    Args:
+        p_min: The least p, in whatever unit the formulas take it.
+        p_max: The greatest p.
+        count: How many even values of p span that range.
+        delay: The time after tau in seconds, as a formula in p, offset x and frequency f in hertz.
+        weight: The amplitude along a path, as such a formula.
+        phase: A further lag in cycles, as such a formula.
+        frequency: Where the formulas use f, `times` and `fit` take the group delay at this
+            frequency, in hertz.
+        shift: The spectrum shift of Beylkin's equation 8.1, in hertz.
+
+    Example:
+        >>> import taupaint as tp
+        >>> path = tp.Formula(0, 2e-3, 201, delay="p * abs(x)", weight="1 / sqrt(1 + abs(x))")
+        >>> round(float(path.times(0.1, 1e-3, -200.0)), 3)
+        0.3
     """
 
     label: ClassVar[str] = "Formula"
+    time_invariant: ClassVar[bool] = True
+    preview_curves: ClassVar[bool] = True
 
     delay: Annotated[
         str, Control("Delay", "Seconds after tau, in terms of p, offset x and frequency f.", "s")
@@ -72,9 +87,6 @@ class Formula(Path, frozen=True, tag="formula"):
             raise TaupaintError(
                 "No formula uses p, so every path would be the same. Write a delay such as p * x."
             )
-
-    def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
-        return (Axis("p", "", 1.0),)
 
     @classmethod
     def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
@@ -119,6 +131,10 @@ class Formula(Path, frozen=True, tag="formula"):
         moves = np.diff(self._arrival(p[:, None], geometry.offsets), axis=0)
         # Paths that differ only in weight do not move: count one sample for the whole range.
         return float(np.abs(moves).max() / (p[1] - p[0]) or geometry.dt / np.ptp(p))
+
+    def amplitude_axis(self, offsets: Floats) -> Floats:
+        first, last = self._arrival(np.array([[self.p_min], [self.p_max]]), offsets)
+        return np.asarray(last - first)
 
     def operator(self, geometry: Geometry, band: Band | None) -> Operator:
         return _operator(self, geometry, band)

@@ -6,16 +6,27 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
-from taupaint.radon.paths.base import Axis, SeparablePath
-from taupaint.radon.paths.parabolic import moveout_axis, moveout_range
+from taupaint.radon.paths.base import SeparablePath
 from taupaint.settings import Control
 from taupaint.spectrum import Bandwidth, round_figures
 
 
 class FosterMosher(SeparablePath, frozen=True, tag="foster-mosher"):
-    """`t = tau + p (sqrt(x^2 + depth^2) - depth)`, with p in seconds per offset unit.
+    """Hyperbolas of one depth, `t = tau + p (sqrt(x^2 + depth^2) - depth)`.
 
     The paths are parabolas at offsets well below `depth`, and straight lines well beyond it.
+
+    Args:
+        p_min: The least p, in seconds per offset unit.
+        p_max: The greatest p.
+        count: How many even values of p span that range.
+        depth: The focusing depth, in the gather's offset unit.
+
+    Example:
+        >>> import taupaint as tp
+        >>> path = tp.FosterMosher(-1e-4, 4e-4, 126, depth=4000)
+        >>> round(float(path.times(1.0, 2e-4, 3000.0)), 3)
+        1.2
     """
 
     label: ClassVar[str] = "Foster-Mosher"
@@ -34,13 +45,7 @@ class FosterMosher(SeparablePath, frozen=True, tag="foster-mosher"):
         # The plain difference would cancel when the depth dwarfs the offsets.
         return offsets**2 / (np.hypot(offsets, self.depth) + self.depth)
 
-    def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
-        return (moveout_axis(far, unit, float(self.moveout(np.array(far)))),)
-
     @classmethod
     def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
-        far = gather.geometry.far or 1.0
-        low, high, count = moveout_range(gather, spectrum)
-        shape = cls(0.0, 1.0, count, round_figures(far))
-        at_far = float(shape.moveout(np.array(far)))
-        return shape.replace(p_min=low / at_far, p_max=high / at_far)
+        depth = round_figures(gather.geometry.far or 1.0)
+        return cls(0.0, 1.0, 2, depth).for_residual_moveout(gather, spectrum)

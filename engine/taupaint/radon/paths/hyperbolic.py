@@ -12,8 +12,9 @@ from taupaint.radon.butterfly.sizing import LEAST_ORDER, MOST_ORDER
 from taupaint.radon.hyperbolic.choice import shared_operator
 from taupaint.radon.hyperbolic.layout import Hyperbola
 from taupaint.radon.hyperbolic.options import Request
-from taupaint.radon.paths.base import Axis, Path, count_for, straight_line
-from taupaint.radon.paths.linear import slowness_axes
+from taupaint.radon.paths.axes import Axis, slowness_axes
+from taupaint.radon.paths.base import Path, straight_line
+from taupaint.radon.paths.sampling import count_for
 from taupaint.settings import Control
 from taupaint.spectrum import Bandwidth, round_figures
 
@@ -29,15 +30,37 @@ def _order(axis: str) -> Control:
 
 
 class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
-    """`t^2 = tau^2 + p^2 x^2`, with the slowness p in seconds per offset unit.
+    """Hyperbolas, `t^2 = tau^2 + p^2 x^2`: reflections in a gather that has had no NMO.
 
     With a `shift` S and an `apex`, `t = tau (1 - 1/S) + sqrt((tau/S)^2 + p^2 (x - apex)^2 / S)`.
-    Every method computes the same band-limited sum, to within `tolerance` in relative RMS.
-    Setting `boxes` (N), a q or `splits` makes "auto" mean the butterfly; with N and all four q
-    set, the tolerance no longer binds it. `memory` is in megabytes.
+
+    Args:
+        p_min: The least p, in seconds per offset unit: one over the fastest velocity.
+        p_max: The greatest p.
+        count: How many even values of p span that range.
+        method: How the sum is computed: "auto", "butterfly", "stretch", "scan" or "exact".
+        tolerance: The relative RMS error allowed in the band-limited sum, whatever the method.
+        shift: S, which is 1 for plain hyperbolas and more for a layered earth's far offsets.
+        apex: The offset at which every path is earliest, in the gather's unit.
+        boxes: The butterfly's N, a power of two. Setting it, a q or `splits` makes "auto" mean the
+            butterfly; with N and all four q set, the tolerance no longer binds it.
+        q_frequency: The butterfly's Chebyshev points in a box along frequency.
+        q_offset: The same along offset.
+        q_tau: The same along tau.
+        q_slowness: The same along p.
+        splits: How many butterflies share the band.
+        memory: The most that the transform's plan may take, in megabytes.
+
+    Example:
+        >>> import taupaint as tp
+        >>> path = tp.Hyperbolic(1 / 6000, 1 / 1300, 201)  # For offsets in metres.
+        >>> round(float(path.times(0.8, 1 / 2000, 1200.0)), 3)
+        1.0
     """
 
     label: ClassVar[str] = "Hyperbolic"
+    fits_raw_reflections: ClassVar[bool] = True
+    least_p: ClassVar[float] = 0.0
 
     method: Annotated[
         Literal["auto", "butterfly", "stretch", "scan", "exact"],
@@ -129,23 +152,29 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
     @classmethod
     def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
         far = gather.geometry.far or 1.0
-        end = max(float(gather.times[-1]), gather.dt * gather.samples.shape[1])
-        if gather.unit in _METRES:
-            high, low = (_METRES[gather.unit] / velocity for velocity in _VELOCITIES)
-        else:
-            high, low = end / far, 0.0
-        # A small spread over soft ground holds slower events; a long one cannot record slow ones.
-        high = round_figures(float(np.clip(high, 0.1 * end / far, 2 * end / far)))
-        low = round_figures(min(low, high / 4))
+        low, high = _usual_range(gather)
+        events = cls(low, high, 2).events(gather, spectrum)
+        faster, slower = events.below(1.05 * low), events.above(0.95 * high)
+        if faster:
+            low = round_figures(0.6 * min(events.p))
+        # If all are faster, the rest of the usual range is not worth its cost. But flat events,
+        # as after NMO, give no scale for another.
+        if slower or 0 < faster == events.above(0.0) == len(events.p):
+            high = round_figures(1.3 * max(events.p))
         return cls(low, high, count_for((high - low) * far, spectrum))
 
     def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
-        return slowness_axes(unit)
+        return slowness_axes(unit, self.p_max)
+
+    def amplitude_axis(self, offsets: Floats) -> Floats:
+        return (offsets - self.apex) ** 2
 
     def times(self, tau: Floats | float, p: float, offsets: Floats) -> Floats:
         return Hyperbola(self.shift)(tau, p, offsets - self.apex)
 
     def fit(self, offsets: Floats, times: Floats) -> tuple[Floats, Floats]:
+        if self._reshaped:
+            return super().fit(offsets, times)
         squares, lean = np.square(offsets - self.apex) / self.shift, 1 - 1 / self.shift
         tau = times.min(axis=-1)
         for _ in range(_FIT_STEPS if lean else 1):
@@ -154,10 +183,19 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
         return tau, np.sqrt(np.maximum(slope, 0.0))
 
     def leverage(self, geometry: Geometry) -> float:
+        if self._reshaped:
+            return super().leverage(geometry)
         return float(np.abs(geometry.offsets - self.apex).max() / np.sqrt(self.shift))
 
     def operator(self, geometry: Geometry, band: Band | None) -> Operator:
+        if self._reshaped:
+            return super().operator(geometry, band)
         return shared_operator(self.request, geometry, band)
+
+    @property
+    def _reshaped(self) -> bool:
+        """Whether a subclass has curves of its own, which the hyperbolas' methods cannot sum."""
+        return type(self).times is not Hyperbolic.times
 
     @property
     def request(self) -> Request:
@@ -173,3 +211,15 @@ class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
             (self.q_frequency, self.q_offset, self.q_tau, self.q_slowness),
             self.splits,
         )
+
+
+def _usual_range(gather: Gather) -> tuple[float, float]:
+    """The slownesses of rock if this geometry could record them, or else all that it could."""
+    far = gather.geometry.far or 1.0
+    end = max(float(gather.times[-1]), gather.dt * gather.samples.shape[1])
+    high, low = (_METRES.get(gather.unit, np.inf) / velocity for velocity in _VELOCITIES)
+    if low > 2 * end / far:
+        high, low = end / far, 0.0
+    # A small spread over soft ground holds slower events; a long one cannot record slow ones.
+    high = round_figures(float(np.clip(high, 0.1 * end / far, 2 * end / far)))
+    return round_figures(min(low, high / 4)), high

@@ -3,60 +3,59 @@
 import math
 from typing import ClassVar, Self
 
-import numpy as np
-
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.radon.paths.base import Axis, SeparablePath, count_for, spacing
-from taupaint.radon.paths.linear import Reference
-from taupaint.spectrum import Bandwidth, round_figures
+from taupaint.radon.paths.axes import moveout_axis
+from taupaint.radon.paths.linear import Referenced
+from taupaint.radon.paths.sampling import moveout_range
+from taupaint.spectrum import Bandwidth
+
+__all__ = ["Parabolic", "moveout_axis", "moveout_range"]
 
 
-class Parabolic(SeparablePath, frozen=True, tag="parabolic"):
-    """`t = tau + p (x^2 - reference^2)`, with p in seconds per offset unit squared."""
+class Parabolic(Referenced, frozen=True, tag="parabolic"):
+    """Parabolas, `t = tau + p (x^2 - reference^2)`: the moveout that is left after NMO.
+
+    Args:
+        p_min: The least p, in seconds per offset unit squared. `from_moveout` takes seconds.
+        p_max: The greatest p.
+        count: How many even values of p span that range.
+        reference: The offset at which a path arrives at tau, in the gather's unit.
+
+    Example:
+        >>> import taupaint as tp
+        >>> path = tp.Parabolic.from_moveout(-0.1, 0.4, 126, at_offset=2000)
+        >>> path.p_max
+        1e-07
+    """
 
     label: ClassVar[str] = "Parabolic"
-
-    reference: Reference = 0.0
+    fits_residual_moveout: ClassVar[bool] = True
 
     @classmethod
     def from_moveout(cls, min_s: float, max_s: float, count: int, at_offset: float) -> Self:
-        """Paths that arrive from `min_s` to `max_s` seconds after tau at offset `at_offset`."""
-        if at_offset == 0 or not math.isfinite(at_offset):
+        """The paths whose delays after tau, at one offset, span a range.
+
+        Args:
+            min_s: The least delay, in seconds; below zero for overcorrected events.
+            max_s: The greatest delay, in seconds.
+            count: How many paths span that range.
+            at_offset: Where the delays are measured, in the gather's unit; usually the far offset.
+        """
+        moveout = cls(0.0, 1.0, 2).moveout_at(at_offset) if math.isfinite(at_offset) else 0.0
+        if not moveout:
             raise TaupaintError(
                 f"Moveout cannot be quoted at offset {at_offset}. Use the far offset."
             )
-        square = float(at_offset) ** 2
-        return cls(min_s / square, max_s / square, count)
+        ends = min_s / moveout, max_s / moveout
+        low, high = ends if moveout > 0 else ends[::-1]
+        return cls(low, high, count)
 
     def moveout(self, offsets: Floats) -> Floats:
         return offsets**2 - self.reference * self.reference
 
-    def axes(self, far: float, unit: str) -> tuple[Axis, ...]:
-        return (moveout_axis(far, unit, abs(far**2 - self.reference**2) or far**2),)
-
     @classmethod
-    def suggest(cls, gather: Gather, spectrum: Bandwidth) -> Self:
-        far = gather.geometry.far or 1.0
-        low, high, count = moveout_range(gather, spectrum)
-        return cls.from_moveout(low, high, count, far)
-
-
-def moveout_axis(far: float, unit: str, moveout: float) -> Axis:
-    """The axis of delay at offset `far`, where `g` is `moveout`."""
-    slow = unit in ("deg", "s/km", "s/deg")
-    return Axis(f"Moveout at {far:g} {unit}", *(("s", moveout) if slow else ("ms", 1e3 * moveout)))
-
-
-def moveout_range(gather: Gather, spectrum: Bandwidth) -> tuple[float, float, int]:
-    """Far-offset moveouts in seconds, and their count, that the geometry can tell apart.
-
-    Two parabolas alias once they differ by a cycle between the two farthest traces. A third of
-    the range is negative, to hold overcorrected primaries and the smear of flat ones.
-    """
-    far = gather.geometry.far or 1.0
-    unaliased = far / (2 * spectrum.dominant * spacing(np.abs(gather.offsets)))
-    width = min(unaliased, 0.3 * gather.dt * gather.samples.shape[1])
-    third = round_figures(width / 3, 1)
-    return -third, 2 * third, count_for(3 * third, spectrum)
+    def suggest_aligned(cls, gather: Gather, spectrum: Bandwidth) -> Self:
+        shape = cls(0.0, 1.0, 2)
+        return shape.about_zero(gather, spectrum, shape.leverage(gather.geometry) or 1.0)
