@@ -5,6 +5,7 @@ import taupaint as tp
 from taupaint.prepare.nmo import nmo_shift
 from taupaint.prepare.shift import round_trip_error
 from taupaint.velocity import Velocity, autopick, autopick_line, dix, semblance, supergather
+from taupaint.velocity.picking import pick_confidence
 from tests.checks import error
 
 # Read from a plot. At the sea floor the spectrum's ridge lies some 3 % below this figure.
@@ -26,7 +27,9 @@ def gained(gather):
 def test_automatic_picks_follow_the_primaries(viking, prepare, speeds):
     picks = autopick(semblance(prepare(viking), speeds))
     assert (np.abs(picks(PRIMARIES.times) / PRIMARIES.values - 1) < (0.045, 0.02, 0.02)).all()
-    assert picks(3.5) > 2400
+    assert 2400 < picks(3.9) < 2900
+    assert picks.times[0] == pytest.approx(0.49, abs=0.02)
+    assert pick_confidence(viking, picks).min() > 0.1
     assert len(picks.times) <= 15
     assert not dix(picks).impossible.any()
 

@@ -27,12 +27,16 @@ _NOISE_PEAK = 7.0
 
 @dataclass(frozen=True, eq=False)
 class Events:
-    """In order of time. `confidence` runs from 0 to 1; `blur` is the relative error in velocity."""
+    """In order of time. `confidence` runs from 0 to 1; `blur` is the relative error in velocity.
+
+    Confidence is judged once stronger events are gone, and `evidence` before.
+    """
 
     times: Floats
     velocities: Floats
     confidence: Floats
     blur: Floats
+    evidence: Floats
     period: float
 
 
@@ -47,15 +51,17 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
     span = offsets[-1] * (1 / slowest - 1 / fastest)
     speeds = 1 / np.linspace(1 / slowest, 1 / fastest, int(np.clip(4 * span / period, 40, 400)))
     half = max(round(period / dt), FINE)
-    # Diffractions and the like do not average away as noise does, so more traces must show more.
-    threshold = min(_NOISE_PEAK * max(len(offsets) / _USUAL_FOLD, 1) ** 0.5, 0.5 * len(offsets))
-    found: list[tuple[float, float, float, float]] = []
+    threshold = _threshold(len(offsets))
+    found: list[tuple[float, float, float, float, float]] = []
+    whole = scan.fine.copy()
     paths = np.empty((_ROUNDS * _MOST_IN_A_ROUND, len(offsets)))
     for turn in range(_ROUNDS):
         progress.report("Picking", turn, _ROUNDS)
         with progress.watched(None):
             values, power, fold = scan.run(speeds, period, _STRETCH, quiet=_QUIET)
         score = values * np.maximum(fold, scan.least_fold)
+        if turn == 0:
+            first = score
         height = power * fold * values
         peaks = height == maximum_filter(height, (5, 2 * (half // (2 * FINE)) + 1))
         rows, columns = np.nonzero(peaks & (score > np.minimum(0.7 * threshold, fold / 2)))
@@ -77,16 +83,55 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
                 continue
             paths[len(found)] = path
             moveout = np.ptp(np.hypot(tau, slowness * near))
-            found.append((tau * dt, 1 / slowness, strength / threshold - 1, half / (16 * moveout)))
+            time, speed, row = tau * dt, 1 / slowness, np.abs(slowness - 1 / speeds).argmin()
+            shown = _evidence(gather, whole, period, first[row], time, speed)
+            found.append((time, speed, strength / threshold - 1, half / (16 * moveout), shown))
             if len(found) - before == _MOST_IN_A_ROUND:
                 break
         if len(found) == before:
             break
-    times, velocities, excess, blur = np.array(sorted(found)).reshape(-1, 4).T.copy()
+    times, velocities, excess, blur, shown = np.array(sorted(found)).reshape(-1, 5).T.copy()
     # Where events crowd, what is left of them is coherent too, so it takes more to stand out.
     crowd = (np.abs(times[:, None] - times) < 6 * period).sum(axis=1)
     confidence = 1 - np.exp(-excess / np.clip(crowd / 8, 1, 3))
-    return Events(times, np.clip(velocities, slowest, fastest), confidence, blur, period)
+    return Events(times, np.clip(velocities, slowest, fastest), confidence, blur, shown, period)
+
+
+def evidence(gather: Gather, times: Floats, velocities: Floats) -> Floats:
+    """From 0 to 1, how plainly the gather itself shows an event at each time and velocity."""
+    gather = usable(gather)
+    period = dominant_period(gather)
+    scan = Scan(_balanced(gather, period))
+    with progress.watched(None):
+        values, _, fold = scan.run(np.asarray(velocities), period, _STRETCH, quiet=_QUIET)
+    scores = values * np.maximum(fold, scan.least_fold)
+    picks = zip(scores, times, velocities, strict=True)
+    return np.array([_evidence(gather, scan.fine, period, *each) for each in picks])
+
+
+def _evidence(
+    gather: Gather, fine: Floats, period: float, scores: Floats, time: float, speed: float
+) -> float:
+    """0 at the semblance of noise, and a half at twice that of its highest peaks.
+
+    `scores` are semblance times fold at that speed. They suffer from stretch where a window that
+    keeps its length does not, and that window from converging events, so the better one counts.
+    """
+    dt = gather.dt / FINE
+    near = gather.offsets[: _aperture(gather, time, speed)] / dt
+    if len(near) < 2 or time < gather.t0:
+        return 0.0
+    taper = np.hanning(2 * max(round(period / gather.dt), 1) + 3)[1:-1]
+    rigid = _measure(fine, near, gather.t0 / dt, time / dt, 1 / speed, taper)[1]
+    strength = max(rigid, float(np.interp(time, gather.times, scores)))
+    # Few traces cannot reach that strength however well they agree.
+    half = min(2 * _threshold(len(gather.offsets)) - 1, 0.4 * len(near))
+    return float(1 - 0.5 ** ((max(strength - 1, 0) / half) ** 2))
+
+
+def _threshold(fold: int) -> float:
+    # Diffractions and the like do not average away as noise does, so more traces must show more.
+    return float(min(_NOISE_PEAK * max(fold / _USUAL_FOLD, 1) ** 0.5, 0.5 * fold))
 
 
 def _aperture(gather: Gather, time: float, speed: float) -> int:

@@ -8,7 +8,7 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic
 
-from taupaint import progress
+from taupaint import blemishes, progress
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import for_blocks, kernel
 from taupaint.errors import TaupaintError
@@ -27,7 +27,11 @@ _LEAST_SHARE = 0.8
 
 
 def usable(gather: Gather) -> Gather:
-    """The traces that are live and not all zero, in order of distance, scaled to a peak of 1."""
+    """The traces that are live and not all zero, in order of distance, scaled to a peak of 1.
+
+    A constant bias and lone wild samples are taken out.
+    """
+    gather = blemishes.cleaned(gather)
     peaks = np.abs(gather.live_samples).max(axis=1)
     rows = np.flatnonzero(peaks > 0)
     rows = rows[np.argsort(np.abs(gather.offsets[rows]), kind="stable")]

@@ -8,20 +8,26 @@ amplitude A + B |x| explains, so it keeps events that change sign with offset.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from taupaint import limits
-from taupaint.arrays import Floats
+from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array, require_gather
 from taupaint.settings import Control, Settings, fields
 from taupaint.velocity.function import FASTEST, SLOWEST
 from taupaint.velocity.scan import Scan, dominant_period, usable
+from taupaint.velocity.seafloor import sea_floor
 
 _COUNT = 200
+ALREADY_CORRECTED = (
+    "This gather seems to have had NMO already: its first reflections are flat. Velocities "
+    "picked on it are not the earth's. Filter it without NMO."
+)
 
 
 class SemblanceSettings(Settings, frozen=True):
@@ -102,6 +108,11 @@ class Spectrum:
     fold: Floats
     window: float
     gather: Gather
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on why the spectrum may mislead."""
+        return (ALREADY_CORRECTED,) if is_corrected(self.gather) else ()
 
     def peak_near(self, time: float, velocity: float, dt: float, dv: float) -> tuple[float, float]:
         """The best peak within `dt` and `dv` of a point, or the point itself if there is none.
@@ -189,28 +200,45 @@ def default_velocities(gather: Gather, count: int = _COUNT) -> Floats:
     return np.linspace(*_default_range(usable(gather)), count)
 
 
-def _default_range(gather: Gather) -> tuple[float, float]:
-    """From a coarse scan of every velocity that the spread and the record could resolve."""
+def is_corrected(gather: Gather) -> bool:
+    """Whether a CMP gather has had NMO: its earliest events, which should curve most, are flat."""
+    gather = usable(gather)
+    if sea_floor(gather):
+        return False
+    _, _, votes, moveout = _coarse_scan(gather)
+    early = np.cumsum(votes) - votes < votes.sum() / 3
+    # Not half, since in shallow water even the early events are mostly multiples.
+    return bool(votes[early & (moveout < 0.75)].sum() > 0.15 * votes[early].sum())
+
+
+def _coarse_scan(gather: Gather) -> tuple[Floats, Integers, Floats, Floats]:
+    """Every velocity that the spread and the record could resolve; and for each time the best
+    one's index, its weight as evidence, and its moveout in periods.
+    """
     gather = gather.select(np.unique(np.linspace(0, len(gather.offsets) - 1, 64).astype(int)))
     far, period = gather.offsets[-1], dominant_period(gather)
     end = max(gather.times[-1], 8 * period)
     speeds = np.geomspace(far / (4 * end), far / period, 240)
-    scan = Scan(gather)
-    values, _, fold = scan.run(speeds, period, 1.5)
+    values, _, fold = Scan(gather).run(speeds, period, 1.5)
     best, columns = values.argmax(axis=0), np.arange(values.shape[1])
     height, live = values[best, columns], fold[best, columns]
     moveout = np.hypot(gather.times, far / speeds[best]) - gather.times
     clear = height * live > min(7.0, 0.5 * len(gather.offsets))
+    return speeds, best, height**2 * clear, moveout / period
+
+
+def _default_range(gather: Gather) -> tuple[float, float]:
+    speeds, best, weights, moveout = _coarse_scan(gather)
     # An event with little moveout says little about its velocity.
-    resolved = np.clip(moveout / (4 * period), 0, 1) ** 2
-    votes = np.bincount(best, height**2 * clear * resolved, len(speeds))
+    resolved = np.clip(moveout / 4, 0, 1) ** 2
+    votes = np.bincount(best, weights * resolved, len(speeds))
     if votes.any():
         low, high = speeds[np.searchsorted(np.cumsum(votes) / votes.sum(), (0.02, 0.95))]
         low, high = 0.8 * low, min(max(1.4 * high, 2.6 * low), 12 * low)
     else:
-        scale = {"ft": 1 / 0.3048, "km": 1e-3}.get(gather.unit, 1.0)
-        low, high = (
-            (100 * scale, 2500 * scale) if far < 300 * scale else (1200 * scale, 5000 * scale)
-        )
+        # With nothing coherent to go by: what crosses the spread within the record, or in an
+        # eighth of it. That holds for radar and for a hammer line as for a streamer.
+        crossing = gather.offsets[-1] / max(gather.times[-1], 8 * gather.dt)
+        low, high = crossing, 8 * crossing
     step = 10.0 ** (math.floor(math.log10(low)) - 1)
     return math.floor(low / step) * step, math.ceil(high / step) * step

@@ -1,0 +1,115 @@
+"""The sea floor: the first strong reflection of a gather, if it has the velocity of water."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint.arrays import Floats
+from taupaint.gather import Gather
+from taupaint.velocity.scan import FINE, dominant_period, oversampled, usable
+
+# Sea water in metres, feet and kilometres a second. Files often misstate their unit, or omit it.
+WATER = {"m": 1500.0, "ft": 1500 / 0.3048, "km": 1.5}
+# A late wavelet makes the sea floor seem slower than water, and dip makes it seem faster.
+_SLOWEST, _FASTEST = 0.8, 1.1
+_FAINTEST = 0.12
+_ABOVE_NOISE = 2.0
+_COHERENT = 0.45
+_FEWEST, _MOST = 6, 24
+_TRIES = 12
+
+
+@dataclass(frozen=True)
+class SeaFloor:
+    """The reflection arrives at `delay + hypot(time, offset / water)`.
+
+    `delay` is the lag of the wavelet's strongest part. `pick` is the `(time, velocity)` of the
+    plain hyperbola that fits best, and `semblance` says how well it does.
+    """
+
+    time: float
+    delay: float
+    water: float
+    pick: tuple[float, float]
+    semblance: float
+
+    def arrivals(self, offsets: Floats) -> Floats:
+        return np.asarray(self.delay + np.hypot(self.time, offsets / self.water))
+
+
+def sea_floor(gather: Gather) -> SeaFloor | None:
+    """The water-bottom reflection of a gather that has not had NMO; None if it is not marine."""
+    from scipy.ndimage import maximum_filter1d
+
+    gather = usable(gather)
+    period, offsets = dominant_period(gather), gather.offsets
+    length = len(gather.times)
+    # By hand, because scipy.signal takes most of a second to import.
+    envelope = np.abs(np.fft.ifft(np.fft.rfft(gather.samples[0], 2 * length), 2 * length))[:length]
+    highest = maximum_filter1d(envelope, 2 * round(period / gather.dt) + 1)
+    peaks = np.flatnonzero(envelope >= np.maximum(highest, _FAINTEST * envelope.max()))
+    for peak in peaks[gather.times[peaks] > period][:_TRIES]:
+        arrival = float(gather.times[peak])
+        if envelope[peak] < _ABOVE_NOISE * np.median(envelope[: peak + 1]):
+            continue
+        # Beyond some 45 degrees the reflection changes phase, and others cross it.
+        reach = max(_likely_water(gather, arrival) * arrival, offsets[0])
+        count = min(max(int(np.searchsorted(offsets, reach)), _FEWEST), len(offsets))
+        near = gather.select(np.unique(np.linspace(0, count - 1, _MOST).round().astype(int)))
+        if near.offsets[-1] > near.offsets[0] and (found := _event(near, arrival, period)):
+            return _under_water(near, arrival, period, *found)
+    return None
+
+
+def _likely_water(gather: Gather, arrival: float) -> float:
+    """Water in the gather's unit, unless the nearest trace lies too far away for that."""
+    speeds = [WATER.get(gather.unit, WATER["m"]), *sorted(WATER.values())]
+    return next((v for v in speeds if gather.offsets[0] < 1.2 * v * arrival), speeds[0])
+
+
+def _event(near: Gather, arrival: float, period: float) -> tuple[float, float] | None:
+    """The slowness and semblance of a reflection through `arrival` on the nearest trace."""
+    x = near.offsets
+    most = min((x[-1] / x[0] - 1) * arrival if x[0] else math.inf, 4 * arrival)
+    late = np.linspace(0, most, int(np.clip(16 * most / period, 16, 2000)))[:, None]
+    squares = late * (2 * arrival + late) / (x[-1] ** 2 - x[0] ** 2)
+    curved = _semblance(near, np.sqrt(arrival**2 + squares * (x**2 - x[0] ** 2)), period)
+    straight = _semblance(near, arrival + late * (x - x[0]) / np.ptp(x), period)
+    best = int(curved.argmax())
+    # The direct wave and its ringing are straight. So is a flat event, but no less curved.
+    if curved[best] < max(_COHERENT, min(3.6 / len(x), 0.9), straight.max() - 0.005):
+        return None
+    if arrival**2 - squares[best, 0] * x[0] ** 2 < period**2:
+        return None
+    return math.sqrt(squares[best, 0]), float(curved[best])
+
+
+def _under_water(
+    near: Gather, arrival: float, period: float, slowness: float, semblance: float
+) -> SeaFloor | None:
+    x = near.offsets
+    water = next(
+        (v for v in WATER.values() if _SLOWEST * slowness < 1 / v < _FASTEST * slowness), 0
+    )
+    apex = arrival**2 - (x[0] * slowness) ** 2
+    if not water or arrival <= x[0] / water:
+        return None
+    delays = np.arange(0, min(3 * period, 0.9 * (arrival - x[0] / water)), period / 32)[:, None]
+    paths = delays + np.sqrt((arrival - delays) ** 2 + (x**2 - x[0] ** 2) / water**2)
+    delay = float(delays[_semblance(near, paths, period).argmax(), 0])
+    time = math.sqrt((arrival - delay) ** 2 - (x[0] / water) ** 2)
+    return SeaFloor(time, delay, water, (math.sqrt(apex), 1 / slowness), semblance)
+
+
+def _semblance(near: Gather, paths: Floats, period: float) -> Floats:
+    """Along each of `paths[trial, trace]`, with no stretch and with traces of equal strength."""
+    lags = np.linspace(-0.75, 0.75, 13) * period
+    fine = np.pad(oversampled(near.samples), ((0, 0), (1, 1)))
+    places = np.rint((paths[:, :, None] + lags - near.t0) * (FINE / near.dt)).astype(int) + 1
+    windows = fine[np.arange(len(fine))[:, None], np.clip(places, 0, fine.shape[1] - 1)]
+    windows = windows * np.hanning(len(lags) + 2)[1:-1] ** 0.5
+    size = np.linalg.norm(windows, axis=2, keepdims=True)
+    # Without a floor, a path through silence or the tail of a wavelet would do as well.
+    windows /= np.maximum(size, 0.1 * size[:, :1] + 1e-30)
+    return np.asarray(np.square(windows.mean(axis=1)).sum(axis=1))
