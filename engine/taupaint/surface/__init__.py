@@ -1,0 +1,19 @@
+"""Surface waves: as signal, in dispersion images and curves, and as noise, in ground roll."""
+
+from taupaint.surface.curves import DispersionCurve, combine_curves
+from taupaint.surface.export import write_dispersion
+from taupaint.surface.image import DispersionImage, dispersion
+from taupaint.surface.picking import pick_dispersion, pick_modes
+from taupaint.surface.spread import channels, stack_blows
+
+__all__ = [
+    "DispersionCurve",
+    "DispersionImage",
+    "channels",
+    "combine_curves",
+    "dispersion",
+    "pick_dispersion",
+    "pick_modes",
+    "stack_blows",
+    "write_dispersion",
+]

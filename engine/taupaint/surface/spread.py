@@ -1,0 +1,195 @@
+"""A shot as surface waves see it: live traces in order of distance from the source."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.fft
+from scipy.ndimage import uniform_filter1d
+
+from taupaint.arrays import Complexes, Floats, Integers
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather, require_gather
+from taupaint.radon.paths.base import spacing
+from taupaint.spectrum import Bandwidth, bandwidth
+
+FEWEST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The traces `rows` of `gather`, at rising `distances` along the waves' way.
+
+    `backward` says that the waves run towards smaller offsets, as when a reverse shot is given
+    the receiver positions of the forward one.
+    """
+
+    gather: Gather
+    rows: Integers
+    distances: Floats
+    backward: bool = False
+
+    @classmethod
+    def of(cls, gather: Gather, rows: Integers | None = None) -> "Spread":
+        """The spread of all usable traces, or of those among `rows`."""
+        rows = usable(gather) if rows is None else np.intersect1d(rows, usable(gather))
+        rows = rows[np.argsort(np.abs(gather.offsets[rows]), kind="stable")]
+        x = np.abs(gather.offsets[rows])
+        if len(np.unique(x)) < FEWEST:
+            raise TaupaintError(
+                f"Surface waves need live traces at {FEWEST} or more distances from the source, "
+                f"and this gather has {len(np.unique(x))}. Check its offsets."
+            )
+        spread = cls(gather, rows, x)
+        if spread.group_slowness >= 0:
+            return spread
+        return cls(gather, rows[::-1], (x[0] + x[-1] - x)[::-1], True)
+
+    @property
+    def aperture(self) -> float:
+        return float(np.ptp(self.distances))
+
+    @cached_property
+    def spacing(self) -> float:
+        return spacing(self.distances)
+
+    @cached_property
+    def spectrum(self) -> Bandwidth:
+        return bandwidth(self.gather.select(self.rows))
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The trend of the traces' RMS with distance, as a column; a stray trace's own RMS.
+
+        Dividing by each trace's own would take out the beat of two modes, and so make up a third.
+        """
+        logs = np.log(self.gather.samples[self.rows].std(axis=1, dtype=float))
+        x = self.distances
+        basis = np.column_stack([np.ones(len(x)), x / x[-1], np.log(x / x[-1] + 0.01)])
+        trend = basis @ np.linalg.lstsq(basis, logs)[0]
+        return np.asarray(np.exp(np.clip(trend, logs - 0.4, logs + 0.4))[:, None])
+
+    @cached_property
+    def balanced(self) -> Floats:
+        """The traces with no mean, and all of about the same RMS."""
+        samples = self.gather.samples[self.rows]
+        centred = samples - samples.mean(axis=1, keepdims=True, dtype=float)
+        return np.asarray(centred / self.sizes, np.float32)
+
+    @cached_property
+    def group_slowness(self) -> float:
+        """The slope of the line along which most energy arrives. Envelopes do not alias."""
+        # Differences leave out the slow drift of far traces, which has no moveout.
+        every = -(-len(self.rows) // 48)
+        power = np.diff(self.balanced[::every], axis=1, prepend=0) ** 2
+        x = self.distances[::every] - self.distances[0]
+        length = power.shape[1]
+        width = int(np.clip(0.5 / (self.spectrum.dominant * self.gather.dt), 1, length / 8 + 1))
+        stride = max(width // 2, 1)
+        power = uniform_filter1d(power, 2 * width, axis=1)[:, ::stride]
+        power = np.sqrt(power.clip(0) / (power.mean(axis=1, keepdims=True) + 1e-30))
+        count = power.shape[1]
+        power = np.pad(power - power.mean(axis=1, keepdims=True), ((0, 0), (count, count)))
+        moves = np.geomspace(1, 4 * count, 70)
+        moves = np.concatenate([moves, -moves[moves < count]])
+        lags = np.rint(moves[:, None] * x / (x[-1] or 1)).astype(int).clip(-count, count) + count
+        lines = np.lib.stride_tricks.sliding_window_view(power, count, axis=1)
+        scores = np.array([lines[np.arange(len(x)), each].sum(axis=0).max() for each in lags])
+        # The offsets are believed unless the traces clearly say otherwise.
+        scores[moves < 0] *= np.where(moves[moves < 0] < -2, 0.85, 0)
+        return float(moves[np.argmax(scores)] * stride * self.gather.dt / (x[-1] or 1))
+
+    def spectra(self, samples: Floats, period: int, bins: slice) -> tuple[Floats, Complexes]:
+        """The frequencies `bins` of a transform of `period` samples, and `spectra[f, trace]`."""
+        frequencies = scipy.fft.rfftfreq(period, self.gather.dt)[bins]
+        return frequencies, np.ascontiguousarray(scipy.fft.rfft(samples, period)[:, bins].T)
+
+
+def usable(gather: Gather) -> Integers:
+    """The traces that are live and not constant."""
+    return np.flatnonzero(gather.live & (np.ptp(gather.live_samples, axis=1) > 0))
+
+
+def bins_of(band: tuple[float, float], period: int, dt: float) -> slice:
+    """The bins of a transform that lie in `band`, without zero frequency."""
+    first = max(int(np.ceil(band[0] * period * dt - 1e-6)), 1)
+    return slice(first, int(min(band[1] * period * dt + 1e-6, period // 2)) + 1)
+
+
+def channels(gather: Gather, first: int, last: int) -> Gather:
+    """A range of a gather's traces.
+
+    Args:
+        gather: The shot.
+        first: The first channel to keep, counting from 1 in the order of the file.
+        last: The last channel to keep.
+
+    Example:
+        `tp.dispersion(tp.channels(shot, 5, 24))` leaves out the four nearest geophones.
+    """
+    require_gather("A range of channels", gather)
+    count = len(gather.offsets)
+    if not 1 <= first <= last <= count:
+        raise TaupaintError(
+            f"There are no channels {first} to {last}. This gather has channels 1 to {count}."
+        )
+    return gather.select(np.arange(first - 1, last))
+
+
+def same_spread(first: Gather, second: Gather) -> bool:
+    """Whether two records have the same offsets and times, as repeated blows do."""
+    return (
+        first.samples.shape == second.samples.shape
+        and first.unit == second.unit
+        and np.allclose(first.times, second.times, rtol=0, atol=0.01 * first.dt)
+        and np.allclose(first.offsets, second.offsets, rtol=0, atol=1e-4 * first.geometry.far)
+    )
+
+
+def stack_blows(blows: Iterable[Gather], align: bool = True) -> Gather:
+    """The mean of repeated blows at one source position. Dead traces are left out of it.
+
+    Args:
+        blows: Records with the same offsets and times.
+        align: Whether to take out the trigger's jitter first. Each blow moves as a whole, by the
+            number of samples that matches the first blow best, so no velocity changes.
+
+    Example:
+        `shot = tp.stack_blows(tp.open(name)[0] for name in ("6.dat", "7.dat", "8.dat"))`
+    """
+    records = [] if isinstance(blows, Gather) else list(blows)
+    if not records:
+        raise TaupaintError("Give a list of one or more blows to stack.")
+    for number, blow in enumerate(records, 1):
+        require_gather("Stacking blows", blow)
+        if not same_spread(records[0], blow):
+            raise TaupaintError(
+                f"Blow {number} has other offsets or times than the first, so they cannot be "
+                "stacked. Pick each shot by itself, and combine the curves."
+            )
+    first = records[0]
+    total, fold = np.zeros(first.samples.shape), np.zeros(len(first.offsets))
+    for blow in records:
+        rows = usable(blow)
+        total[rows] += _delayed(blow.samples[rows], _lag(first, blow) if align else 0)
+        fold[rows] += 1
+    mean = total / np.maximum(fold, 1)[:, None]
+    return first.replace(samples=mean.astype(first.samples.dtype), weights=fold > 0)
+
+
+def _lag(first: Gather, blow: Gather) -> int:
+    length = first.samples.shape[1]
+    one, other = (
+        scipy.fft.rfft(each.live_samples.astype(float), 2 * length) for each in (first, blow)
+    )
+    cross = (one * other.conj())[:, 1:]
+    cross /= np.abs(cross).sum(axis=1, keepdims=True) + np.finfo(float).tiny
+    match = scipy.fft.irfft(np.r_[0, cross.sum(axis=0)], 2 * length)
+    lags = np.arange(-(length // 10), length // 10 + 1)
+    return int(lags[np.argmax(match[lags])]) if match.any() else 0
+
+
+def _delayed(samples: Floats, lag: int) -> Floats:
+    padded = np.pad(samples, ((0, 0), (max(lag, 0), max(-lag, 0))))
+    return padded[:, max(-lag, 0) :][:, : samples.shape[1]]

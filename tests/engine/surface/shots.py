@@ -1,0 +1,72 @@
+"""Shots with known modes. Phase velocities come from disba, which shares no code with ours."""
+
+from functools import cache
+
+import numpy as np
+
+import taupaint as tp
+
+
+@cache
+def layered(thicknesses, speeds, mode):
+    """Phase velocity against frequency for shear `speeds` in m/s; NaN below the cut-off."""
+    from disba import PhaseDispersion
+
+    vs = np.array(speeds) / 1e3
+    earth = PhaseDispersion(np.r_[thicknesses, 1] / 1e3, 2.2 * vs, vs, 0 * vs + 1.9, dc=0.0005)
+    found = earth(1 / np.geomspace(130, 1, 90), mode=mode)
+    f, v = 1 / found.period[::-1], 1e3 * found.velocity[::-1]
+    return lambda at: np.exp(np.interp(np.log(at + 1e-9), np.log(f), np.log(v), left=np.nan))
+
+
+def mode_traces(x, speed, size, peak, dt=0.001, length=1500, q=40, path=None, delay=0.06):
+    """One mode with a Ricker source of `peak` hertz. `size` may be a function of frequency."""
+    f = np.fft.rfftfreq(8 * length, dt)
+    v = speed(f)
+    known = np.isfinite(v)
+    onset = f[known][0]
+    ramp = np.clip((f - onset) / (0.3 * onset + 1e-9), 0, 1) * known
+    source = (f / peak) ** 2 * np.exp(-((f / peak) ** 2) - 2j * np.pi * f * delay) * ramp
+    source = source * (size(f) if callable(size) else size)
+    way = np.abs(x if path is None else path)[:, None]
+    spectra = source * np.exp(-(2j + 1 / q) * np.pi * f * way / np.where(known, v, 1e3))
+    return np.fft.irfft(spectra / np.sqrt(np.abs(x)[:, None] + 1))[:, :length]
+
+
+SITE = (4.0, 8.0), (160.0, 260.0, 420.0)
+
+
+def two_modes(x=None, higher=0.7, noise=0.0, seed=0):
+    """A shot over `SITE`, and its two modes' traces."""
+    x = 6 + 1.5 * np.arange(48) if x is None else x
+    parts = [mode_traces(x, layered(*SITE, n), size, 30) for n, size in enumerate((1, higher))]
+    samples = sum(parts)
+    samples = samples + noise * samples.std() * np.random.default_rng(seed).normal(
+        size=samples.shape
+    )
+    return tp.Gather(samples, 0.001, x), parts
+
+
+def random_site(seed):
+    """A shot of any usual kind, and its fundamental: uneven, reversed, noisy, with strong modes."""
+    random = np.random.default_rng(seed)
+    top = random.uniform(100, 300)
+    speeds = top * np.cumprod([1, *random.uniform(1.15, 1.7, 2)])
+    earth = tuple(random.uniform([2, 4], [6, 12]) * top / 160), tuple(speeds)
+    count = random.choice([12, 24, 24, 24, 48, 48])
+    step = random.uniform(1, 2) * (top / 160) * (24 / count) ** 0.7
+    gaps = np.ones(count) if random.random() < 0.6 else random.uniform(0.4, 1.6, count)
+    x = step * (random.uniform(1, 5) + np.cumsum(gaps))
+    drift = 1 + random.uniform(0, 0.03) * np.sin(x / np.ptp(x) * random.uniform(2, 8) + seed)
+    path, peak, q = np.cumsum(np.diff(x, prepend=0) * drift), *random.uniform([20, 15], [40, 60])
+    strong, corner = random.choice([0, 0.5, 1, 2, 3]), random.uniform(15, 35)
+    sizes = 1, lambda f: strong / (1 + (corner / (f + 1e-9)) ** 6), 0.3 * strong
+    samples = sum(
+        mode_traces(x, layered(*earth, n), size, peak, q=q, path=path)
+        for n, size in enumerate(sizes)
+    )
+    samples = samples * (1 + 0.1 * random.normal(size=(count, 1)))
+    noise = np.fft.rfft(random.normal(size=samples.shape))
+    noise = np.fft.irfft(noise / np.hypot(1, np.fft.rfftfreq(1500, 0.001) / 30))
+    samples += random.choice([0.02, 0.2, 0.6]) * samples[count // 2].std() * noise / noise.std()
+    return tp.Gather(samples, 0.001, x * random.choice([1, -1])), layered(*earth, 0)
