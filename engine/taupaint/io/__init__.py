@@ -1,8 +1,8 @@
 """Reading and writing seismic files. A file reads right or is refused with its cause."""
 
 from taupaint.io.dataset import Dataset, Description, MemoryDataset
+from taupaint.io.distances import read_offsets
 from taupaint.io.export import converting, copy_plan, write_gathers, write_panel, writing
-from taupaint.io.offsets import read_offsets
 from taupaint.io.opening import describe, open, open_with, peek
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
 from taupaint.io.segy.plan import CopyPlan

@@ -14,7 +14,7 @@ from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io import matrices, sac, waveforms
 from taupaint.io.dataset import Dataset, Description, Stamp, counted
-from taupaint.io.offsets import read_offsets
+from taupaint.io.distances import read_distance_table
 from taupaint.io.options import Distances, ReadOptions
 from taupaint.io.segy import peer
 from taupaint.io.segy.layout import NotSeismic, find_layout, not_seismic
@@ -110,7 +110,7 @@ def open(
     if isinstance(offsets, Mapping):
         offsets = Distances(tuple(offsets.items()))
     elif isinstance(offsets, os.PathLike):
-        offsets = read_offsets(Path(offsets))
+        offsets = str(Path(offsets).absolute())
     elif hasattr(offsets, "tolist"):
         offsets = offsets.tolist()
     more |= {"dt": dt, "offsets": offsets, "gather_key": gather_key}
@@ -135,17 +135,19 @@ def describe(paths: Paths, options: ReadOptions | None = None) -> Description:
 
 
 def _open(paths: Paths, options: ReadOptions, preview: bool) -> Dataset:
-    source, tables = _asked(paths), []
+    source, tables, notes = _asked(paths), [], []
     if isinstance(table := options.offsets, str) and any(mark in table for mark in "./\\"):
         # The values go into the options, so that a recipe does not depend on the table's file.
         tables = [Path(table).absolute()]
-        options = options.replace(offsets=read_offsets(tables[0]))
+        read = read_distance_table(tables[0], options.unit)
+        options, notes = options.replace(offsets=read.offsets, unit=read.unit), read.notes
     name, members, skipped = _find(source, options)
     format = _format(name, options, preview)
     if len(members) > 1 and not format.many:
         raise TaupaintError("Only SAC and miniSEED files open together. Open these one at a time.")
     data = format.open(members, options)
     data.source, data.paths = source, (*data.paths, *tables)
+    data.notes += notes
     if len(source) == 1:
         data.name = source[0].name
     if skipped:

@@ -1,15 +1,24 @@
 """Seismic Unix par files: `cdp=100,200`, then one `tnmo=` and `vnmo=` for each CDP."""
 
 import re
+from typing import get_args
 
 from taupaint.errors import TaupaintError
-from taupaint.velocity.function import VelocityField
-from taupaint.velocity.text import ONLY_CDP, Pick, Table, not_a_number, plain_number
+from taupaint.tables.numbers import not_a_number, plain_number
+from taupaint.velocity.function import Key, VelocityField
+from taupaint.velocity.picks import ONLY_CDP, OWN_UNIT, Pick, Table
 
 _KEY = re.compile(r"\b([A-Za-z]\w{0,30})\s*=")
 _NAMES = {"cdp": "CDP", "tnmo": "time", "vnmo": "velocity"}
-# Seismic Unix ignores comments, and this one spares the reader any guess about units.
-_UNITS = "# Times in seconds, velocities in offset units a second"
+# Seismic Unix ignores comments, and these spare the reader any guess about units and keys.
+_TIMES = "# Times in seconds"
+_UNITS = {
+    OWN_UNIT: f"{_TIMES}, velocities in offset units a second",
+    "m/s": f"{_TIMES}, velocities in m/s",
+    "ft/s": f"{_TIMES}, velocities in ft/s",
+    None: _TIMES,
+}
+_LOCATED = "# Located by"
 
 # The line of the key, then each number with its own line.
 _List = tuple[int, list[tuple[float, int]]]
@@ -21,9 +30,12 @@ def is_par(lines: list[str]) -> bool:
 
 
 def read_par(lines: list[str]) -> Table:
-    table = Table()
-    if _UNITS in lines:
-        table.time_unit, table.velocity_unit = "s", "offset units/s"
+    table = Table(par=True, key="cdp")
+    for unit, comment in _UNITS.items():
+        if comment in lines:
+            table.time_unit, table.velocity_unit, table.key = "s", unit, None
+    keys: tuple[Key, ...] = get_args(Key)
+    table.key = next((key for key in keys if f"{_LOCATED} {key}" in lines), table.key)
     lists = _lists(lines, table.notes)
     cdps = [cdp for _, numbers in lists["cdp"] for cdp, _ in numbers]
     times, values = lists["tnmo"], lists["vnmo"]
@@ -34,7 +46,7 @@ def read_par(lines: list[str]) -> Table:
             f"It has {len(times)} tnmo= lists and {len(values)} vnmo= lists. Give them in pairs."
         )
     if not cdps and len(values) == 1:
-        cdps = [ONLY_CDP]
+        cdps, table.key = [ONLY_CDP], None
     if len(cdps) != len(values):
         raise TaupaintError(
             f"It names {len(cdps)} CDPs but has {len(values)} pairs of tnmo= and vnmo=. "
@@ -77,11 +89,12 @@ def _lists(lines: list[str], notes: list[str]) -> dict[str, list[_List]]:
     return lists
 
 
-def par_text(field: VelocityField) -> str:
+def par_text(field: VelocityField, unit: str | None) -> str:
     def listed(key: str, numbers: tuple[float, ...]) -> str:
         return f"{key}={','.join(repr(number).removesuffix('.0') for number in numbers)}\n"
 
-    return f"{_UNITS}\n{listed('cdp', field.cdps)}" + "".join(
+    located = f"{_LOCATED} {field.key}\n" if field.key else ""
+    return f"{_UNITS[unit]}\n{located}{listed('cdp', field.cdps)}" + "".join(
         listed("tnmo", function.times) + listed("vnmo", function.values)
         for _, function in field.functions
     )

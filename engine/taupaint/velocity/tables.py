@@ -3,23 +3,26 @@
 import math
 from pathlib import Path
 from statistics import median
-from typing import Literal
+from typing import Literal, get_args
 
+from taupaint import limits, units
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName, refusal, replacing
-from taupaint.velocity.columns import read_columns
-from taupaint.velocity.function import Velocity, VelocityField
+from taupaint.tables.text import naming, read_lines
+from taupaint.velocity.columns import columns_text, read_columns
+from taupaint.velocity.function import METRES_OR_FEET, Velocity, VelocityField
 from taupaint.velocity.par import is_par, par_text, read_par
-from taupaint.velocity.text import Table, decode
+from taupaint.velocity.picks import OWN_UNIT, Table
 
-TimeUnit = Literal["s", "ms"]
-VelocityUnit = Literal["m/s", "ft/s", "km/s", "kft/s"]
+TimeUnit = Literal["s", "ms", "us", "ns"]
+VelocityUnit = Literal["m/s", "ft/s", "km/s", "kft/s", "m/us", "m/ns", "cm/ns", "offset units/s"]
 
-_MOST_BYTES = 64_000_000
-_TIME_UNITS = {"s": 1.0, "ms": 1000.0}
-_VELOCITY_UNITS = {"m/s": 1.0, "ft/s": 1.0, "km/s": 1000.0, "kft/s": 1000.0}
-# What TauPaint writes: it carries the unit of the offsets without knowing which that is.
-_OWN_UNIT = "offset units/s"
+# No stacking velocity is slower than this in m/s or ft/s, or faster in km/s or kft/s.
+_SMALL = 15
+# Light, in m/ns.
+_LIGHT = 0.3
+# A little under water's velocity in kft/s.
+_WATER = 4.5
 
 
 class AmbiguousUnit(TaupaintError):
@@ -33,52 +36,71 @@ class AmbiguousUnit(TaupaintError):
 def read_velocities(
     path: FileName, time_unit: TimeUnit | None = None, velocity_unit: VelocityUnit | None = None
 ) -> VelocityField:
-    """The functions in a par file or a column table; `.notes` lists what was assumed.
+    """Read a Seismic Unix par file, or a table of location, time and velocity.
 
-    The units override the header and any guess. Times become seconds, and km/s and kft/s are
-    multiplied by 1000. Feet and metres are never converted into each other.
+    Args:
+        path: The file. Its format comes from its content.
+        time_unit: "s", "ms", "us" or "ns", over the header and any guess.
+        velocity_unit: "m/s", "ft/s", "km/s", "kft/s", "m/us", "m/ns", "cm/ns" or
+            "offset units/s", likewise.
+
+    Returns:
+        The functions, with times in seconds and velocities in m/s or ft/s. They know their unit,
+        and are converted to that of the offsets where they are used. The field's `key` says what
+        its locations count, and its `notes` list everything that was assumed or repaired.
+
+    Raises:
+        AmbiguousUnit: The table leaves a unit in doubt.
+        TaupaintError: It cannot be read. The message names the line.
+
+    Example:
+        ```python
+        field = tp.read_velocities("picks.csv")
+        flat = tp.nmo(gather, field)
+        ```
     """
-    for unit, known in ((time_unit, _TIME_UNITS), (velocity_unit, _VELOCITY_UNITS)):
+    for unit, known in ((time_unit, get_args(TimeUnit)), (velocity_unit, get_args(VelocityUnit))):
         if unit is not None and unit not in known:
             raise TaupaintError(f"There is no unit {unit!r} here. Choose from {', '.join(known)}.")
     try:
-        if Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir()):
-            raise TaupaintError(f"Cannot read {path}: it is not a file. Name a file.")
-        with Path(path).open("rb") as stream:
-            raw = stream.read(_MOST_BYTES + 1)
+        with naming(Path(path)):
+            lines, notes = read_lines(Path(path), limits.TABLE_BYTES, "Choose another file.")
+            table = read_par(lines) if is_par(lines) else read_columns(lines)
+            table.notes[:0] = notes
+            return _field(table, time_unit, velocity_unit)
     except OSError as error:
         raise refusal("read", path, error) from error
-    try:
-        if len(raw) > _MOST_BYTES:
-            raise TaupaintError("It is too large to be a velocity table. Choose another file.")
-        lines, notes = decode(raw)
-        table = read_par(lines) if is_par(lines) else read_columns(lines)
-        table.notes[:0] = notes
-        return _field(table, time_unit, velocity_unit)
-    except TaupaintError as error:
-        error.args = (f"{Path(path).name}: {error}",)
-        raise
 
 
 def write_velocities(path: FileName, field: VelocityField | Velocity) -> None:
-    """Write a par file if the name ends in .par, and CSV if in .csv or .txt. No digit is lost."""
+    """Write velocities with their unit and key. No digit is lost.
+
+    Args:
+        path: A name that ends in .par for Seismic Unix, or in .csv or .txt for columns.
+        field: The functions. A single one is written as CDP 1.
+
+    Example:
+        ```python
+        tp.write_velocities("picks.par", tp.autopick(gather))
+        ```
+    """
     field = VelocityField(((1, field),)) if isinstance(field, Velocity) else field
-    suffix = Path(path).suffix.lower()
+    write = {".par": par_text, ".csv": columns_text, ".txt": columns_text}.get(
+        Path(path).suffix.lower()
+    )
     if not field:
         raise TaupaintError("There are no velocities to write. Pick some first.")
-    if suffix == ".par":
-        text = par_text(field)
-    elif suffix in (".csv", ".txt"):
-        text = "cdp,time (s),velocity (offset units/s)\n" + "".join(
-            f"{repr(cdp).removesuffix('.0')},{time!r},{value!r}\n"
-            for cdp, function in field.functions
-            for time, value in zip(function.times, function.values, strict=True)
-        )
-    else:
+    if write is None:
         raise TaupaintError(
             f"Cannot tell the format of {Path(path).name}. "
             "End its name in .par for Seismic Unix, or in .csv."
         )
+    own = {function.unit for _, function in field.functions}
+    if own <= {None, METRES_OR_FEET}:
+        text = write(field, OWN_UNIT if None in own else None)
+    else:
+        length = "ft" if own <= {None, METRES_OR_FEET, "ft"} else "m"
+        text = write(field.for_offsets(length), f"{length}/s")
     with replacing(path) as partial:
         partial.write_bytes(text.encode())
 
@@ -106,22 +128,26 @@ def _field(table: Table, time_unit: str | None, velocity_unit: str | None) -> Ve
         table.notes.append(f"Dropped {repeats} repeated pick{'s' * (repeats > 1)}.")
     if any(list(picks) != sorted(picks) for picks in functions.values()):
         table.notes.append("Sorted the picks by time.")
-    per_second = _TIME_UNITS[time_unit or _time_unit(table)]
-    own = velocity_unit is None and table.velocity_unit == _OWN_UNIT
-    scale = 1.0 if own else _VELOCITY_UNITS[velocity_unit or _velocity_unit(table)]
+    time_unit = time_unit or _time_unit(table)
+    scale, length = _conversion(table, velocity_unit, time_unit)
     field = VelocityField(
         tuple(
             (
                 cdp,
                 Velocity(
-                    tuple(_scaled(time, 1 / per_second) for time in picks),
+                    tuple(_scaled(time, units.SECONDS[time_unit]) for time in picks),
                     tuple(_scaled(value, scale) for value, _ in picks.values()),
+                    length,
                 ),
             )
             for cdp, picks in functions.items()
-        )
+        ),
+        table.key,
     )
     field.notes.extend(table.notes)
+    if field.key not in (None, "cdp"):
+        by = "inline and crossline" if field.key == "bin" else field.key
+        field.notes.append(f"The velocities are located by {by}, not by CDP.")
     return field
 
 
@@ -131,40 +157,85 @@ def _scaled(value: float, factor: float) -> float:
 
 
 def _time_unit(table: Table) -> str:
-    latest = max(abs(pick.time) for pick in table.picks)
-    if table.time_unit == "s" or (table.time_unit is None and latest <= 20):
-        return "s"
-    if table.time_unit is None and latest < 100:
+    times = [abs(pick.time) for pick in table.picks]
+    latest, fastest = max(times), max(pick.value for pick in table.picks)
+    if table.time_unit:
+        if table.time_unit != "s":
+            name = {"ms": "milliseconds (ms)"}.get(table.time_unit, table.time_unit)
+            table.notes.append(f"Read the times as {name}, as the header says.")
+        return table.time_unit
+    radar = (table.velocity_unit or "").endswith(("/ns", "/us")) or (
+        not table.velocity_unit and latest > 20 and not _LIGHT < fastest < 1e7
+    )
+    if table.par:
+        # Seismic Unix takes only seconds, and deep soundings last minutes. People still write ms.
+        seconds, milli = latest <= 200, latest >= 1000 or min(filter(None, times), default=0) > 200
+    else:
+        seconds, milli = latest <= 20, latest >= 100
+    if (radar and latest > 1e-3) or not (seconds or milli):
         raise AmbiguousUnit(
-            f"The times reach {latest:g}, which could be seconds or milliseconds. Write the unit "
-            'in the header, as in "time (ms)", or give time_unit="s" or "ms".',
+            f"The times reach {latest:g}, which could be seconds or milliseconds"
+            f"{', or nanoseconds for radar' * radar}. Write the unit in the header, as in "
+            '"time (ms)", or give time_unit.',
             "time_unit",
-            ("s", "ms"),
+            get_args(TimeUnit) if radar else ("s", "ms"),
         )
-    why = "as the header says" if table.time_unit else f"since they reach {latest:g}"
-    table.notes.append(f"Read the times as milliseconds (ms), {why}.")
-    return "ms"
+    if not seconds:
+        table.notes.append(f"Read the times as milliseconds (ms), since they reach {latest:g}.")
+    elif latest > 20:
+        table.notes.append(f"The times reach {latest:g}. They are seconds, as in Seismic Unix.")
+    return "s" if seconds else "ms"
 
 
-def _velocity_unit(table: Table) -> str:
+def _conversion(table: Table, given: str | None, time_unit: str) -> tuple[float, str | None]:
+    """The factor to metres or feet a second, and the unit that the functions then have."""
     values = [pick.value for pick in table.picks]
-    unit = table.velocity_unit
-    if unit and (max(values) <= 15) == (_VELOCITY_UNITS[unit] != 1):
-        if _VELOCITY_UNITS[unit] != 1:
-            table.notes.append(f"Read the velocities as {unit}, as the header says.")
-        elif unit == "ft/s":
-            table.notes.append("The velocities are in ft/s, so they suit offsets in feet.")
-        return unit
-    if not unit and max(values) <= 15:
-        table.notes.append(f"Read the velocities as km/s, since they reach only {max(values):g}.")
-        return "km/s"
-    if unit or median(values) < 50 or min(values) <= 15:
-        odd = min(table.picks, key=lambda pick: pick.value)
-        raise AmbiguousUnit(
-            f"The velocities run from {odd.value:g} (line {odd.line}) to {max(values):g}, which "
-            "leaves their unit in doubt. Write the right one in the header, as in "
-            '"velocity (m/s)", or give velocity_unit.',
-            "velocity_unit",
-            tuple(_VELOCITY_UNITS),
+    unit = given or _velocity_unit(table, time_unit)
+    if unit is None:
+        return 1.0, METRES_OR_FEET
+    # So slow, they can only be meant for offsets in km or degrees, as they stand.
+    if unit == OWN_UNIT or (unit in ("m/s", "ft/s") and max(values) <= _SMALL):
+        return 1.0, None
+    length, _, time = unit.partition("/")
+    target = "ft" if length in ("ft", "kft", "in", "mi") else "m"
+    scale = units.METRES[length] / units.METRES[target] / units.SECONDS[time]
+    stated = bool(given or table.velocity_unit)
+    if unit != f"{target}/s":
+        why = "as the header says" if stated else f"since they reach only {max(values):g}"
+        table.notes.append(
+            f"Read the velocities as {unit}, {'as given' if given else why}, "
+            f"and converted them to {target}/s."
         )
-    return "m/s"
+    if target == "ft":
+        table.notes.append(
+            "The velocities are in feet a second, and are converted for offsets in other units. "
+            "Check that the data's offset unit is right: a file that names none opens in metres."
+        )
+    return scale, target if stated or min(values) < _WATER else METRES_OR_FEET
+
+
+def _velocity_unit(table: Table, time_unit: str) -> str | None:
+    """None for metres or feet a second, whichever the offsets suggest."""
+    values = [pick.value for pick in table.picks]
+    unit, fastest = table.velocity_unit, max(values)
+    if unit:
+        small = {"m/s": False, "ft/s": False, "km/s": True, "kft/s": True}.get(unit)
+        if small in (None, fastest <= _SMALL):
+            return unit
+    elif time_unit in ("us", "ns", "ps"):
+        if time_unit == "ns" and fastest <= _LIGHT:
+            return "m/ns"
+        if min(values) > 1000:
+            return None
+    elif fastest <= _SMALL:
+        return "km/s"
+    elif median(values) >= 50 and min(values) > _SMALL:
+        return None
+    odd = min(table.picks, key=lambda pick: pick.value)
+    raise AmbiguousUnit(
+        f"The velocities run from {odd.value:g} (line {odd.line}) to {fastest:g}, which "
+        "leaves their unit in doubt. Write the right one in the header, as in "
+        '"velocity (m/s)", or give velocity_unit.',
+        "velocity_unit",
+        get_args(VelocityUnit)[: None if time_unit in ("us", "ns") else 4],
+    )
