@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from taupaint import Gain, Gather, Recipe, TaupaintError, io, progress, qc
+from taupaint.recipe.locating import located
 from taupaint_app.controls.widgets import plain_label
 from taupaint_app.document.frames import Frame, Framer, Request
 from taupaint_app.launch import application
@@ -30,6 +31,7 @@ def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> N
     """Input, panel with mask, filtered and removed for each pass on one gather, then spectra."""
     printing.require_format(target)
     gather, framer = data[index], Framer()
+    recipe, warnings = located(recipe, data)
     passes = [number for number, step in enumerate(recipe.passes) if step.enabled]
     if not passes:
         raise TaupaintError("The recipe has no pass to draw. Switch one on, and save it again.")
@@ -44,6 +46,8 @@ def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> N
                 f"removed {100 * (frame.removed_share or 0):.1f} % of the energy."
             )
             sheet.add(_plots(frame), 560 if len(passes) == 1 else 420)
+        for warning in warnings:
+            sheet.say(warning)
         sheet.add([ChartView(_spectra(recipe, gather, framer))], 210)
         sheet.save(target, data.paths)
 
@@ -89,6 +93,7 @@ class _Sheet:
 
     def say(self, text: str) -> None:
         self._captions.append(label := plain_label(text, "heading"))
+        label.setWordWrap(True)
         label.setFixedSize(_WIDTH, 2 * label.fontMetrics().height())
         self._column.addWidget(label)
 

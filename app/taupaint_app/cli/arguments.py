@@ -27,7 +27,12 @@ READING = {
         "FIRST:SPACING, values with commas, a header word or byte, 'coordinates', or a table file",
     ),
     "unit": ("UNIT", "what the offsets are in, such as m, ft, km or deg; a label only"),
-    "gather_key": ("WORD", "the header word or byte that a gather's traces share, or 'none'"),
+    "vertical": ("UNIT", "what the vertical axis is in: s, ms, us, ns; m, ft, km for depth; Hz"),
+    "gather_key": (
+        "WORD",
+        "the header word or byte that a gather's traces share, several as iline,xline, or 'none'",
+    ),
+    "channel": ("CODE", "the channels to read from SAC, miniSEED or SEG-2: BHZ, 00.BH? or Z"),
     "byte_order": ("ORDER", "big or little"),
     "sample_format": ("FORMAT", "ibm, float32, float64, or int or uint with 8, 16, 24, 32 or 64"),
     "align": ("MARKER", "time zero: the SAC marker a, o or t0 to t9, or 'start' or 'clock'"),

@@ -43,7 +43,7 @@ class Job:
         with stopping_at(self.data, index):
             gather, key = self.data[index], self.data.keys[index].item()
             try:
-                result, figures = measured(self.recipe, index, key, gather)
+                result, figures = measured(self.recipe, self.data, index, gather)
                 made = [self._part(role, result, key) for role, _ in self.outputs]
             except TaupaintError as error:
                 result = Result(gather, gather)
@@ -72,7 +72,7 @@ class Job:
         found = correction(self.recipe, key)
         assert found is not None
         velocity, settings = found
-        shift = settings.shift(gather.geometry, velocity)
+        shift = settings.shift(gather.geometry, velocity.for_offsets(gather.unit))
         return gather.replace(samples=shift.apply(gather.samples, gather.live))
 
 

@@ -99,7 +99,7 @@ class Ledger:
     def entries(self) -> list[Entry]:
         return [self.journal.entries[index] for index in self._indices]
 
-    def finish(self, recipe: Recipe) -> list[str]:
+    def finish(self, recipe: Recipe, warnings: Sequence[str]) -> list[str]:
         """Give the outputs their names, the main one last, and return the notes."""
         entries, notes = self.entries(), []
         figures = [entry.figures for entry in entries]
@@ -119,7 +119,7 @@ class Ledger:
             places = [entry.places[number][:2] for entry in entries]
             changed = role != "filtered" or any(entry.changed for entry in entries)
             said = output.publish(places, changed)
-            write_record(output.target, role, recipe, self._data, figures, said)
+            write_record(output.target, role, recipe, self._data, figures, said, warnings)
             notes += said
         self._done = True
         return notes

@@ -27,6 +27,7 @@ def write_record(
     data: Dataset,
     figures: Sequence[Figures],
     notes: Sequence[str],
+    warnings: Sequence[str],
 ) -> None:
     head = {
         "format": "taupaint-record",
@@ -43,6 +44,7 @@ def write_record(
         },
         "recipe": {"format": "taupaint", "version": storage.VERSION} | msgspec.to_builtins(recipe),
         "failed": [each.key for each in figures if each.failure is not None],
+        "warnings": list(warnings),
     }
     # A line for each entry and each gather: easy to search, and never all in memory as text.
     with files.replacing(record_path(target)) as partial, partial.open("w") as stream:

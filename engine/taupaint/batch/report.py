@@ -1,5 +1,7 @@
 """What is measured on each gather, and the account of a run."""
 
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,15 +10,25 @@ import numpy as np
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
+from taupaint.io import Dataset
 from taupaint.recipe import Pipeline, Recipe, Result
+from taupaint.recipe.suitability import unsuited
+
+_RANGES_SHOWN = 6
+_NUMBER = re.compile(r"-?\d[\d,.]*(e[-+]?\d+)?")
 
 
 @dataclass(frozen=True, slots=True)
 class Figures:
-    """One gather's figures, or its `failure`.
+    """What was measured on one gather of a run.
 
-    `misfit` is the last pass's, and None if no pass had anything to do. `removed_share` is the
-    energy that all the passes removed over the input's, with the last pass's gain on both.
+    Attributes:
+        index: The gather's place in the data, from 0.
+        key: Its CDP, shot or other number.
+        misfit: Residual over data, in the L2 norm, of the last step that fits a model; or None.
+        removed_share: The energy removed over the input's, from 0 to 1, with the last gain on both.
+        failure: Why the gather was passed through unchanged; None if it was filtered.
+        warnings: What is doubtful about its result, as sentences.
     """
 
     index: int
@@ -24,19 +36,34 @@ class Figures:
     misfit: float | None = None
     removed_share: float | None = None
     failure: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(self.warnings))  # JSON gives a list.
 
 
 @dataclass(frozen=True)
 class Report:
-    """`figures` has every gather of the output, `resumed` of which an earlier run had finished.
+    """The account of a finished run.
 
-    `notes` says what the formats could not hold as it was. `files` lists the outputs.
+    Attributes:
+        figures: One for each gather of the output, in order.
+        notes: All that the user should read: what the formats could not hold as it was, and then
+            the `warnings`.
+        files: The outputs, with the filtered gathers first.
+        resumed: How many of the gathers an earlier run had finished.
+        warnings: Each doubt about the result once, with the gathers that it concerns.
+
+    Example:
+        >>> report = batch.run(recipe, data, "filtered.sgy")
+        >>> print(*report.notes, [each.key for each in report.failures])
     """
 
     figures: tuple[Figures, ...]
     notes: tuple[str, ...]
     files: tuple[Path, ...]
     resumed: int
+    warnings: tuple[str, ...] = ()
 
     @property
     def failures(self) -> tuple[Figures, ...]:
@@ -44,8 +71,36 @@ class Report:
         return tuple(each for each in self.figures if each.failure is not None)
 
 
-def measured(recipe: Recipe, index: int, key: float, gather: Gather) -> tuple[Result, Figures]:
+def grouped(remarks: Iterable[tuple[float, Sequence[str]]], key_name: str) -> list[str]:
+    """Each sentence once, with its gathers. `remarks` has every gather's key and sentences.
+
+    Sentences that differ only in their numbers count as one, and the first stands for them.
+    """
+    keys: list[float] = []
+    kinds: dict[str, dict[int, str]] = {}
+    for place, (key, sentences) in enumerate(remarks):
+        keys.append(key)
+        for sentence in sentences:
+            kinds.setdefault(_NUMBER.sub("0", sentence), {}).setdefault(place, sentence)
+    lines = []
+    for said in kinds.values():
+        places, (first, *others) = np.array(list(said)), said.values()
+        runs = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+        shown = [
+            f"{keys[run[0]]:.10g}" + f" to {keys[run[-1]]:.10g}" * (len(run) > 1)
+            for run in runs[:_RANGES_SHOWN]
+        ]
+        which = f"{key_name} {', '.join(shown)}" + " and more" * (len(runs) > _RANGES_SHOWN)
+        count = f" ({len(places):,} gathers)" * bool(others)
+        varies = any(other != first for other in others)
+        whose = f" These are the figures of {key_name} {keys[places[0]]:.10g}." * varies
+        lines.append(f"{which}{count}: {first}{whose}")
+    return lines
+
+
+def measured(recipe: Recipe, data: Dataset, index: int, gather: Gather) -> tuple[Result, Figures]:
     """Filter one gather."""
+    key = data.keys[index].item()
     result = Pipeline().run(recipe, gather)
     if not result.passes:
         return result, Figures(index, key, None, 0.0)
@@ -59,7 +114,9 @@ def measured(recipe: Recipe, index: int, key: float, gather: Gather) -> tuple[Re
         _energies(last.prepared.gained(part.samples))[first.input.live].sum()
         for part in (result.removed, first.input)
     )
-    return result, Figures(index, key, last.misfit, float(removed / whole) if whole else 0.0)
+    share = float(removed / whole) if whole else 0.0
+    warnings = tuple(dict.fromkeys(unsuited(result, data.kind)))
+    return result, Figures(index, key, last.misfit, share, None, warnings)
 
 
 def _energies(samples: Floats) -> Floats:

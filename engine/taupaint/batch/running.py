@@ -15,11 +15,12 @@ from taupaint.batch.journal import identity, read_identity
 from taupaint.batch.ledger import Ledger
 from taupaint.batch.outputs import CopiedOutput, SpooledOutput, beside
 from taupaint.batch.record import record_path
-from taupaint.batch.report import Report
+from taupaint.batch.report import Report, grouped
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io.dataset import counted
 from taupaint.recipe import Recipe
+from taupaint.recipe.locating import located
 
 
 def run(
@@ -35,20 +36,37 @@ def run(
     resume: bool = False,
     inputs: Iterable[FileName] = (),
 ) -> Report:
-    """Filter `data` into `output`, whose suffix gives the format.
+    """Filter a whole dataset into a file, which gets its name only once it is complete.
 
-    `removed` gets what was taken away, and `corrected` the output after NMO. With `gathers`, which
-    are indices, the outputs hold only those. The work runs on `jobs` threads (one a core unless
-    given), or on the Dask cluster at `scheduler`. A gather that fails is passed through and listed;
-    if all fail, nothing is written. `resume` takes up an unfinished run; without it, one is
-    discarded. `inputs` are further files that must not be overwritten.
+    A gather whose own data cannot be filtered is passed through and listed; if all are, nothing is
+    written. A fault of the machine ends the run, and the finished gathers are kept for `resume`.
+
+    Args:
+        recipe: What to apply to each gather.
+        data: The gathers, from `tp.open`.
+        output: The file for the filtered gathers. Its suffix gives the format.
+        removed: A file for what was taken away.
+        corrected: A file for the output after NMO, with the recipe's velocities.
+        gathers: The indices, from 0, of the only gathers that the outputs are to hold.
+        jobs: How many gathers to filter at once; one a core by default.
+        scheduler: The address of a Dask cluster to work on, in place of `jobs`.
+        resume: Whether to take up an unfinished run to the same output, or to discard it.
+        inputs: Further files that must not be overwritten, such as the recipe's.
+
+    Raises:
+        TaupaintError: If the run is refused or cannot go on. Any earlier output is left alone.
+
+    Example:
+        >>> report = batch.run(recipe, tp.open("line.sgy"), "out.sgy", removed="noise.sgy")
+        >>> print(*report.notes, len(report.failures))
     """
     pool.check_workers(jobs, scheduler)
     indices = pool.chosen(data, gathers)
     targets = _targets(output, removed, corrected)
     _require_safe(targets.values(), (*data.paths, *inputs), data)
     plans = {role: io.copy_plan(data, target) for role, target in targets.items()}
-    _require_sense(recipe, data, targets)
+    applied, warnings = located(recipe, data)
+    _require_sense(applied, data, targets)
     moved = {role for role in targets if recipe.regrid is not None and role != "removed"}
     plans |= dict.fromkeys(moved)
     with closing(Ledger(data, indices, targets["filtered"])) as work:
@@ -65,8 +83,10 @@ def run(
         resumed = len(work.journal.entries)
         try:
             with cores.serial_blas:
-                work.fill(Job(recipe, data, tuple(plans.items())), jobs, scheduler)
-            notes += work.finish(recipe)
+                work.fill(Job(applied, data, tuple(plans.items())), jobs, scheduler)
+            figures = tuple(entry.figures for entry in work.entries())
+            warnings += (*grouped(((each.key, each.warnings) for each in figures), data.key_name),)
+            notes += work.finish(recipe, warnings)
         except (TaupaintError, MemoryError, OSError) as error:
             if not (kept := len(work.journal.entries)):
                 raise
@@ -74,8 +94,8 @@ def run(
                 f"{cause(error)} The work on {counted(kept, 'gather')} of {len(indices):,} is "
                 "kept: resume to finish."
             ) from error
-    figures = tuple(entry.figures for entry in work.entries())
-    return Report(figures, tuple(dict.fromkeys(notes)), tuple(targets.values()), resumed)
+    said = tuple(dict.fromkeys((*notes, *warnings)))
+    return Report(figures, said, tuple(targets.values()), resumed, warnings)
 
 
 def can_resume(
@@ -87,7 +107,13 @@ def can_resume(
     corrected: FileName | None = None,
     gathers: Iterable[int] | None = None,
 ) -> bool:
-    """Whether `output` has an unfinished run that `run` would take up, given the same arguments."""
+    """Whether `output` has an unfinished run that `run` would take up.
+
+    The arguments are those of `run`, and mean the same. Nothing is changed on the disk.
+
+    Example:
+        >>> batch.run(recipe, data, "out.sgy", resume=batch.can_resume(recipe, data, "out.sgy"))
+    """
     try:
         targets = _targets(output, removed, corrected)
         found = read_identity(beside(targets["filtered"], ".journal"))

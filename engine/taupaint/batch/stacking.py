@@ -17,15 +17,27 @@ from taupaint.errors import TaupaintError
 from taupaint.io import Dataset
 from taupaint.prepare.nmo import stack_trace
 from taupaint.recipe import Pipeline, Recipe
+from taupaint.recipe.locating import located
 
 STRETCH_MUTE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Stacked:
-    """One gather's column of the survey. The arrays are on its times, `t0 + dt * i`.
+    """One gather's column of the stacked section. After a `failure` it has no arrays or figures.
 
-    `velocity` is None without NMO. After a `failure`, everything from `before` on is None.
+    Attributes:
+        index: The gather's place in the data, from 0.
+        key: Its CDP, shot or other number.
+        dt: The sample interval of the arrays, in seconds.
+        t0: The time of their first sample, in seconds.
+        before: The stack of the input, without its killed traces.
+        after: The stack of the filtered gather.
+        velocity: That of the NMO at each time, in offset units a second; None without NMO.
+        misfit: As in `Figures`.
+        removed_share: As in `Figures`.
+        failure: Why the gather's own data could not be filtered.
+        warnings: What is doubtful about the column, as sentences.
     """
 
     index: int
@@ -38,12 +50,14 @@ class Stacked:
     misfit: float | None = None
     removed_share: float | None = None
     failure: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class _Stacker:
     recipe: Recipe
     data: Dataset
+    warnings: tuple[str, ...]
 
     def __call__(self, index: int) -> Stacked:
         with stopping_at(self.data, index):
@@ -52,11 +66,11 @@ class _Stacker:
     def _stacked(self, index: int) -> Stacked:
         gather, key = self.data[index], self.data.keys[index].item()
         try:
-            result, figures = measured(self.recipe, index, key, gather)
+            result, figures = measured(self.recipe, self.data, index, gather)
             pair = [Pipeline().alive(self.recipe, gather), result.filtered]
             speeds = None
             if found := correction(self.recipe, key):
-                velocity, settings = found
+                velocity, settings = found[0].for_offsets(gather.unit), found[1]
                 settings = settings.replace(stretch_mute=settings.stretch_mute or STRETCH_MUTE)
                 shift = settings.shift(gather.geometry, velocity)
                 pair = [each.replace(samples=shift.apply(each.live_samples)) for each in pair]
@@ -74,6 +88,7 @@ class _Stacker:
             speeds,
             figures.misfit,
             figures.removed_share,
+            warnings=(*self.warnings, *figures.warnings),
         )
 
 
@@ -89,10 +104,24 @@ def survey(
 
     The stack is after NMO with the recipe's picks, or else with the velocity of a pass, under that
     pass's stretch mute or one of 1.5. Close the generator to abandon it.
+
+    Args:
+        recipe: What to apply. Its new offsets, if it has any, are ignored.
+        data: The gathers, from `tp.open`.
+        gathers: The indices to stack, from 0; all of them by default.
+        jobs: How many gathers to filter at once; one a core by default.
+        scheduler: The address of a Dask cluster to work on, in place of `jobs`.
+
+    Raises:
+        TaupaintError: On a fault of the machine. A fault of a gather's own data is its `failure`.
+
+    Example:
+        >>> section = np.array([column.after for column in batch.survey(recipe, data)])
     """
     pool.check_workers(jobs, scheduler)
     indices = pool.chosen(data, gathers)
-    task = _Stacker(recipe.replace(regrid=None), data)
+    recipe, warnings = located(recipe, data)
+    task = _Stacker(recipe.replace(regrid=None), data, warnings)
     name = f"taupaint-{secrets.token_hex(8)}"
     progress.report("Stacking gathers", 0, len(indices))
     with closing(pool.results(task, indices, jobs, scheduler, name)) as columns:

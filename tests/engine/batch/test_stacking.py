@@ -65,7 +65,9 @@ def test_columns_come_in_order_with_their_figures_or_their_failure(tmp_path):
     columns = list(batch.survey(RECIPE, data, jobs=3))
     report = batch.run(RECIPE, data, tmp_path / "out.sgy")
     assert report.figures == tuple(
-        batch.Figures(each.index, each.key, each.misfit, each.removed_share, each.failure)
+        batch.Figures(
+            each.index, each.key, each.misfit, each.removed_share, each.failure, each.warnings
+        )
         for each in columns
     )
     assert columns[3].failure and columns[3].after is None

@@ -3,7 +3,7 @@ import weakref
 import numpy as np
 import pytest
 
-from taupaint import TaupaintError, progress
+from taupaint import Gather, TaupaintError, progress
 from taupaint.errors import Stopped
 from taupaint.synthetic.marine import Line
 from taupaint.velocity import (
@@ -14,6 +14,7 @@ from taupaint.velocity import (
     dix,
     smooth_laterally,
 )
+from taupaint.velocity.line import supergather_members
 
 RANGE = SemblanceSettings(v_min=1300, v_max=3600)
 SHORT = Line(count=7, traces=30, spacing=80, length=500, reflectors=3)
@@ -101,3 +102,29 @@ def test_refusals():
     ):
         with pytest.raises(TaupaintError, match=words):
             call()
+
+
+def stretches(speeds):
+    times, offsets = 0.004 * np.arange(350), np.arange(100, 1700, 100.0)
+    for key, speed in speeds.items():
+        square = (np.pi * 25 * (times - np.hypot(0.7, offsets / speed)[:, None])) ** 2
+        noise = 0.02 * np.random.default_rng(key).standard_normal(square.shape)
+        yield Gather((1 - 2 * square) * np.exp(-square) + noise, 0.004, offsets, key=key)
+
+
+@pytest.mark.parametrize(("every", "smoothing", "step"), [(1, 0, 1), (5, 2, -2)])
+def test_nothing_reaches_across_a_gap_in_the_line(every, smoothing, step):
+    speeds = {start + step * n: v for start, v in ((40, 2600), (300, 1700)) for n in range(4)}
+    field = autopick_line(list(stretches(speeds)), RANGE.replace(supergather=3), every, smoothing)
+    assert {key: field.at(key)(0.7) for key in speeds} == pytest.approx(speeds, rel=0.01)
+    assert "gaps" in field.notes[0]
+    assert [supergather_members(list(speeds), at, 3) for at in (0, 3, 4)] == [
+        [0, 1, 2],
+        [2, 3],
+        [4, 5],
+    ]
+
+
+def test_joining_gathers_that_all_lie_far_apart_is_noted():
+    line = list(stretches({100: 2000, 200: 2000}))
+    assert "100 CDPs apart" in autopick_line(line, RANGE.replace(supergather=3)).notes[0]

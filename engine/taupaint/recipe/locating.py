@@ -1,0 +1,163 @@
+"""Velocities located by one header word, put on data that is gathered by another."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from taupaint import progress
+from taupaint.arrays import Floats
+from taupaint.errors import TaupaintError
+from taupaint.io import Dataset
+from taupaint.recipe.plan import Plan
+from taupaint.velocity import VelocityField
+from taupaint.velocity.function import bin_number
+from taupaint.velocity.line import fewest_picks
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
+
+_WORDS = {"shot": ("fldr", "ep"), "inline": ("iline",), "crossline": ("xline",)}
+# Blends have hundreds of knots, which nobody could edit. They are thinned to within this fraction.
+_TOLERANCE = 2e-4
+
+
+def located(recipe: AnyPlan, data: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:
+    """The recipe with its velocities at the keys of `data`, and what the user should be told.
+
+    A gather knows only its own number, so a table by CDP has to be moved on to shots before
+    `Recipe.apply` or `nmo` can use it there. Runs, figures and the window all do this.
+
+    Args:
+        recipe: Its picks are moved, and so is any `VelocityField` that a step holds.
+        data: The gathers that the recipe is to be applied to.
+
+    Example:
+        >>> shots = tp.open("shots.sgy")
+        >>> recipe, warnings = located(recipe, shots)
+        >>> result = recipe.apply(shots[0])
+    """
+    said: list[str] = []
+    made_here = _made_on(recipe, data)
+
+    def moved(holder: Any) -> Any:
+        changes = {}
+        for name in holder.__struct_fields__:
+            if isinstance(field := getattr(holder, name), VelocityField):
+                found, words = located_field(field, data, made_here)
+                said.extend(words)
+                if found is not field:
+                    changes[name] = found
+        return holder.replace(**changes) if changes else holder
+
+    recipe = moved(recipe)
+    steps = tuple(moved(step) if step.enabled else step for step in recipe.passes)
+    return recipe.replace(passes=steps), tuple(dict.fromkeys(said))
+
+
+def located_field(
+    field: VelocityField, data: Dataset, made_here: bool = False
+) -> tuple[VelocityField, tuple[str, ...]]:
+    """`located` for one field. It is `made_here` if it was picked on these very gathers."""
+    if len(field.functions) < 2:
+        return field, ()
+    if field.key is not None and field.suits(data.key_name):
+        return field, _beyond(field, data.keys, data.key_name)
+    at_keys = bool(np.isin(field.cdps, data.keys).all())
+    if field.key is None and (data.key_name == "CDP" or (made_here and at_keys)):
+        return field, _beyond(field, data.keys, data.key_name)
+    places = _places(field, data)
+    middles = None if places is None else places[:, 1]
+    if field.key is None:
+        by_key = middles is None or _overlap(field, data.keys) >= _overlap(field, middles)
+    else:
+        # A par file calls every location a CDP, also those that were picked on shots.
+        by_key = field.key == "cdp" and middles is None and at_keys
+    if by_key:
+        return field, (
+            f"The velocities' locations, {_range(field.cdps)}, were taken for {data.key_name} "
+            "numbers. If they are CDPs, gather the data by CDP.",
+        )
+    if places is None:
+        raise TaupaintError(
+            f"The velocities are located by {field.key_name}, but {data.name} is gathered by "
+            f"{data.key_name} and its traces have no {field.key_name} numbers. Locate the "
+            f"velocities by {data.key_name}, or use a single function."
+        )
+    return _moved(field, data, places)
+
+
+def _moved(
+    field: VelocityField, data: Dataset, places: Floats
+) -> tuple[VelocityField, tuple[str, ...]]:
+    functions, worst = [], 0.0
+    for index, (key, (first, middle, last)) in enumerate(zip(data.keys, places, strict=True)):
+        progress.report("Locating the velocities", index, len(data))
+        function = fewest_picks(field.at(float(middle)), _TOLERANCE)
+        for end in {float(first), float(last)} - {float(middle)}:
+            change = field.at(end)(np.array(function.times)) / function.values - 1
+            worst = max(worst, float(np.abs(change).max()))
+        functions.append((key.item(), function))
+    moved = VelocityField(tuple(functions), "shot" if data.kind == "shot" else None)
+    moved.notes.extend(field.notes)
+    if not (places[:, 0] < places[:, 2]).any():
+        return moved, _beyond(field, places[:, 1], field.key_name)
+    words = (
+        f"The velocities are located by {field.key_name}, and the data is gathered by "
+        f"{data.key_name}. Each gather takes the function at its middle {field.key_name}; those at "
+        f"its ends differ by up to {100 * worst:.1f} %. Gather by {field.key_name} to avoid that."
+    )
+    return moved, (words, *_beyond(field, places[:, 1], field.key_name))
+
+
+def _places(field: VelocityField, data: Dataset) -> Floats | None:
+    """Each gather's least, middle and greatest location, in the field's terms, if they tell."""
+    data.require_complete()
+    places = np.empty((len(data), 3))
+    for index in range(len(data)):
+        progress.report("Locating the velocities", index, len(data))
+        if (traces := _trace_places(field, data, index)) is None:
+            return None
+        # Auxiliary traces often have no number.
+        traces = np.sort(traces[traces != 0] if traces.any() else traces)
+        places[index] = traces[[0, len(traces) // 2, -1]]
+    return places if places.any() else None
+
+
+def _trace_places(field: VelocityField, data: Dataset, index: int) -> Floats | None:
+    if field.key in (None, "cdp"):
+        return data.cdps(index)
+    headers = data.trace_headers(index)
+    if field.key != "bin":
+        words = [headers[word] for word in _WORDS[str(field.key)] if word in headers]
+        return next((word for word in words if word.any()), words[0] if words else None)
+    if "iline" not in headers or "xline" not in headers:
+        return None
+    return np.array(list(map(bin_number, headers["iline"].tolist(), headers["xline"].tolist())))
+
+
+def _made_on(recipe: Plan, data: Dataset) -> bool:
+    source = recipe.source
+    if source is None or source.options.gather_key != data.options.gather_key:
+        return False
+    return {Path(name).resolve() for name in source.paths} == {
+        path.resolve() for path in data.source or data.paths
+    }
+
+
+def _overlap(field: VelocityField, places: Floats) -> float:
+    """What the ranges of the picks and of `places` share, over their union. Negative if apart."""
+    low, high = sorted((field.cdps[0], places.min())), sorted((field.cdps[-1], places.max()))
+    return float((high[0] - low[1]) / (high[1] - low[0]))
+
+
+def _beyond(field: VelocityField, places: Floats, name: str) -> tuple[str, ...]:
+    if _overlap(field, places) >= 0:
+        return ()
+    return (
+        f"The velocities' locations, {_range(field.cdps)}, all lie beyond this data's {name} "
+        f"{_range(places)}, so every gather takes the nearest function. Check that they belong.",
+    )
+
+
+def _range(places: Floats | tuple[float, ...]) -> str:
+    return f"{np.min(places):.10g} to {np.max(places):.10g}"

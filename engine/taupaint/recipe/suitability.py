@@ -1,0 +1,52 @@
+"""Whether paths that were chosen on one gather suit another."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from taupaint.arrays import Floats
+from taupaint.recipe.result import Result
+from taupaint.solvers.panel import Panel
+
+# With this misfit, the panel holds less than a fifth of the energy.
+_POOR_FIT = 0.9
+# The painted paths are one-way if this share of them leans towards the source.
+_ONE_WAY = 0.95
+
+
+def unsuited(result: Result, kind: str) -> Iterator[str]:
+    """A sentence for each way in which the paths miss a gather of a dataset's `kind`."""
+    for done in result.passes:
+        sides = zip(done.panels, done.factors, strict=True)
+        # In a section, distance is not measured from a source that all waves leave.
+        if kind != "section" and any(_faces_the_source(*side) for side in sides):
+            yield (
+                "The paths do not suit this side of the source: the mask covers only waves that "
+                "travel towards it, and misses those that travel away. Set Split spread to Sides "
+                "apart, which serves shots of both directions."
+            )
+        elif done.misfit > _POOR_FIT:
+            yield (
+                "The paths do not suit the data: they model less than a fifth of its energy. "
+                "Check their range and the band."
+            )
+
+
+def _faces_the_source(panel: Panel, factors: Floats) -> bool:
+    offsets = panel.gather.offsets[panel.gather.live]
+    painted = factors.sum(axis=1, dtype=np.float64)
+    if offsets.min() < 0 < offsets.max() or not painted.any():
+        return False
+    ends = offsets[[np.abs(offsets).argmin(), np.abs(offsets).argmax()]]
+    tau = float(panel.tau[len(panel.tau) // 2])
+    moveouts, mirrored = (
+        np.array([np.diff(panel.path.times(tau, p, at))[0] for p in panel.p.tolist()])
+        for at in (ends, -ends)
+    )
+    # Parabolas that curve upwards do so on either side, and are no sign of a reverse shot.
+    inward = (moveouts < 0) & (mirrored > 0)
+    if painted[inward].sum() < _ONE_WAY * painted.sum():
+        return False
+    # Backscatter is painted on purpose, and then the mask lies on a good part of the energy.
+    energy = np.square(panel.values, dtype=np.float64)
+    return bool((energy * factors).sum() < 0.1 * energy.sum())
