@@ -48,5 +48,8 @@ def _faces_the_source(panel: Panel, factors: Floats) -> bool:
     if painted[inward].sum() < _ONE_WAY * painted.sum():
         return False
     # Backscatter is painted on purpose, and then the mask lies on a good part of the energy.
-    energy = np.square(panel.values, dtype=np.float64)
-    return bool((energy * factors).sum() < 0.1 * energy.sum())
+    under, whole = (
+        np.square(gather.live_samples, dtype=np.float64).sum()
+        for gather in (panel.model(factors), panel.gather)
+    )
+    return bool(under < 0.2 * whole)

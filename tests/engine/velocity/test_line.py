@@ -114,7 +114,7 @@ def stretches(speeds):
 
 @pytest.mark.parametrize(("every", "smoothing", "step"), [(1, 0, 1), (5, 2, -2)])
 def test_nothing_reaches_across_a_gap_in_the_line(every, smoothing, step):
-    speeds = {start + step * n: v for start, v in ((40, 2600), (300, 1700)) for n in range(4)}
+    speeds = {start + step * n: v for start, v in ((300, 1700), (40, 2600)) for n in range(4)}
     field = autopick_line(list(stretches(speeds)), RANGE.replace(supergather=3), every, smoothing)
     assert {key: field.at(key)(0.7) for key in speeds} == pytest.approx(speeds, rel=0.01)
     assert "gaps" in field.notes[0]
