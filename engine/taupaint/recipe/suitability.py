@@ -12,6 +12,8 @@ from taupaint.solvers.panel import Panel
 _POOR_FIT = 0.9
 # The painted paths are one-way if this share of them leans towards the source.
 _ONE_WAY = 0.95
+# A range of which this share leans that way was chosen for the other side.
+_LOPSIDED = 0.6
 
 
 def unsuited(result: Result, kind: str) -> Iterator[str]:
@@ -47,6 +49,8 @@ def _faces_the_source(panel: Panel, factors: Floats) -> bool:
     inward = (moveouts < 0) & (mirrored > 0)
     if painted[inward].sum() < _ONE_WAY * painted.sum():
         return False
+    if inward.mean() > _LOPSIDED:  # Whatever the mask then takes away is aliased.
+        return True
     # Backscatter is painted on purpose, and then the mask lies on a good part of the energy.
     under, whole = (
         np.square(gather.live_samples, dtype=np.float64).sum()
