@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from taupaint import files
+from taupaint import blemishes, files
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import Stopped, TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.dataset import Dataset, Headers, Stamp, left_out, usable
 from taupaint.io.offsets import ASK
-from taupaint.io.options import ReadOptions
+from taupaint.io.options import NeedsDecision, ReadOptions
+from taupaint.units import Vertical
 
 
 class LoadedDataset(Dataset):
@@ -35,12 +36,29 @@ class LoadedDataset(Dataset):
         if option not in self.undecided:
             self.undecided += (option,)
 
+    def overridden(self, dt: float | None, t0: float | None, stored: str) -> tuple[float, float]:
+        """The interval and the first sample: the options' if they give them, else the file's."""
+        options = self.options
+        dt = options.dt or dt
+        if dt is None or not 1e-12 <= dt <= 1e9:
+            unit = "seconds" if stored == "s" else stored
+            message = f"{self.paths[0]} gives no sample interval. Give it (dt=, in {unit})."
+            raise NeedsDecision(message, "dt")
+        shown = Vertical.sampled(dt, stored)
+        if options.dt is not None:
+            self.notes.append(f"The sample interval is {shown.interval(dt)}, as given.")
+        if options.t0 is not None:
+            t0 = options.t0
+            self.notes.append(f"The first sample is at {shown.text(t0)}, as given.")
+        return dt, t0 or 0.0
+
     def add(self, gather: Gather, rows: Integers, headers: Headers) -> None:
         sound, unusable = usable(gather.samples)
         if unusable:
             where = f" in {self.key_name} {gather.key}" if self._gathers else ""
             self.notes.append(left_out(unusable + where))
         gather = gather.replace(weights=gather.weights * sound)
+        self.notes += [note for note in blemishes.find(gather).notes if note not in self.notes]
         if len(rows) > 1 and "offsets" not in self.undecided and _constant(gather.offsets):
             self.ask("offsets", f"Every trace has the offset {gather.offsets[0]:g}. {ASK}")
         self._gathers.append(gather)

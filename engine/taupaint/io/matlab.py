@@ -4,6 +4,7 @@ scipy indexes a C array with a variable's type code unchecked, so one damaged by
 process.
 """
 
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -23,6 +24,17 @@ _COMPLEX_OR_LOGICAL = 0x0A00
 _START = 4096
 
 
+def is_version_4(head: bytes) -> bool:
+    """It has no mark, but opens with a variable's type, rows, columns and name."""
+    for order, machine in (("<", 0), (">", 1000)) if len(head) > 21 else ():
+        kind, rows, columns, imaginary, length = struct.unpack_from(order + "5i", head)
+        name = re.fullmatch(rb"[A-Za-z]\w*\0", head[20 : 20 + max(length, 0)])
+        known = 0 <= kind - machine <= 52 and kind % 10 <= 2 and imaginary in (0, 1)
+        if name and known and min(rows, columns) >= 0:
+            return True
+    return False
+
+
 def plain_shapes(stream: Any, path: Path) -> dict[str, tuple[int, ...]]:
     """The shapes of the variables that are real numbers or text."""
     import scipy.io
@@ -30,6 +42,9 @@ def plain_shapes(stream: Any, path: Path) -> dict[str, tuple[int, ...]]:
     header = stream.read(_HEADER)
     if header.startswith(b"MATLAB 7.3") or header.endswith((b"\0\2IM", b"\2\0MI")):
         raise TaupaintError(f"{path} is a version 7.3 MAT-file. Save it again with the option -v7.")
+    if is_version_4(header):
+        stream.seek(0)
+        return {name: shape for name, shape, kind in scipy.io.whosmat(stream) if kind != "sparse"}
     order = "<" if header.endswith(b"IM") else ">"
     plain = [_is_plain(start, order) for start in _starts(stream, order)]
     stream.seek(0)

@@ -9,19 +9,20 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from taupaint import limits
+from taupaint import limits, units
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import matlab
-from taupaint.io.dataset import Description, Stamp, seconds
+from taupaint.io.axis import Axis, even_step, named_axis
+from taupaint.io.dataset import Description, Stamp
 from taupaint.io.loaded import LoadedDataset, foreign_reader
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
+from taupaint.tables.rows import named_unit, words
 
 Variables = dict[str, NDArray[Any]]
 
-_TIMES = ("t", "time", "times", "tau", "twt", "t_s", "time_s", "t_ms", "time_ms")
 _ANGLES = ("delta", "gcarc", "deg", "degrees")
 _OFFSETS = ("offsets", "offset", "x", "h", "distances", "distance", "dist", "p", *_ANGLES)
 _PER_TRACE = ("weights", "gather")
@@ -29,6 +30,8 @@ _PER_TRACE = ("weights", "gather")
 
 def array_format(head: bytes) -> str | None:
     marks = {b"\x93NUMPY": ".npy", b"PK\3\4": ".npz", b"MATLAB": ".mat"}
+    if matlab.is_version_4(head) or head[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return ".mat"
     return next((name for mark, name in marks.items() if head.startswith(mark)), None)
 
 
@@ -51,7 +54,7 @@ class MatrixDataset(LoadedDataset):
         self.notes.append(
             f"The samples are {name}, with a trace in each {'row' if time_axis else 'column'}."
         )
-        dt, t0 = self._time_grid(time_name, samples.shape[1])
+        dt, t0, self._vertical = self._time_grid(time_name, samples.shape[1])
         self._vectors.pop(time_name or "", None)
         self._add_gathers(samples, dt, t0)
         del self._variables, self._vectors
@@ -92,18 +95,20 @@ class MatrixDataset(LoadedDataset):
         options, given = self.options, self.options.offsets
         axes = {None: [1, 0], "rows": [1], "columns": [0]}[options.traces_in]
         sizes = {name: len(vector) for name, vector in self._vectors.items()}
-        traces = [size for name, size in sizes.items() if name.lower() in _OFFSETS]
+        traces = [size for name, size in sizes.items() if _holds_offsets(name)]
         if given is not None:
             traces = [len(given) if isinstance(given, tuple) else sizes.get(str(given), 0)]
         axes = [axis for axis in axes if shape[1 - axis] in traces] or axes
         fitting = [name for name, size in sizes.items() if size in [shape[axis] for axis in axes]]
         if options.times is not None and options.times not in fitting:
             raise self._choose("the times", "times", fitting)
-        names = [options.times] if options.times else [n for n in fitting if n.lower() in _TIMES]
+        names = (
+            [options.times] if options.times else self._likeliest(fitting, shape, len(axes) == 1)
+        )
         sure = bool(names)
-        if not names and options.dt is None and self._scalar("dt") is None:
+        if not names and options.dt is None and self._interval() is None:
             others = (*_OFFSETS, *_PER_TRACE, str(given).lower())
-            names = [n for n in fitting if n.lower() not in others and _step(self._vectors[n])]
+            names = [n for n in fitting if n.lower() not in others and even_step(self._vectors[n])]
             sure = len(names) == 1 and (len(axes) == 1 or len(fitting) > 1)
             names = [n for n in names if sizes[n] == max(shape)] or names
         if len(names) > 1 and not all(
@@ -119,6 +124,17 @@ class MatrixDataset(LoadedDataset):
             self.ask("traces_in", f"Nothing says which axis is time. Took {longer}.")
         return next(iter(names), None), max(axes, key=lambda axis: shape[axis])
 
+    def _likeliest(self, names: list[str], shape: tuple[int, ...], settled: bool) -> list[str]:
+        """Those named as a vertical axis. Depths may also be those of a borehole's receivers."""
+        given = self.options.offsets
+        axes = {name: axis for name in names if name != given and (axis := named_axis(name))}
+        timed = self.options.dt is not None or self._scalar("dt") is not None
+        return [name for name, axis in axes.items() if axis.name == "Time"] or [
+            name
+            for name in axes
+            if settled or (not timed and len(self._vectors[name]) == max(shape))
+        ]
+
     def _scalar(self, name: str) -> float | None:
         values = self._variables.get(name)
         if values is None or values.size != 1 or values.dtype.kind not in "fiu":
@@ -130,33 +146,38 @@ class MatrixDataset(LoadedDataset):
         fits = values is not None and values.size == 1 and values.dtype.kind == "U"
         return str(values.item()) if values is not None and fits else ""
 
-    def _time_grid(self, name: str | None, length: int) -> tuple[float, float]:
-        dt, t0 = self._scalar("dt"), self._scalar("t0")
+    def _interval(self) -> tuple[float, Axis] | None:
+        """A scalar such as dt, dt_ns or dz, and the axis that its name implies."""
+        for name in sorted(self._variables, key=lambda name: name != "dt"):
+            names = ("dt", "dz", "df") if self.options.dt is None else ("dt",)
+            axis = named_axis(name[1:]) if name.startswith(names) else None
+            if axis and (value := self._scalar(name)) is not None:
+                return value, axis
+        return None
+
+    def _time_grid(self, name: str | None, length: int) -> tuple[float, float, str]:
+        dt, implied = self._interval() or (None, Axis())
+        axis = (named_axis(name) or Axis()) if name else implied
+        stated = next(
+            filter(None, map(self._text, ("vertical", f"{name}_unit", "time_unit"))), None
+        )
+        stored, scale = axis.settle(self, self.options.vertical or stated, name)
+        first = self._scalar({"Depth": "z0", "Frequency": "f0"}.get(axis.name, "t0"))
+        dt = None if dt is None else float(f"{dt * scale:.15g}")
+        t0 = None if first is None else first * scale
         if name is not None:
-            milli = name.lower().endswith("_ms")
-            times = self._vectors[name].astype(np.float64) / (1e3 if milli else 1)
-            step, t0 = _step(times), float(times[0])
+            times = self._vectors[name]
+            step, t0 = even_step(times), float(f"{float(times[0]) * scale:.15g}")
             if step is None and length > 1 and self.options.dt is None:
                 raise NeedsDecision(
                     f"The times {name} in {self.name} do not rise in even steps. "
                     "Resample the data, or give the sample interval (dt=, in seconds).",
                     "dt",
                 )
+            step = step and float(f"{step * scale:.15g}")
             # A stored interval that agrees with the times is free of their rounding.
             dt = dt if step is None or (dt and abs(dt - step) < 1e-6 * step) else step
-            self.notes.append(
-                f"The times are {name}, taken to be in {'ms' if milli else 'seconds'}."
-            )
-        if self.options.dt is not None:
-            dt = self.options.dt
-            self.notes.append(f"The sample interval is {seconds(dt)}, as given.")
-        if dt is None or not 1e-12 <= dt <= 1e9:
-            message = f"{self.paths[0]} gives no sample interval. Give it (dt=, in seconds)."
-            raise NeedsDecision(message, "dt")
-        if self.options.t0 is not None:
-            t0 = self.options.t0
-            self.notes.append(f"The first sample is at {t0:g} s, as given.")
-        return dt, t0 or 0.0
+        return (*self.overridden(dt, t0, stored), stored)
 
     def _offsets(self, count: int) -> tuple[Floats, str]:
         given = self.options.offsets
@@ -168,7 +189,7 @@ class MatrixDataset(LoadedDataset):
             raise self._choose("the offsets", "offsets", names)
         if given is not None:
             names = [str(given)]
-        names = [name for name in names if name.lower() in _OFFSETS] or names
+        names = [name for name in names if _holds_offsets(name)] or names
         if not names:
             self.ask("offsets", f"No variable has an offset for each trace. {ASK}")
             return np.zeros(count), ""
@@ -182,6 +203,7 @@ class MatrixDataset(LoadedDataset):
         per_trace = {name: each for name, each in self._vectors.items() if len(each) == count}
         offsets, name = self._offsets(count)
         unit = self.options.unit or self._text("p_unit" if name == "p" else "unit")
+        unit = unit or named_unit(name, list(units.METRES)) or ""
         if not unit:
             unit = "deg" if name.lower() in _ANGLES else "m"
             self.notes.append(f"The file names no offset unit. Assumed {unit}.")
@@ -203,7 +225,16 @@ class MatrixDataset(LoadedDataset):
                 if isinstance(given, tuple | Spaced)
                 else offsets[rows]
             )
-            gather = Gather(samples[rows], dt, x, t0, weights[rows], unit=unit, key=value)
+            gather = Gather(
+                samples[rows],
+                dt,
+                x,
+                t0,
+                weights[rows],
+                unit=unit,
+                key=value,
+                vertical=self._vertical,
+            )
             self.add(gather, rows, {name: each[rows] for name, each in per_trace.items()})
 
 
@@ -212,15 +243,10 @@ def describe_matrices(path: Path, format: str) -> Description:
     return Description("MATLAB" if format == ".mat" else "NumPy", listing, {})
 
 
-def _step(vector: NDArray[Any]) -> float | None:
-    """The step of a vector that rises evenly, to a twentieth of a step."""
-    values = vector.astype(np.float64)
-    if len(values) < 2 or not (np.abs(values) < 1e100).all():
-        return None
-    step = (values[-1] - values[0]) / (len(values) - 1)
-    even = np.abs(values - values[0] - step * np.arange(len(values))).max() < step / 20
-    digits = 7 if vector.dtype.itemsize <= 4 else 12
-    return float(f"{step:.{digits}g}") if even else None
+def _holds_offsets(name: str) -> bool:
+    """As x and offset_km do."""
+    first, *rest = words(name) or [""]
+    return first in _OFFSETS and all(units.symbol(word) for word in rest)
 
 
 def _listing(variables: Variables) -> str:

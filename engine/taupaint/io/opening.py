@@ -12,7 +12,7 @@ from segyio import SegyFile
 from taupaint import files
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
-from taupaint.io import matrices, sac, waveforms
+from taupaint.io import columns, matrices, sac, seg2, waveforms
 from taupaint.io.dataset import Dataset, Description, Stamp, counted
 from taupaint.io.distances import read_distance_table
 from taupaint.io.options import Distances, ReadOptions
@@ -45,6 +45,12 @@ def _format(name: str, options: ReadOptions, preview: bool) -> _Format:
         )
     if name == "SAC":
         return _Format(sac.SacDataset, sac.describe_sac, ("align", "channel"), many=True)
+    if name == "TEXT":
+        return _Format(
+            columns.ColumnDataset,
+            lambda paths: columns.describe_columns(paths[0]),
+            ("times", "traces_in", "vertical"),
+        )
     if name.startswith("."):
         return _Format(
             partial(matrices.MatrixDataset, format=name),
@@ -56,7 +62,7 @@ def _format(name: str, options: ReadOptions, preview: bool) -> _Format:
         return waveforms.describe_waveforms(paths[0], name)
 
     if name == "SEG2":
-        return _Format(waveforms.open_seg2, described, ("channel",))
+        return _Format(seg2.Seg2Dataset, lambda paths: seg2.describe_seg2(paths[0]), ("channel",))
     return _Format(
         partial(waveforms.open_waveforms, format=name), described, ("align", "channel"), many=True
     )
@@ -203,7 +209,7 @@ def _marked(path: Path) -> str | None:
         raise TaupaintError(f"{path} is a pipe or a device. Save the data to a file first.")
     with stamp.reading() as stream:
         head = stream.read(sac.HEADER)
-    if waveforms.is_seg2(head):
+    if seg2.is_seg2(head):
         return "SEG2"
     if waveforms.is_miniseed(head):
         return "MSEED"
@@ -225,6 +231,8 @@ def _unmarked(path: Path, options: ReadOptions) -> str:
         except NotSeismic:
             if other := waveforms.obspy_format(path):
                 return other
+            if columns.is_sample_table(path):
+                return "TEXT"
             raise
         except TaupaintError:
             pass  # It is SEG-Y or SU, and its reader will say what is wrong.

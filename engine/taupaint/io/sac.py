@@ -28,7 +28,17 @@ from taupaint.io.section import (
 
 HEADER = 632
 MARKERS = ("a", "o", "f", *(f"t{number}" for number in range(10)))
+MOVED_NOTE = (
+    "The traces are at new distances, so their stations are unset. Their picks and azimuths are "
+    "interpolated between those of the recorded traces, and unset where that cannot be done."
+)
 _UNSET = -12345
+# The doubles after the samples of version 7, in order. The header has them only as floats.
+_FOOTER = (
+    *("delta", "b", "e", "o", "a", *(f"t{number}" for number in range(10)), "f"),
+    *("evlo", "evla", "stlo", "stla", "sb", "sdelta"),
+)
+_FLATTENING = 1 / 298.257
 _PLACES = ("evla", "evlo", "stla", "stlo")
 _UNITS = {"gcarc": "deg", "az": "deg", "baz": "deg", "dist": "km", "coordinates": "deg"}
 
@@ -61,6 +71,10 @@ class SacDataset(SectionDataset):
         for done, stamp in enumerate(self.stamps):
             progress.report("Reading SAC files", done, len(paths))
             records.append(_read(stamp))
+        kept = self.chosen(records)
+        ids = {id(record) for record in kept}
+        self.stamps = [s for s, each in zip(self.stamps, records, strict=True) if id(each) in ids]
+        records = kept
         headers = [record.headers for record in records]
         starts = self._starts(headers)
         self.distance_from: str | None = None
@@ -115,7 +129,10 @@ class SacDataset(SectionDataset):
             if self.options.unit is None:
                 self.notes.append("The distances are as given. Assumed degrees.")
             return None, "deg"
-        for name in [str(given).lower()] if given is not None else ["gcarc", "dist", "coordinates"]:
+        usual = ["gcarc", "dist", "coordinates"]
+        if self.options.unit == "km":
+            usual.insert(0, "dist")
+        for name in usual if given is None else [str(given).lower()]:
             values = (
                 _arcs(headers, self.paths[0]) if name == "coordinates" else _column(headers, name)
             )
@@ -158,7 +175,7 @@ class SacDataset(SectionDataset):
                 samples = interpolated(samples, positions)
         body = np.asarray(samples, f"{sac_order(bytes(content[:HEADER]))}f4").tobytes()
         content[HEADER : HEADER + len(body)] = body
-        _set(content, self.paths[row], _extremes(samples))
+        _set(content, self.stamps[row].path, _extremes(samples))
         return bytes(content)
 
     def made_like(self, row: int, gather: Gather, trace: int) -> bytes:
@@ -171,7 +188,8 @@ class SacDataset(SectionDataset):
         if name in (None, "coordinates"):
             name = {"deg": "gcarc", "km": "dist"}.get(gather.unit, "user9")
         changes = {
-            **dict.fromkeys(("stla", "stlo", "stel", "gcarc", "dist"), _UNSET),
+            **dict.fromkeys(("stla", "stlo", "stel", "stdp", "gcarc", "dist"), _UNSET),
+            **self._between(row, float(gather.offsets[trace])),
             **_extremes(samples),
             "b": begin,
             "e": begin + gather.dt * (len(samples) - 1),
@@ -181,8 +199,33 @@ class SacDataset(SectionDataset):
             "lcalda": 0,
             str(name): gather.offsets[trace],
         }
-        _set(content, self.paths[row], changes)
+        _set(content, self.stamps[row].path, changes)
+        content[440:448] = f"X{trace + 1:04}".ljust(8).encode()  # kstnm, the first text.
         return bytes(content) + np.asarray(samples, f"{sac_order(bytes(content))}f4").tobytes()
+
+    def _between(self, row: int, distance: float) -> dict[str, float]:
+        """The headers that change with distance, for a new trace on the clock of file `row`."""
+        index = next(n for n in range(len(self)) if row in self.rows(n))
+        order = np.argsort(self._gathers[index].offsets)
+        offsets = self._gathers[index].offsets[order]
+        records = [self.records[each] for each in self.rows(index)[order]]
+        # A file's marker less this is a time in the section.
+        zeros = np.array([each.headers.get("b", 0.0) - each.start for each in records])
+        own = self.records[row]
+        found = {}
+        for name in (*MARKERS, "az", "baz", "gcarc", "dist", *(f"user{n}" for n in range(10))):
+            values = _column([each.headers for each in records], name)
+            found[name] = float(_UNSET)
+            if values is None:
+                continue
+            if name in MARKERS:
+                values = values - zeros + own.headers.get("b", 0.0) - own.start
+            elif name in ("az", "baz"):
+                values = np.unwrap(values, period=360)
+            if offsets[0] <= distance <= offsets[-1] or np.ptp(values) < 1e-3 * own.dt:
+                value = float(np.interp(distance, offsets, values))
+                found[name] = value % 360 if name in ("az", "baz") else value
+        return found
 
 
 def describe_sac(paths: Sequence[Path]) -> Description:
@@ -220,6 +263,12 @@ def _read(stamp: Stamp) -> Record:
             "It is damaged or cut short: get a new copy, or leave it out."
         )
     headers["npts"] = count
+    if spare > 4 * count and headers["nvhdr"] == 7:
+        doubles = np.frombuffer(content, order + "f8", len(_FOOTER), HEADER + 4 * count)
+        for name, value in zip(_FOOTER, doubles.tolist(), strict=True):
+            # A program that knows only version 6 may have changed the header and not the footer.
+            if name in headers and abs(value - headers[name]) <= 2e-7 * abs(headers[name]):
+                headers[name] = value
     samples = np.frombuffer(content, order + "f4", count, HEADER).astype(np.float32)
     codes = [headers.get(name, "") for name in ("knetwk", "kstnm", "khole", "kcmpnm")]
     known_as = (path.name, *station_names(*codes))
@@ -245,9 +294,12 @@ def _column(headers: list[dict[str, Any]], name: str) -> Floats | None:
 
 
 def _arcs(headers: list[dict[str, Any]], path: Path) -> Floats | None:
-    places = [_column(headers, name) for name in _PLACES]
-    if any(values is None for values in places):
+    """As SAC makes gcarc: on a sphere, between geocentric latitudes."""
+    places = [values for name in _PLACES if (values := _column(headers, name)) is not None]
+    if len(places) < len(_PLACES):
         return None
+    for at in (0, 2):
+        places[at] = np.degrees(np.arctan((1 - _FLATTENING) ** 2 * np.tan(np.radians(places[at]))))
     return np.asarray(obspy_module("obspy.geodetics", path).locations2degrees(*places), float)
 
 

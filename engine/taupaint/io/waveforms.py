@@ -1,4 +1,4 @@
-"""SEG-2, miniSEED and the other waveform formats that ObsPy reads."""
+"""miniSEED and the other waveform formats that ObsPy reads."""
 
 import re
 from collections.abc import Sequence
@@ -9,27 +9,32 @@ from typing import Any
 import numpy as np
 
 from taupaint import limits, progress
-from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.io.dataset import Description, counted
 from taupaint.io.loaded import foreign_reader
 from taupaint.io.miniseed import check_records
-from taupaint.io.offsets import ASK, along_line
 from taupaint.io.options import NeedsDecision, ReadOptions
-from taupaint.io.section import Record, SectionDataset, header_table, obspy_module, station_names
+from taupaint.io.section import (
+    Record,
+    SectionDataset,
+    header_table,
+    interpolated,
+    is_biased,
+    level,
+    obspy_module,
+    station_names,
+)
 
 # Merely testing for PICKLE would run code from the file. The others have readers of their own.
 _NEVER = ("PICKLE", "SEGY", "SU", "SAC", "SEG2", "WAV")
-_LABELS = {"MSEED": "miniSEED", "SEG2": "SEG-2"}
-_UNITS = {"METERS": "m", "METRES": "m", "FEET": "ft", "INCHES": "in", "CENTIMETERS": "cm"}
-
-
-def is_seg2(head: bytes) -> bool:
-    return head[:4] in (b"\x55\x3a\x01\x00", b"\x3a\x55\x00\x01")
+_LABELS = {"MSEED": "miniSEED"}
 
 
 def is_miniseed(head: bytes) -> bool:
-    return re.match(rb"[0-9]{6}[DRQM][ \0][ -~\0]{12}", head) is not None
+    return (
+        re.match(rb"[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}(?s:.{4})[\0-\x17][\0-;][\0-<]", head)
+        is not None
+    )
 
 
 def obspy_format(path: Path) -> str | None:
@@ -45,47 +50,6 @@ def obspy_format(path: Path) -> str | None:
     return None
 
 
-def open_seg2(paths: Sequence[Path], options: ReadOptions) -> SectionDataset:
-    path = paths[0]
-    data = SectionDataset(paths, options, "SEG-2")
-    data.kind, data.key_name = "shot", "Shot"
-    records = []
-    for number, trace in enumerate(_read(path, "SEG2", []), 1):
-        headers = _seg2_headers(trace)
-        scale = _numbers(headers, "DESCALING_FACTOR", path) or [1.0]
-        delay = _numbers(headers, "DELAY", path) or [0.0]
-        dt = _numbers(headers, "SAMPLE_INTERVAL", path) or [0.0]
-        with np.errstate(over="ignore", invalid="ignore"):
-            samples = (trace.data * np.float64(scale[0] or 1.0)).astype(np.float32)
-        records.append(Record(samples, dt[0], delay[0], "", (str(number),), headers))
-    first = records[0].headers
-    data.text_header = "\n".join(f"{name} {value}" for name, value in first.items())
-    if "DESCALING_FACTOR" in first:
-        data.notes.append("The samples are multiplied by their descaling factor.")
-    if records[0].start and options.t0 is None:
-        data.notes.append(f"The first sample is at {records[0].start:g} s, the recording delay.")
-    unit = _UNITS.get(first.get("UNITS", "").upper())
-    if not (unit or options.unit):
-        data.notes.append("The file names no offset unit. Assumed metres.")
-    offsets = None
-    if options.offsets is None or options.offsets == "coordinates":
-        offsets = _seg2_offsets(records, path)
-        if offsets is None:
-            data.ask("offsets", f"Source or receiver locations are missing. {ASK}")
-        else:
-            data.notes.append("The offsets are from the source and receiver locations.")
-    elif isinstance(options.offsets, str | int):
-        name = str(options.offsets).upper()
-        values = [_numbers(record.headers, name, path) for record in records]
-        if not all(values):
-            raise NeedsDecision(f"Not every trace of {path} has {name}. {ASK}", "offsets")
-        offsets = np.array([each[0] for each in values])
-    data.fill(records, offsets, unit or "m")
-    microseconds = data[0].dt * 1e6
-    data.suffix = ".sgy" if abs(microseconds - round(microseconds)) < 1e-6 else ".npz"
-    return data
-
-
 def open_waveforms(paths: Sequence[Path], options: ReadOptions, format: str) -> SectionDataset:
     data = SectionDataset(paths, options, _LABELS.get(format, format))
     pieces: dict[str, list[Any]] = {}
@@ -98,17 +62,23 @@ def open_waveforms(paths: Sequence[Path], options: ReadOptions, format: str) -> 
                 data.notes.append(f"Left out {trace.id}, which is not a time series.")
     if not pieces:
         raise TaupaintError(f"{paths[0]} holds no time series. Choose another file.")
+    align = (options.align or "clock").lower()
+    if align not in ("clock", "start"):
+        message = f"{data.format} has no marker {align!r}. Align on clock or start."
+        raise NeedsDecision(message, "align", ("clock", "start"))
     with foreign_reader(paths[0], data.format):
+        wanted = data.chosen([_record(each[0], None) for each in pieces.values()])
+        pieces = {record.headers["id"]: pieces[record.headers["id"]] for record in wanted}
+        _require_room(list(pieces.values()))
         traces = [_joined(each, paths[0]) for each in pieces.values()]
         zero = min(trace.stats.starttime for trace in traces)
-        align = (options.align or "clock").lower()
-        if align not in ("clock", "start"):
-            message = f"{data.format} has no marker {align!r}. Align on clock or start."
-            raise NeedsDecision(message, "align", ("clock", "start"))
         records = [_record(trace, zero if align == "clock" else None) for trace in traces]
         data.notes.append(f"Time zero is {zero if align == 'clock' else 'each first sample'}.")
     if broken := sum(len(each) > 1 for each in pieces.values()):
-        data.notes.append(f"Joined the pieces of {counted(broken, 'trace')}, with zeros in gaps.")
+        data.notes.append(
+            f"Joined the pieces of {counted(broken, 'trace')}, and filled any gaps at the level "
+            "of the samples beside them."
+        )
     table = "Give a table with a station and its distance on each line (offsets=)."
     if isinstance(options.offsets, str | int):
         raise NeedsDecision(f"There is no table called {options.offsets!r}. {table}", "offsets")
@@ -123,10 +93,7 @@ def open_waveforms(paths: Sequence[Path], options: ReadOptions, format: str) -> 
 def describe_waveforms(path: Path, format: str) -> Description:
     traces = _read(path, format, [])[:100]
     with foreign_reader(path, format):
-        headers = [
-            _seg2_headers(trace) if format == "SEG2" else _record(trace, None).headers
-            for trace in traces
-        ]
+        headers = [_record(trace, None).headers for trace in traces]
     return Description(_LABELS.get(format, format), "", header_table(headers))
 
 
@@ -150,15 +117,43 @@ def _read(path: Path, format: str, notes: list[str]) -> list[Any]:
     return traces
 
 
+def _require_room(channels: list[list[Any]]) -> None:
+    """Before any gap is filled: between two events there may be weeks of it."""
+    total = 0.0
+    for pieces in channels:
+        stats = [piece.stats for piece in pieces]
+        span = max(each.endtime for each in stats) - min(each.starttime for each in stats)
+        total += span * max(each.sampling_rate for each in stats) + 1
+    limits.require_size(
+        "With its gaps, the section",
+        len(channels),
+        total / len(channels),
+        limits.GATHER_SAMPLES,
+        "Open one event at a time.",
+    )
+
+
 def _joined(pieces: list[Any], path: Path) -> Any:
     if len(pieces) == 1:
         return pieces[0]
-    span = max(each.stats.endtime for each in pieces) - min(each.stats.starttime for each in pieces)
-    length, way_out = span * pieces[0].stats.sampling_rate, "Open one event at a time."
-    limits.require_size(f"With its gaps, {pieces[0].id}", 1, length, limits.GATHER_SAMPLES, way_out)
+    rate = max(piece.stats.sampling_rate for piece in pieces)
     for piece in pieces:
-        piece.data = piece.data.astype(np.float32)
-    return obspy_module("obspy", path).Stream(pieces).merge(method=1, fill_value=0)[0]
+        # A digitiser's rate may change, or be stated a little differently, after a restart.
+        if (ratio := piece.stats.sampling_rate / rate) != 1:
+            count = int((len(piece.data) - 1) / ratio + 0.01) + 1
+            piece.data = interpolated(piece.data, ratio * np.arange(count))
+            piece.stats.sampling_rate = rate
+        piece.data, piece.stats.calib = piece.data.astype(np.float32), pieces[0].stats.calib
+    whole = obspy_module("obspy", path).Stream(pieces).merge(method=1)[0]
+    gaps, samples = np.ma.getmaskarray(whole.data), np.ma.filled(whole.data, 0)
+    if gaps.any() and is_biased(known := samples[~gaps]):
+        filled = 0
+        for start, stop in np.flatnonzero(np.diff(gaps)).reshape(-1, 2) + 1:
+            before, after = known[: start - filled], known[start - filled :]
+            samples[start:stop] = np.linspace(level(before[::-1]), level(after), stop - start)
+            filled += stop - start
+    whole.data = samples
+    return whole
 
 
 def _record(trace: Any, zero: Any) -> Record:
@@ -167,30 +162,3 @@ def _record(trace: Any, zero: Any) -> Record:
     headers = {"id": trace.id, "start": str(stats.starttime), "dt": stats.delta, "ns": stats.npts}
     start = 0.0 if zero is None else float(stats.starttime - zero)
     return Record(np.asarray(trace.data), float(stats.delta), start, stats.channel, names, headers)
-
-
-def _seg2_headers(trace: Any) -> dict[str, Any]:
-    return {
-        name: "; ".join(value) if isinstance(value, list) else str(value)
-        for name, value in trace.stats.seg2.items()
-    }
-
-
-def _numbers(headers: dict[str, Any], name: str, path: Path) -> list[float]:
-    with suppress(ValueError):
-        values = [float(word) for word in headers.get(name, "").split()]
-        if all(abs(value) < 1e30 for value in values):
-            return values
-    raise TaupaintError(f"{path} has {name} {headers[name]!r}, which is not a number. Correct it.")
-
-
-def _seg2_offsets(records: list[Record], path: Path) -> Floats | None:
-    """A location is a distance along the line, or x, y and perhaps a height."""
-    steps = []
-    for record in records:
-        source = _numbers(record.headers, "SOURCE_LOCATION", path)
-        receiver = _numbers(record.headers, "RECEIVER_LOCATION", path)
-        if not (source and receiver):
-            return None
-        steps.append(np.subtract([*receiver, 0.0][:2], [*source, 0.0][:2]))
-    return along_line(*np.transpose(steps))

@@ -82,7 +82,8 @@ def _separator(lines: Sequence[str], names_columns: NamesColumns, numbers: int) 
     return find_separator(start, numbers)
 
 
-def _names(row: Row, separator: str) -> list[str]:
+def header_names(row: Row, separator: str) -> list[str]:
+    """The cells of a header, without a comment mark, and each with its unit in brackets."""
     if separator == " ":
         cells = row.cells if not row.is_comment else " ".join(row.cells).lstrip("#%!/").split()
         names: list[str] = []
@@ -103,7 +104,7 @@ def _header(rows: list[Row], sheet: Sheet, names_columns: NamesColumns, numbers:
     found = None
     for index, row in enumerate(rows[:_LINES_TO_JUDGE_BY]):
         below = rows[index + 1 : index + 4]
-        if not row.numbers and names_columns(names := _names(row, sheet.separator)):
+        if not row.numbers and names_columns(names := header_names(row, sheet.separator)):
             widths = [len(each.cells) for each in below if each.numbers and not each.is_comment]
             # A sentence may use the same words, but it does not have the table's width.
             lone = len(names) == 1 and min(widths, default=1) > 1
@@ -121,7 +122,7 @@ def _header(rows: list[Row], sheet: Sheet, names_columns: NamesColumns, numbers:
 def _below_header(rows: list[Row], header: int, sheet: Sheet, numbers: int) -> int:
     first = header + 1
     for row in rows[first:]:
-        cells = _names(row, sheet.separator) if row.is_comment else row.cells
+        cells = header_names(row, sheet.separator) if row.is_comment else row.cells
         if row.numbers or not all(map(_is_unit, cells)):
             wordy = numbers > 1 and not any(re.search("[0-9]", c) or c == "#N/A" for c in row.cells)
             if not row.is_comment and not (wordy and not any(map(is_missing, row.filled))):

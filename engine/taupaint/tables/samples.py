@@ -1,0 +1,188 @@
+"""A large table that holds nothing but numbers, under some lines of description."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint import limits, progress
+from taupaint.arrays import Floats, Integers
+from taupaint.errors import TaupaintError
+from taupaint.tables.numbers import Column, decimal_marks, is_number, number
+from taupaint.tables.rows import COMMENTS, SEPARATORS, Row, is_missing, read_rows, split
+
+_LINES_OF_DESCRIPTION = 2000
+_ROWS_TO_JUDGE_BY = 12
+_CELLS_IN_A_BLOCK = 50_000
+_NOT_FINITE = re.compile(r"(?i)[+-]?(nan|inf|infinity)")
+_NUMERIC_LINE = re.compile(r"""(?i)(?=.*[0-9])(?:[-+0-9.,;|\s"'’=()de]|nan|inf)*+""")
+# What may stand before the numbers in a line that gives one for each column.
+_LABEL = re.compile(
+    r"(?i).*(offset|dist|\bx\b|time|\b[tzf]\b|\bt_|twt|depth|freq|trace|chan|posit|rec).*"
+)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """`values[row, column]`, the line that each row is on, and the rows of text above them."""
+
+    values: Floats
+    lines: Integers
+    above: list[Row]
+    separator: str
+    decimal: str
+    notes: list[str]
+
+
+def holds_samples(lines: Sequence[str]) -> bool:
+    """Whether a text becomes a table of numbers within its first lines, as prose does not."""
+    filled = [line for line in lines[: 2 * _LINES_OF_DESCRIPTION] if line.strip(' \t,;|"')]
+    numeric = [_NUMERIC_LINE.fullmatch(line.partition("#")[0]) is not None for line in filled]
+    if sum(numeric) < 3:
+        return False
+    return any(sum(numeric[at : at + 10]) >= 8 for at in range(len(numeric))) or (
+        2 * sum(numeric) > len(numeric) - numeric.index(True)
+    )
+
+
+def read_samples(lines: Sequence[str]) -> Samples:
+    """Every row must have as many numbers as most have, or it is refused with its line."""
+    notes: list[str] = []
+    separator, width, decimal = _form(lines, notes)
+    above, start = _description(lines, separator, width)
+    stop = len(lines)
+    while stop > start + 1:
+        row = Row(stop, split(lines[stop - 1], separator))
+        if row.cells and not row.is_comment:
+            remark = row.numbers * 2 < len(row.filled) != width and not is_number(row.cells[0])
+            wordy = not row.numbers and row.cells[0].isalpha() and not is_missing(row.cells[0])
+            if not (row.is_total() or remark or wordy):
+                break
+            notes.append(f"Took line {stop}, {' '.join(row.filled)[:40]!r}, for a remark.")
+        stop -= 1
+    way_out = "Use SEG-Y, which is read a gather at a time."
+    limits.require_size("The table", stop - start, width, limits.GATHER_SAMPLES, way_out)
+    size, blocks, places = max(_CELLS_IN_A_BLOCK // width, 1), [], []
+    headers = [row.cells for row in above if not row.numbers]
+    for first in range(start, stop, size):
+        progress.report("Reading the table", first - start, stop - start)
+        block = lines[first : min(first + size, stop)]
+        if (values := _quickly(block, separator, decimal, width)) is not None:
+            places.append(np.arange(len(block)) + first + 1)
+        else:
+            rows = [
+                row
+                for row in read_rows(block, separator, first + 1)
+                if not row.is_comment and row.cells not in headers
+            ]
+            values = np.array([_values(row, decimal, width) for row in rows]).reshape(-1, width)
+            places.append(np.array([row.line for row in rows], np.int64))
+        blocks.append(values)
+    return Samples(np.concatenate(blocks), np.concatenate(places), above, separator, decimal, notes)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or _NOT_FINITE.fullmatch(cell) is not None
+
+
+def _form(lines: Sequence[str], notes: list[str]) -> tuple[str, int, str]:
+    """The separator, the number of columns and the decimal mark, from rows all down the table."""
+    spread = lines[:: len(lines) // (8 * _ROWS_TO_JUDGE_BY) + 1]
+    numeric = [line for line in spread if _NUMERIC_LINE.fullmatch(line.partition("#")[0])]
+    numeric = numeric or [line for line in lines if _NUMERIC_LINE.fullmatch(line)]
+    judged = numeric[::-1][:: len(numeric) // _ROWS_TO_JUDGE_BY + 1]
+
+    def score(separator: str) -> tuple[int, bool]:
+        rows = [split(line[:2000], separator)[:20] for line in judged]
+        fits = [
+            all(
+                any(number(c, d) is not None for d in ".,") or _NOT_FINITE.match(c)
+                for c in row
+                if c
+            )
+            and not (separator == " " and any(cell.strip(",") != cell for cell in row))
+            for row in rows
+        ]
+        several = sum(fit and len(row) > 1 for fit, row in zip(fits, rows, strict=True))
+        return several, sum(fits) == len(fits)
+
+    separator = max(SEPARATORS, key=score)
+    rows = [split(line, separator) for line in judged]
+    if not rows:
+        raise TaupaintError("It holds no rows of numbers. Put a sample of each trace on each line.")
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    cells = [(0, cell) for row in rows for cell in row[:: width // 100 + 1]]
+    return separator, width, decimal_marks([Column("sample", cells)], separator, notes)[0]
+
+
+def _description(lines: Sequence[str], separator: str, width: int) -> tuple[list[Row], int]:
+    """The rows above the samples, and the index of the first line of those.
+
+    A damaged first row counts among the samples, so that it is refused and not skipped.
+    """
+    above: list[Row] = []
+    for row in read_rows(lines[:_LINES_OF_DESCRIPTION], separator):
+        if not row.is_comment and len(row.cells) == width and all(map(_is_value, row.cells)):
+            start = row.line
+            while above and above[-1].line == start - 1 and _is_damaged(above[-1], width):
+                start = above.pop().line
+            return above, start - 1
+        above.append(row)
+    raise TaupaintError(
+        f"Its first {_LINES_OF_DESCRIPTION:,} lines hold no row of {width} numbers. "
+        "Put a sample of each trace on each line."
+    )
+
+
+def _is_damaged(row: Row, width: int) -> bool:
+    first = row.cells[0]
+    if row.is_comment or not first or _LABEL.fullmatch(first):
+        return False
+    if width == 1:
+        return len(row.cells) == 1 and bool(is_missing(first) or re.match(r"[-+.]?\d\S*$", first))
+    if row.numbers == len(row.cells):
+        # A shorter line is a description, such as the counts of traces and samples, if it has
+        # only whole numbers; or the offsets, above all but the column of times.
+        values = [number(cell, ".") or number(cell, ",") or 0.0 for cell in row.cells]
+        ordered = len(values) > 2 and len(set(np.sign(np.diff(values)))) == 1
+        counts = len(values) <= 3 and values[0] >= 1 and not values[0] % 1
+        return not (counts or (ordered and len(values) == width - 1))
+    numbers = row.numbers + sum(bool(cell) and is_missing(cell) for cell in row.cells)
+    return 2 * numbers >= len(row.cells) and (is_number(first) or len(row.cells) == width > 2)
+
+
+def _quickly(block: Sequence[str], separator: str, decimal: str, width: int) -> Floats | None:
+    """NumPy's parser, or None if the block holds anything but plain rows."""
+    if not block[0].strip() or block[0].lstrip().startswith(COMMENTS):
+        return None
+    if decimal == ",":
+        if separator == "," or any("." in line for line in block):
+            return None
+        block = [line.replace(",", ".") for line in block]
+    if block[0].rstrip().endswith(separator) or '"' in block[0]:
+        block = [line.rstrip().rstrip(separator) for line in block]
+    with suppress(ValueError):
+        delimiter = None if separator == " " else separator
+        if block[0]:
+            values = np.loadtxt(block, delimiter=delimiter, comments=None, ndmin=2, quotechar='"')
+            return values if values.shape == (len(block), width) else None
+    return None
+
+
+def _values(row: Row, decimal: str, width: int) -> list[float]:
+    values = []
+    for column, cell in enumerate(row.cells, 1):
+        value = float(cell) if _NOT_FINITE.fullmatch(cell) else number(cell, decimal)
+        if value is None:
+            found = f"holds {cell[:30]!r}, which is not a number" if cell else "is empty"
+            raise TaupaintError(f"On line {row.line}, column {column} {found}. Correct it.")
+        values.append(value)
+    if len(values) != width:
+        raise TaupaintError(
+            f"On line {row.line} there are {len(values)} values, and on the others {width}. "
+            "Give every trace a sample on every line."
+        )
+    return values

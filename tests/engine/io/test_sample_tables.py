@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+import scipy.io
+from numpy.testing import assert_allclose, assert_array_equal
+
+from taupaint import TaupaintError, io, limits
+from taupaint.units import Vertical
+from tests.engine.io.made import noise, noted
+
+SAMPLES = noise(5, 30).astype(float).round(4)
+X = [5.0, 7.5, 10, 14, 20]
+ROWS = [",".join(map(str, row)) for row in SAMPLES.T]
+PLAIN = "\n".join(ROWS) + "\n"
+
+
+def timed(step=0.002, first=-0.01):
+    return "".join(f"{first + step * n:.6g},{row}\n" for n, row in enumerate(ROWS))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "shot.txt").write_bytes(text.encode() if isinstance(text, str) else text)
+        return io.open(tmp_path / "shot.txt", **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN,
+        PLAIN.replace(",", "\t").replace("\n", "\t\r\n"),
+        PLAIN.replace(",", "   "),
+        PLAIN.replace(",", ", "),
+        PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace(",", " ").replace(".", ",").encode("utf-16"),
+        "".join('"' + row.replace(",", '","').replace(".", ",") + '"\n' for row in ROWS),
+        "Site 4, line 2\nDate: 12.05.2024\nChannels: 5\n\n" + PLAIN.replace(",", " "),
+        "5 30 0.002\n" + PLAIN.replace(",", " "),
+        '"Shot\n12",,\nch1,ch2,ch3,ch4,ch5\n' + PLAIN + ",,,,\nTotal,1,2,3,4\nEnd\n",
+        "0,1,2,3,4\n" + PLAIN,
+        ",0,1,2,3,4\n" + timed(1, 0),
+        "Mælt á Íslandi\n".encode("cp1252") + PLAIN.encode(),
+    ],
+)
+def test_every_form_gives_the_same_samples(read, text):
+    data = read(text, dt=0.002, offsets=X)
+    assert_allclose(data[0].samples, SAMPLES, rtol=1e-6)
+    assert (data[0].dt, data[0].t0, list(data[0].offsets), data.undecided) == (0.002, 0, X, ())
+    assert read(text, dt=0.002).undecided == ("offsets",)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("time,5,7.5,10,14,20\n" + timed(), "m"),
+        (",5,7.5,10,14,20\n" + timed(), "m"),
+        ("0,5,7.5,10,14,20\n" + timed(), "m"),
+        ("5 7.5 10 14 20\n" + timed().replace(",", " "), "m"),
+        ("Time (ms),5 ft,7.5 ft,10 ft,14 ft,20 ft\n" + timed(2, -10), "ft"),
+        ("t_ms,x=5,x=7.5,x=10,x=14,x=20\n" + timed(2, -10), "m"),
+        ("# offsets (km): 5 7.5 10 14 20\n# t a b c d e\n" + timed().replace(",", " "), "km"),
+        ("dt = 2 ms\noffset,5,7.5,10,14,20\n" + timed(2, -10), "m"),
+    ],
+)
+def test_the_axes_are_taken_from_the_table(read, text, unit):
+    data = read(text)
+    assert_allclose(data[0].samples, SAMPLES, rtol=1e-6)
+    assert (data[0].dt, data[0].t0, list(data[0].offsets)) == (0.002, -0.01, X)
+    assert (data[0].unit, data.undecided) == (unit, ())
+
+
+@pytest.mark.parametrize(
+    "line", ["Sample interval: 2 ms", "# dt=0.002", "Sampling rate (Hz),500", "dt (us) 2000"]
+)
+def test_the_interval_may_be_in_the_description(read, line):
+    assert read(f"{line}\n{PLAIN}")[0].dt == 0.002
+
+
+def test_what_the_table_does_not_say_is_asked(read):
+    with pytest.raises(io.NeedsDecision) as caught:
+        read(PLAIN)
+    assert caught.value.option == "dt"
+    assert read(timed(0.25), offsets=X).undecided == ("vertical",)
+    assert read(timed(0.25), offsets=X, vertical="ms")[0].dt == 0.00025
+    assert read(timed(), dt=1, times="none")[0].samples.shape == (6, 30)
+    assert_allclose(read(PLAIN, dt=1, traces_in="rows")[0].samples, SAMPLES.T, rtol=1e-6)
+
+
+@pytest.mark.parametrize("row", [0, 7, 29])
+@pytest.mark.parametrize(
+    "bad", ["0.1,0.2,0.3,0.4", "1,2,x,4,5", "1,,3,4,5", "n/a,2,3,4,5", "1,2,1,2,1,2"]
+)
+def test_a_bad_row_is_refused_with_its_line(read, row, bad):
+    rows = [*ROWS[:row], bad.replace("0.1", "0.9"), *ROWS[row + 1 :]]
+    with pytest.raises(TaupaintError, match=rf"shot\.txt: On line {row + 2}\b"):
+        read("\n".join(["A title", *rows]), dt=1)
+
+
+def test_a_missing_row_is_found_by_its_time(read):
+    rows = timed().splitlines()
+    with pytest.raises(io.NeedsDecision, match="line 11,"):
+        read("\n".join(rows[:10] + rows[11:]))
+
+
+def test_a_large_table_and_the_limit(read, tmp_path, monkeypatch):
+    samples = noise(48, 3000)
+    np.savetxt(tmp_path / "large.txt", samples.T, "%.9e", header="Shot 1")
+    assert_array_equal(io.open(tmp_path / "large.txt", dt=1)[0].samples, samples)
+    monkeypatch.setattr(limits, "SAMPLE_TABLE_BYTES", 100)
+    with pytest.raises(TaupaintError, match="limit is 100"):
+        read(PLAIN, dt=1)
+
+
+def test_prose_is_not_seismic(read):
+    with pytest.raises(TaupaintError, match="not seismic"):
+        read("In 2024 we shot 12 lines.\n1. The first\n2\nwas 300 m long.\n" * 200, dt=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "dt", "stored", "caption"),
+    [
+        ("depth_ft", 0.5, "ft", "Depth (ft)"),
+        ("z", 0.5, "m", "Depth (m)"),
+        ("time_ns", 5e-10, "s", "Time (ns)"),
+        ("freq", 0.5, "Hz", "Frequency (Hz)"),
+    ],
+)
+def test_an_axis_is_never_taken_for_seconds(read, tmp_path, name, dt, stored, caption):
+    arrays = {"d": SAMPLES.T, "x": X, name: 0.5 * np.arange(30)}
+    np.savez(tmp_path / "a.npz", **arrays)
+    scipy.io.savemat(tmp_path / "a.mat", arrays, format="4")
+    table = read(f"{name},5,7.5,10,14,20\n{timed(0.5, 0)}")
+    for data in (io.open(tmp_path / "a.npz"), io.open(tmp_path / "a.mat"), table):
+        gather = data[0]
+        assert (gather.dt, gather.vertical, Vertical.of(gather).caption) == (dt, stored, caption)
+        assert noted(data, "nanoseconds" if stored == "s" else "not time") and not data.undecided
+
+
+def test_the_depths_of_receivers_are_no_vertical_axis(tmp_path):
+    np.savez(tmp_path / "vsp.npz", d=SAMPLES, z=100.0 * np.arange(5), dt=0.002)
+    gather = io.open(tmp_path / "vsp.npz")[0]
+    assert (gather.vertical, gather.samples.shape, gather.offsets[1]) == ("s", (5, 30), 100)
+    np.savez(tmp_path / "image.npz", d=SAMPLES, x=X, dz=10)
+    assert io.open(tmp_path / "image.npz")[0].vertical == "m"
