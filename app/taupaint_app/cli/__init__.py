@@ -2,10 +2,12 @@
 
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from taupaint_app.cli import status
-from taupaint_app.cli.arguments import parse
+from taupaint_app.cli.arguments import Parser
+from taupaint_app.cli.commands import COMMANDS, Command, window
 from taupaint_app.cli.printing import complain, tolerate_any_text
 
 __all__ = ["main"]
@@ -27,14 +29,35 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status.PIPE_CLOSED
 
 
+def _parse(argv: Sequence[str]) -> tuple[Command, Namespace]:
+    """A first word that is no command is a file for the window."""
+    if argv and argv[0] in COMMANDS:
+        command, rest = COMMANDS[argv[0]], argv[1:]
+        parser = Parser(
+            f"taupaint {argv[0]}", command.__doc__, f"%(prog)s {command.USAGE} [options]"
+        )
+    else:
+        command, rest = window, argv
+        parser = Parser("taupaint", command.__doc__, _overview())
+    command.add_arguments(parser)
+    return command, parser.parse_intermixed_args(rest)
+
+
+def _overview() -> str:
+    rows = [(f"taupaint {window.USAGE}", window.SUMMARY)]
+    rows += [(f"taupaint {name} {each.USAGE}", each.SUMMARY) for name, each in COMMANDS.items()]
+    width = max(len(usage) for usage, _ in rows)
+    return "\n       ".join(f"{usage:<{width}}  {summary}" for usage, summary in rows)
+
+
 def _run(argv: Sequence[str]) -> int:
-    arguments = parse(argv)
+    command, arguments = _parse(argv)
     from taupaint.errors import Stopped, TaupaintError
     from taupaint.io import NeedsDecision
-    from taupaint_app.cli import commands, reading
+    from taupaint_app.cli import reading
 
     try:
-        code = commands.COMMANDS[arguments.command](arguments)
+        code = command.execute(arguments)
         sys.stdout.flush()
     except NeedsDecision as question:
         complain(f"{question} {reading.hint(question.option, question.choices)}")
