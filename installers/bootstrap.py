@@ -11,6 +11,8 @@ from __future__ import annotations
 
 import hashlib
 import os
+import platform
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +23,9 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = Path(os.environ.get("TAUPAINT_VENV") or ROOT / ".venv").absolute()
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST = (3, 11)
+# Building these from source takes compilers and LLVM. Where their newest release has no wheel, as
+# with numba on Intel Macs, pip then goes back to one that has.
+COMPILED = "llvmlite,msgspec,numba,numpy,obspy,pyside6-essentials,scipy,segyio"
 WITHOUT_QT = ("info", "run", "-h", "--help", "--version")
 
 
@@ -52,11 +57,58 @@ def install_packages(extras: list[str]) -> None:
     if stamp.exists() and {state, *extras} <= set(stamp.read_text().split()):
         return
     print("Installing TauPaint and its libraries; this takes a few minutes, once.", file=sys.stderr)
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    wanted = ["--editable", f".[{','.join(extras)}]"]
-    if subprocess.run([*pip, *wanted], cwd=ROOT, stdout=sys.stderr).returncode:
-        sys.exit("pip could not install everything. Check the network and the disk, and try again.")
+    complaint = pip_install(extras)
+    if lacking_wheel(complaint) == "obspy":
+        print(
+            "ObsPy has no ready-made package for this system, so SAC, SEG-2 and miniSEED will not "
+            f"open. To build it, install a C compiler and run: {PYTHON} -m pip install obspy",
+            file=sys.stderr,
+        )
+        complaint = pip_install([extra for extra in extras if extra != "seismology"])
+    if complaint:
+        sys.exit(f"{complaint.strip()}\n\n{diagnosis(complaint)}")
     stamp.write_text(" ".join([state, *extras]))
+
+
+def pip_install(extras: list[str]) -> str:
+    """What pip said if it failed, and otherwise nothing."""
+    pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check"]
+    wheels = ["--prefer-binary", f"--only-binary={COMPILED}"]
+    wanted = ["--editable", f".[{','.join(extras)}]" if extras else "."]
+    command = [*pip, "--quiet", *wheels, *wanted]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
+    return (done.stdout + done.stderr or "pip ended without a word.") if done.returncode else ""
+
+
+def offline(complaint: str) -> bool:
+    return bool(
+        re.search(r"Retrying \(|Connection\w*Error|ProxyError|SSLError|timed out", complaint)
+    )
+
+
+def lacking_wheel(complaint: str) -> str | None:
+    """The package of which the index has no wheel for this Python and system."""
+    found = re.search(r"No matching distribution found for ([\w.-]+)", complaint)
+    return found[1].lower() if found and not offline(complaint) else None
+
+
+def diagnosis(complaint: str) -> str:
+    """The cause of pip's failure, and the way out."""
+    if re.search(r"No space left|Errno 28|Disk quota", complaint):
+        return (
+            f"The disk is full. Free some space, or set TAUPAINT_VENV to a place other than {VENV}."
+        )
+    if offline(complaint):
+        return "pip could not reach the package index. Check the network and any proxy."
+    name = lacking_wheel(complaint)
+    if name or re.search(r"ResolutionImpossible|different Python", complaint):
+        newest = "3.13" if (sys.platform, platform.machine()) == ("darwin", "x86_64") else "3.14"
+        return (
+            f"{name or 'One of the libraries'} has no ready-made package for Python "
+            f"{platform.python_version()} on {platform.system()} {platform.machine()}. Delete "
+            f"{VENV}, and run this with a 64-bit Python from 3.11 to {newest}."
+        )
+    return "pip could not install everything, for the reason above."
 
 
 def main(arguments: list[str]) -> int:

@@ -26,6 +26,7 @@ def main() -> int:
     if not python.exists():
         venv.create(environment, with_pip=True, symlinks=os.name != "nt")
     pip = ["pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    pip.append("--prefer-binary")  # An older wheel, where the newest release has none.
     alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     for command in ([*pip, f"{INSTALLERS.parent}[bundle]"], ["shipping", str(folder)]):
         if code := subprocess.run([python, "-m", *command], cwd=INSTALLERS, env=alone).returncode:

@@ -15,7 +15,9 @@ jobs:
       fail-fast: false
       matrix:
         # A Linux bundle runs only where glibc is as new as its builder's.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        # So these are the oldest images that GitHub has not deprecated. macos-15 is Apple silicon:
+        # numba no longer makes wheels for Intel Macs.
+        os: [ubuntu-24.04, windows-latest, macos-15]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -34,7 +36,7 @@ jobs:
         run: |
           sudo apt-get update
           sudo apt-get install -y dpkg-dev xvfb libdbus-1-3 libegl1 libfontconfig1 libgl1 \
-            libglib2.0-0 libwayland-client0 libwayland-cursor0 libx11-xcb1 libxcb-cursor0 \
+            libglib2.0-0t64 libwayland-client0 libwayland-cursor0 libx11-xcb1 libxcb-cursor0 \
             libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 \
             libxcb-shape0 libxcb-sync1 libxcb-util1 libxcb-xfixes0 libxkbcommon-x11-0
       - name: Install Inno Setup

@@ -1,13 +1,26 @@
 """The application bundle's description, and its disk image."""
 
+import re
 import shutil
 import subprocess
+from importlib import metadata
 from pathlib import Path
 
 from shipping.product import FILE_TYPES, VERSION, file_stem
 
 APP = "TauPaint.app"
 IDENTIFIER = "invalid.taupaint.TauPaint"
+# That of Qt 6.12's wheels.
+OLDEST = (14, 0)
+
+
+def oldest_system() -> str:
+    """The oldest macOS that every installed wheel runs on, so that an older one says why not."""
+    needs = [OLDEST]
+    for package in metadata.distributions():
+        tags = re.findall(r"macosx_(\d+)_(\d+)", package.read_text("WHEEL") or "")
+        needs.append(min(((int(major), int(minor)) for major, minor in tags), default=OLDEST))
+    return "{}.{}".format(*max(needs))
 
 
 def info() -> dict[str, object]:
@@ -34,6 +47,7 @@ def info() -> dict[str, object]:
     return {
         "CFBundleShortVersionString": VERSION,
         "CFBundleVersion": VERSION,
+        "LSMinimumSystemVersion": oldest_system(),
         "NSHighResolutionCapable": True,
         "NSPrincipalClass": "NSApplication",
         "CFBundleDocumentTypes": documents,

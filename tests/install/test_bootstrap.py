@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+import bootstrap
 import system_libraries
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux needs system packages")
@@ -75,3 +76,45 @@ def test_a_folder_of_other_things_is_not_cleared(tmp_path, pytestconfig):
     )
     assert done.returncode and "not a Python environment" in done.stderr
     assert (tmp_path / "thesis.txt").read_text() == "mine"
+
+
+MISSING = "ERROR: No matching distribution found for {}>=1"
+
+
+@pytest.fixture
+def pip(tmp_path, monkeypatch):
+    """A pretend pip, which fails with each of `complaints` in turn and then succeeds."""
+    calls, complaints = [], []
+
+    def run(command, **_):
+        calls.append(command)
+        said = complaints.pop(0) if complaints else ""
+        return subprocess.CompletedProcess(command, bool(said), "", said)
+
+    monkeypatch.setattr(bootstrap, "VENV", tmp_path)
+    monkeypatch.setattr(bootstrap.subprocess, "run", run)
+    return calls, complaints
+
+
+@pytest.mark.parametrize(
+    ("complaint", "cause"),
+    [
+        (MISSING.format("numba"), "numba has no ready-made package for Python 3"),
+        ("WARNING: Retrying (Retry(total=0))\n" + MISSING.format("numba"), "Check the network"),
+        ("OSError: [Errno 28] No space left on device", "disk is full"),
+        ("Something else", "the reason above"),
+    ],
+)
+def test_a_failed_installation_names_its_cause(pip, complaint, cause):
+    pip[1].append(complaint)
+    with pytest.raises(SystemExit, match=cause) as ended:
+        bootstrap.install_packages(["seismology"])
+    assert ("network" in str(ended.value)) == ("network" in cause)
+
+
+def test_wheels_are_preferred_and_obspy_is_done_without_where_it_has_none(pip, capsys):
+    calls, complaints = pip
+    complaints.append(MISSING.format("obspy"))
+    bootstrap.install_packages(["seismology"])
+    assert [call[-1] for call in calls] == [".[seismology]", "."]
+    assert "--prefer-binary" in calls[0] and "miniSEED will not" in capsys.readouterr().err
