@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
+from taupaint_app.keys import FieldKeys, native
 from taupaint_app.theme import theme
 
 
@@ -151,6 +152,7 @@ class Commands(QObject):
                     self.menus[entry.replace("&", "")] = menu.addMenu(entry)
                 else:
                     menu.addAction(self._make(entry))
+        window.installEventFilter(FieldKeys(self))
         theme.changed.connect(self._restyle)
         self._restyle()
 
@@ -170,7 +172,7 @@ class Commands(QObject):
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         title = command.text.replace("&", "").rstrip("…") + (f" ({keys})" if keys else "")
         action.setEnabled(not reason)
-        action.setToolTip(f"{title}: {reason or command.tip}")
+        action.setToolTip(f"{title}: {native(reason or command.tip)}")
 
     def _make(self, command: Command) -> QAction:
         action = QAction(command.text, self, checkable=bool(command.group))

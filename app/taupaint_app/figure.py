@@ -77,7 +77,7 @@ class _Sheet:
 
     def __enter__(self) -> "_Sheet":
         if QApplication.instance() is None:
-            os.environ["QT_QPA_PLATFORM"] = "offscreen"
+            os.environ.update(_without_display())
             qInstallMessageHandler(_unless_about_windows)
         application()
         self._page = QWidget()
@@ -109,6 +109,15 @@ class _Sheet:
         self._page.resize(self._column.sizeHint())
         self._page.show()
         printing.save(self._plots, target, inputs, self._captions)
+
+
+def _without_display() -> dict[str, str]:
+    """The environment in which Qt draws text with no display.
+
+    On Windows the offscreen platform looks for fonts only in a folder that Qt no longer ships.
+    Windows' own platform has them, and shows nothing of a page that is kept off the screen.
+    """
+    return {"QT_QPA_PLATFORM": "windows" if sys.platform == "win32" else "offscreen"}
 
 
 def _unless_about_windows(kind: object, context: object, message: str) -> None:

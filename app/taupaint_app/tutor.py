@@ -4,16 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol, TypeVar, cast
 
 import msgspec
 from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QWidget
 
 from taupaint import Recipe, TaupaintError
+from taupaint_app.commands import Commands
 from taupaint_app.controls.lesson_guide import Guide
 from taupaint_app.controls.section import Section
 from taupaint_app.dialogs import ask
+from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import scenes
+from taupaint_app.document.document import Document
 from taupaint_app.document.history import History
 from taupaint_app.document.loading import Work, opening
 from taupaint_app.document.worker import Worker
@@ -21,16 +25,30 @@ from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, Lesson
 from taupaint_app.views import raster
 from taupaint_app.welcome import Link
+from taupaint_app.workspaces.base import Desk, Workspace
 from taupaint_app.workspaces.exhibit import ExhibitWorkspace
 
-if TYPE_CHECKING:
-    from taupaint_app.window import Window
+AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
 
 _SANDBOX = "Draw your own events on an empty gather, and have your filter scored."
 _CHANGED = "The numbers are those of the step as it began. Reset, or undo, to see it so again."
 
+
+class Host(Protocol):
+    """What a tutor needs of its window, which is also a widget and is made with no arguments."""
+
+    document: Document
+    commands: Commands
+    desk: Desk
+    opener: Opener
+    tutor: "Tutor"
+    workspace: Workspace | None
+
+    def workspace_of(self, kind: type[AnyWorkspace]) -> AnyWorkspace: ...
+
+
 # Nothing else refers to the windows that were opened for a lesson.
-windows: list["Window"] = []
+windows: list[Host] = []
 
 
 @dataclass(frozen=True)
@@ -46,8 +64,9 @@ class _Left:
 class Tutor(QObject):
     """`lesson` and `index` say which step is on show, and `findings` what was worked out for it."""
 
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
+    def __init__(self, window: Host) -> None:
+        self._widget = cast(QWidget, window)
+        super().__init__(self._widget)
         self._window, self._document = window, window.document
         self.lesson: Lesson | None = None
         self.index = 0
@@ -80,14 +99,14 @@ class Tutor(QObject):
     def busy(self) -> bool:
         return self._opening.busy or (self.lesson is not None and self._studying.busy)
 
-    def start(self, name: str) -> "Window":
+    def start(self, name: str) -> Host:
         """Begin a lesson, and return the window that it is in."""
         (lesson,) = [each for each in LESSONS if each.name == name]
         tutor = self._free()
         tutor._open(lesson, 0, lesson.steps[0].recipe)
         return tutor._window
 
-    def sandbox(self) -> "Window":
+    def sandbox(self) -> Host:
         tutor = self._free()
         tutor._open(None, 0, scenes.blank())
         return tutor._window
@@ -111,7 +130,7 @@ class Tutor(QObject):
         steps = [str(index + 1) for index, left in sorted(self._left.items()) if left.modified]
         heading = f"Step {', '.join(steps)} of the lesson has changes that are not saved."
         text = "To keep them, cancel, go back to that step and save it."
-        return not steps or ask.choose(self._window, heading, text, "&Discard") is not None
+        return not steps or ask.choose(self._widget, heading, text, "&Discard") is not None
 
     @property
     def _touched(self) -> bool:
@@ -130,11 +149,12 @@ class Tutor(QObject):
         if self._vacant:
             return self
         windows.append(window := type(self._window)())
-        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        window.destroyed.connect(lambda: windows.remove(window))
-        window.show()
-        window.raise_()
-        window.activateWindow()
+        widget = window.tutor._widget
+        widget.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        widget.destroyed.connect(lambda: windows.remove(window))
+        widget.show()
+        widget.raise_()
+        widget.activateWindow()
         return window.tutor
 
     def _open(self, lesson: Lesson | None, index: int, recipe: Recipe) -> None:

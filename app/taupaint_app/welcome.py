@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWi
 from taupaint_app.controls.widgets import Note, button, plain_label, plain_tip
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import preferences
+from taupaint_app.keys import native
 from taupaint_app.theme import application_icon
 
 Link = tuple[str, str, Callable[[], object]]
@@ -33,7 +34,7 @@ class Welcome(QScrollArea):
         words = _column(title, promise)
         tip = "A synthetic gather with multiples to paint out."
         self.example = button("Try the example", tip, opener.example, "main")
-        self.open = button("Open data or a recipe…", "Ctrl+O", opener.browse)
+        self.open = button("Open data or a recipe…", native("Ctrl+O"), opener.browse)
         for each in (self.example, self.open):
             each.setStyleSheet("padding: 9px 18px")
         formats = "Or drop files here: SEG-Y, SU, SEG-2, SAC, miniSEED, .mat, .npz or .npy."

@@ -1,8 +1,23 @@
 """Working the side bar without a mouse."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QWidget
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QTextBrowser,
+    QWidget,
+)
+
+from taupaint_app import keys
+from taupaint_app.controls.number import NumberBox, number_words
 
 
 @pytest.mark.parametrize("workspace", ["Velocity", "Filter", "QC", "Survey"])
@@ -52,3 +67,74 @@ def test_the_keys_go_back_to_the_plots_when_a_button_goes_away(example):
     ui.key("Space")
     assert ui.document.step.stop_after is None
     assert ui.window.focusWidget() in ui.filter.plots
+
+
+def test_editing_keys_stay_with_a_number_field(example):
+    ui = example
+    ui.command("invert")
+    recipe = ui.document.recipe
+    box = next(
+        each for each in ui.filter.findChildren(NumberBox) if each.isVisible() and each.isEnabled()
+    )
+    shown = box.text()
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, "12 34")
+    ui.key("Ctrl+Backspace")
+    assert box.text() == "12 "
+    for key in ("Home", "Ctrl+Delete", "End", "Ctrl+Shift+Left", "B", "["):
+        ui.key(key)
+    assert box.text().lower() == "b["
+    ui.key("Esc")
+    assert (box.text(), ui.document.recipe) == (shown, recipe)
+    ui.filter.plots[0].setFocus()
+    ui.key("Ctrl+Backspace")
+    assert not ui.shapes
+
+
+@pytest.mark.parametrize(
+    ("typed", "heard"),
+    [
+        ("2,5", 2.5),
+        ("−0,125 ms", -0.125),
+        ("1,5e-3", 1.5e-3),
+        ("1,500", "1500 or 1.500"),
+        ("1,2,3", "not a number"),
+    ],
+)
+def test_a_decimal_comma_is_understood(qtbot, typed, heard):
+    box, answers = NumberBox(), []
+    qtbot.addWidget(box)
+    box.entered.connect(answers.append)
+    box.garbled.connect(answers.append)
+    box.put(1, "ms")
+    box.lineEdit().setText(typed)
+    QTest.keyClick(box, Qt.Key.Key_Return)
+    (answer,) = answers
+    assert heard in answer if isinstance(heard, str) else answer == heard
+
+
+def test_lists_take_commas_either_way():
+    for text in ("12,5 25 37,5", "12,5;25; 37,5", "12.5,25,37.5", "12.5, 25, 37.5"):
+        assert number_words(text) == ["12.5", "25", "37.5"]
+    assert number_words("10,20,30 40") == number_words("10, 20, 30, 40") == ["10", "20", "30", "40"]
+
+
+def test_hints_name_the_command_key_on_a_mac(ui, monkeypatch):
+    monkeypatch.setattr(keys, "sys", SimpleNamespace(platform="darwin"))
+    ui.window.commands.excuse("pick", "")
+    assert "Cmd+click" in ui.window.commands["pick"].toolTip()
+    ui.command("shortcuts")
+    page = ui.window.findChild(QTextBrowser).toPlainText()
+    assert "Cmd+O" in page and "Ctrl" not in page
+
+
+def test_a_pinch_zooms_about_the_fingers(example):
+    plot = example.filter.plots[0]
+    before, at = np.ptp(plot.ys.visible), plot.pixel_of(1000, 1.0)
+    zoom, device = Qt.NativeGestureType.ZoomNativeGesture, QPointingDevice.primaryPointingDevice()
+    QApplication.sendEvent(
+        plot.viewport(), QNativeGestureEvent(zoom, device, 2, at, at, at, 0.25, QPointF())
+    )
+    assert np.ptp(plot.ys.visible) == pytest.approx(before / 1.25)
+    assert (plot.pixel_of(1000, 1.0) - at).manhattanLength() < 2

@@ -190,3 +190,12 @@ def test_presentation_mode_has_large_type_and_no_controls_in_every_window(exampl
     example.key("F5")
     assert QApplication.font().pointSizeF() == size and not theme.large
     assert window.workspace.sidebar.isVisible() and example.filter.sidebar.isVisible()
+
+
+@pytest.mark.parametrize("name", ["slant-stack", "nmo"])
+def test_a_lesson_is_tabbed_through_while_presenting(ui, name):
+    teacher = start(ui, name)
+    for key in ("Tab", "PgDown", "Tab", "F5", "PgDown", *["Tab"] * 6, "Shift+Backtab", "F5"):
+        ui.key(key)
+        settle(ui)
+    assert teacher.index == 2 and ui.window.focusWidget().isVisible()

@@ -8,9 +8,11 @@ import platform
 import random
 import threading
 import time
+from contextlib import contextmanager
 
 import numpy as np
 import psutil
+import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
@@ -20,6 +22,7 @@ import taupaint as tp
 from taupaint.cores import core_count
 from taupaint.synthetic.marine import Line
 from taupaint_app.controls.number import NumberBox
+from taupaint_app.lessons import LESSONS
 from taupaint_app.theme import theme
 from tests.app.driver import CTRL, LEFT, PLAIN, SHIFT, wait
 
@@ -127,6 +130,35 @@ class User:
         return name
 
 
+class Student(User):
+    """Turns pages, tabs about and presents, between the other actions."""
+
+    def act(self):
+        if self.random.random() < 0.4:
+            return super().act()
+        names = {"Tab": 8, "Shift+Backtab": 2, "PgDown": 4, "PgUp": 2, "F5": 1}
+        (name,) = self.random.choices(list(names), list(names.values()))
+        self.log.append(("key", name))
+        self.ui.key(name, settle=False)
+        return wait(lambda: not self.window.tutor.busy)
+
+
+@contextmanager
+def dismissing_dialogs(user):
+    def dismiss():
+        if dialog := QApplication.activeModalWidget():
+            dialog.reject()
+
+    look = theme.name, theme.large
+    (timer := QTimer(user.window, interval=20, timeout=dismiss)).start()
+    try:
+        yield
+    finally:
+        print("The last actions:", *user.log[-15:], sep="\n")
+        timer.stop()
+        theme.apply(*look)
+
+
 def footprint():
     """Megabytes and widgets, less what caches of fixed size and the allocator happen to hold."""
     for each in gc.get_objects():
@@ -145,15 +177,9 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
     tp.write_gathers(tmp_path / "line.su", list(line))
     ui.open(tmp_path / "line.su")
     start, picture = ui.document.recipe, ui.frame.panels[0].values
-    view, look = ui.document.view, (theme.name, theme.large)
-
-    def dismiss():
-        if dialog := QApplication.activeModalWidget():
-            dialog.reject()
-
-    QTimer(ui.window, interval=20, timeout=dismiss, objectName="dismiss").start()
+    view = ui.document.view
     user, sizes = User(ui, int(os.environ.get("TAUPAINT_SEED", 0))), []
-    try:
+    with dismissing_dialogs(user):
         for _ in range(ACTIONS // ROUND):
             for _ in range(ROUND):
                 user.act()
@@ -168,10 +194,7 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
             ui.settle()
             assert (ui.frame.panels[0].values == picture).all()
             sizes.append(footprint())
-    finally:
-        print("The last actions:", *user.log[-15:], "Megabytes and widgets:", sizes, sep="\n")
-        ui.window.findChild(QTimer, "dismiss").stop()
-        theme.apply(*look)
+    print("Megabytes and widgets:", sizes)
 
     def ours():
         return [each for each in threading.enumerate() if each.name.startswith("taupaint")]
@@ -182,3 +205,22 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
         # floor.
         _, middle, last = (part.min(axis=0) for part in np.array_split(np.array(sizes), 3))
         assert (last < 1.1 * middle).all()
+
+
+@pytest.mark.parametrize("name", [each.name for each in LESSONS[: ACTIONS // 150]])
+def test_random_use_of_a_lesson_breaks_nothing(ui, name):
+    teacher = ui.window.tutor
+    teacher.start(name)
+    wait(lambda: not teacher.busy)
+    user, pages, sizes = Student(ui, int(os.environ.get("TAUPAINT_SEED", 0))), set(), set()
+    with dismissing_dialogs(user):
+        for _ in range(ACTIONS // 5):
+            user.act()
+            pages.add(teacher.index)
+            sizes.add(theme.large)
+        user.settle()
+    assert len(pages) > 1 and sizes == {False, True}
+    ui.command("abandon")
+    teacher.reset()
+    wait(lambda: not teacher.busy)
+    assert teacher.findings.holds and teacher.guide.isVisible()

@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from taupaint_app.controls.widgets import Note, button, excuse
+from taupaint_app.keys import native
 from taupaint_app.lessons.base import Findings, Lesson, filled
 from taupaint_app.theme import theme
 
@@ -62,8 +63,8 @@ class Guide(QFrame):
         page, last = lesson.pages[index], index == len(lesson.pages) - 1
         self.title.say(page.title)
         self.place.say(f"  {lesson.title}, step {index + 1} of {len(lesson.pages)}")
-        self.body.setText(filled(page.body, findings))
-        self.invitation.setText(f"**Try it.** {filled(page.invitation, findings)}")
+        self.body.setText(native(filled(page.body, findings)))
+        self.invitation.setText(f"**Try it.** {native(filled(page.invitation, findings))}")
         verdict = (
             "Checking" if findings is None else "✓ Checked" if findings.holds else "Not so now"
         )

@@ -1,12 +1,50 @@
-"""A spin box for numbers of any size."""
+"""Fields for numbers of any size, written with a decimal point or comma."""
 
 import math
+import re
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QLocale, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QValidator, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit
 
 _ROUND = (1, 2, 5)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def read_number(text: str) -> float:
+    """The number that was typed, or NaN. 1,500 is one only where the comma is the decimal mark."""
+    text = text.strip().replace("−", "-")
+    if _THOUSANDS.fullmatch(text) and QLocale().decimalPoint() != ",":
+        return math.nan
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def number_words(text: str) -> list[str]:
+    """The numbers of a list. Commas part them, unless spaces or semicolons alone already do."""
+    text = text.replace("−", "-")
+    words = re.findall(r"[^\s;]+", text)
+    if len(words) > 1 and all(re.fullmatch(r"[^,.]+(,\d[^,.]*)?", word) for word in words):
+        return [word.replace(",", ".") for word in words]
+    return re.findall(r"[^\s,;]+", text)
+
+
+class TextBox(QLineEdit):
+    """A line of text to which Esc brings back what was last `put` in it."""
+
+    _text = ""
+
+    def put(self, text: str) -> None:
+        self._text = text
+        self.setText(text)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.isModified():
+            self.setText(self._text)
+        else:
+            super().keyPressEvent(event)
 
 
 class NumberBox(QAbstractSpinBox):
@@ -82,11 +120,12 @@ class NumberBox(QAbstractSpinBox):
         if typed == self._text:
             return
         self.lineEdit().setText(self._text)
-        try:
-            value = float(typed.strip().removesuffix(self._unit).replace("−", "-"))
-        except ValueError:
-            value = math.nan
+        number = typed.strip().removesuffix(self._unit).strip()
+        value = read_number(number)
         if math.isfinite(value):
             self.entered.emit(value)
+        elif _THOUSANDS.fullmatch(number):
+            either = " or ".join(number.replace(",", mark) for mark in ("", "."))
+            self.garbled.emit(f"“{number}” can be read in two ways. Write {either}.")
         else:
             self.garbled.emit(f"“{typed.strip()}” is not a number. Write one like 12.5 or 1e-3.")

@@ -1,9 +1,9 @@
-"""Tab order by layout. Qt's own is the order of making, and a form makes its rows late."""
+"""Tab order by place. Qt's own is the order of making, and a form makes its rows late."""
 
 from collections.abc import Iterator
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QScrollArea, QSplitter, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 
 def step_focus(parts: list[QWidget], focus: QWidget | None, forwards: bool) -> bool:
@@ -20,18 +20,30 @@ def step_focus(parts: list[QWidget], focus: QWidget | None, forwards: bool) -> b
     return True
 
 
-def _stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
-    if isinstance(part, QLayout):
-        for item in filter(None, map(part.itemAt, range(part.count()))):
-            yield from _stops(item.widget() or item.layout())
-    elif part is None or not (part.isVisible() and part.isEnabled()):
+def _stops(part: QWidget | None) -> Iterator[QWidget]:
+    if part is None or not (part.isVisible() and part.isEnabled()):
         return
-    elif isinstance(part, QScrollArea):
+    if isinstance(part, QScrollArea):
         yield from _stops(part.widget())
-    elif isinstance(part, QSplitter):
-        for place in range(part.count()):
-            yield from _stops(part.widget(place))
     elif part.focusPolicy() & Qt.FocusPolicy.TabFocus:
         yield part
     else:
-        yield from _stops(part.layout())
+        for child in _in_reading_order(part):
+            yield from _stops(child)
+
+
+def _in_reading_order(part: QWidget) -> Iterator[QWidget]:
+    """Row by row, from the left.
+
+    Not through the layouts: PySide keeps its wrapper of a layout's item after Qt has deleted the
+    item, and hands it out again for whatever comes to lie at that address.
+    """
+    children = [each for each in part.children() if isinstance(each, QWidget)]
+    left = sorted(
+        (each for each in children if each.isVisible() and not each.isWindow()), key=QWidget.y
+    )
+    while left:
+        bottom = left[0].geometry().bottom()
+        row = [left[0], *(each for each in left[1:] if each.geometry().center().y() <= bottom)]
+        yield from sorted(row, key=QWidget.x)
+        left = [each for each in left if each not in row]

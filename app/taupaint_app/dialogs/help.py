@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayo
 import taupaint
 from taupaint_app.commands import Command, Menus
 from taupaint_app.dialogs import ask
+from taupaint_app.keys import native
 
 _GESTURES = (
-    ("Wheel", "Zoom", "With Ctrl only in time; with Shift only across."),
+    ("Wheel, pinch", "Zoom", "With Ctrl only in time; with Shift only across."),
     ("Middle drag, Space+drag", "Pan", "Moves a zoomed plot."),
     ("Hover on the panel", "Curve", "Draws that point's curve on the gathers."),
     ("Drag on a gather", "Trace an event", "Marks its place on the panel."),
@@ -37,7 +38,7 @@ def show_shortcuts(parent: QWidget, menus: Menus) -> None:
     dialog.setWindowTitle("Keys and mouse")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     page, buttons = QTextBrowser(), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    page.setHtml(f"<table cellpadding=3>{''.join(lines)}</table>")
+    page.setHtml(f"<table cellpadding=3>{native(''.join(lines))}</table>")
     buttons.rejected.connect(dialog.reject)
     layout = QVBoxLayout(dialog)
     layout.addWidget(page)

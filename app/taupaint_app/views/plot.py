@@ -4,7 +4,14 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QEnterEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import (
+    QEnterEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QSinglePointEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QMainWindow
 
 from taupaint.radon.paths.base import spacing
@@ -28,9 +35,9 @@ def _hide_if_empty(item: pg.ScatterPlotItem | pg.PlotCurveItem) -> None:
 class Plot(pg.GraphicsView):  # type: ignore[misc]
     """Plots given the same `Span` move together. `down` makes y grow downwards, as time does.
 
-    The wheel zooms (with Ctrl only y, with Shift only x); the middle button, or Space with the
-    left, pans. `hovered` carries a `Pointer`, or None when the mouse leaves. `bar` leaves room
-    for a colour bar.
+    The wheel or a pinch zooms (with Ctrl only y, with Shift only x); the middle button, or Space
+    with the left, pans. `hovered` carries a `Pointer`, or None when the mouse leaves. `bar`
+    leaves room for a colour bar.
     """
 
     hovered = Signal(object)
@@ -169,7 +176,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.box.setRange(xRange=self.xs.visible, yRange=self.ys.visible, padding=0)
         self.image.update()
 
-    def _pointer(self, event: QMouseEvent | QWheelEvent) -> Pointer:
+    def _pointer(self, event: QSinglePointEvent) -> Pointer:
         place = self.box.mapSceneToView(
             self.viewportTransform().inverted()[0].map(event.position())
         )
@@ -230,8 +237,21 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self.hovered.emit(at if self._inside(at) else None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        at = self._pointer(event)
-        factor = 0.8 ** ((event.angleDelta().y() or event.angleDelta().x()) / 120)
+        turn = event.angleDelta().y() or event.angleDelta().x()
+        self._zoom(0.8 ** (turn / 120), self._pointer(event))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            # Each event magnifies by 1 + value.
+            self._zoom(1 / max(1 + event.value(), 0.1), self._pointer(event))
+            event.accept()
+            return True
+        return bool(super().viewportEvent(event))
+
+    def _zoom(self, factor: float, at: Pointer) -> None:
         if not at.control:
             self.xs.zoom(factor, at.x)
         if not at.shift:
