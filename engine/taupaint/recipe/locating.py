@@ -1,7 +1,7 @@
 """Velocities located by one header word, put on data that is gathered by another."""
 
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from taupaint.errors import TaupaintError
 from taupaint.io import Dataset
 from taupaint.recipe.plan import Plan
 from taupaint.velocity import VelocityField
-from taupaint.velocity.function import bin_number
+from taupaint.velocity.function import Key, bin_number
 from taupaint.velocity.line import fewest_picks
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -52,6 +52,20 @@ def located(recipe: AnyPlan, data: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:
     recipe = moved(recipe)
     steps = tuple(moved(step) if step.enabled else step for step in recipe.passes)
     return recipe.replace(passes=steps), tuple(dict.fromkeys(said))
+
+
+def regathered(recipe: AnyPlan, before: Dataset, after: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:
+    """`located` for work that goes on with the same traces in other gathers. It never refuses."""
+    picks = recipe.picks
+    if picks.key is None and len(picks.functions) > 1:
+        key = next(
+            (key for key in get_args(Key) if picks.replace(key=key).suits(before.key_name)), None
+        )
+        picks = picks.replace(key=key)
+    try:
+        return located(recipe.replace(picks=picks), after)
+    except TaupaintError as error:
+        return recipe.replace(picks=picks), (str(error),)
 
 
 def located_field(

@@ -9,7 +9,7 @@ import taupaint as tp
 from taupaint import batch, io
 from taupaint.batch.report import grouped
 from taupaint.recipe import Source
-from taupaint.recipe.locating import located
+from taupaint.recipe.locating import located, regathered
 from tests.engine.batch.lines import EMPTY, RECIPE, line, stopped
 from tests.engine.io import made
 
@@ -73,6 +73,13 @@ def test_picks_that_were_made_on_shots_stay_on_them(tmp_path):
     assert same == recipe and "taken for Shot numbers" in warning
     saved = recipe.replace(source=Source((str(data.paths[0]),), data.options))
     assert located(saved, data) == (saved, ())
+
+
+def test_picks_follow_their_traces_into_other_gathers(tmp_path):
+    by_shot = shots(tmp_path, 1)
+    by_cdp = tp.open(by_shot.paths[0], gather_key="cdp")
+    moved, _ = regathered(EMPTY.replace(picks=picks(1, 12, None)), by_shot, by_cdp)
+    assert moved.picks.at(162)(0) == pytest.approx(speed(160))
 
 
 def test_velocities_by_shot_serve_cdps(tmp_path):
