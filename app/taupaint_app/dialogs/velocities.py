@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from taupaint import TaupaintError, VelocityField, read_velocities, write_velocities
 from taupaint.files import require_not_input
 from taupaint.io.dataset import counted
+from taupaint.recipe.locating import located_field
 from taupaint.velocity import AmbiguousUnit
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.document.document import Document
@@ -21,7 +22,7 @@ def read(parent: QWidget, document: Document) -> None:
         units: dict[str, Any] = {}
         while True:
             try:
-                field = read_velocities(path, **units)
+                field, notes = _suited(read_velocities(path, **units), document)
             except TaupaintError as error:
                 if (
                     not isinstance(error, AmbiguousUnit)
@@ -34,19 +35,24 @@ def read(parent: QWidget, document: Document) -> None:
                 if units[error.keyword] is None:
                     return
             else:
-                _adopt(parent, document, field)
+                _adopt(parent, document, field, notes)
                 return
 
 
-def _adopt(parent: QWidget, document: Document, field: VelocityField) -> None:
-    notes, data = list(field.notes), document.data
+def _suited(table: VelocityField, document: Document) -> tuple[VelocityField, list[str]]:
+    """The table at the data's own keys and in its own unit, where picks can be drawn and edited."""
+    data, unit = document.data, document.gather.unit
+    field, words = located_field(table.for_offsets(unit), data)
+    notes = [*table.notes, *words]
+    if table.for_offsets(unit).functions[0][1].values != table.functions[0][1].values:
+        notes.append(f"Converted the velocities to {unit}/s, since the offsets are in {unit}.")
     if len(field.cdps) == 1 and field.cdps[0] not in data.keys:
         field = VelocityField(((document.key, field.at()),))
-    elif field.cdps[0] > data.keys.max() or field.cdps[-1] < data.keys.min():
-        notes.append(
-            f"The table's CDPs, {field.cdps[0]:.10g} to {field.cdps[-1]:.10g}, all lie beyond this "
-            "data, so every gather takes the nearest function."
-        )
+    own = field.suits(data.key_name) and len(field.cdps) > 1
+    return field if own else field.replace(key=None), notes
+
+
+def _adopt(parent: QWidget, document: Document, field: VelocityField, notes: list[str]) -> None:
     document.edit("Import velocities", document.committed.replace(picks=field))
     done = f"Imported {counted(len(field.cdps), 'velocity function')}"
     document.said.emit(done)
@@ -60,7 +66,10 @@ def write(parent: QWidget, document: Document) -> None:
         return
     try:
         require_not_input(target, document.data.paths)
-        write_velocities(target, document.committed.picks)
+        picks = document.committed.picks
+        if picks.key is None and document.data.key_name == "Shot":
+            picks = picks.replace(key="shot")
+        write_velocities(target, picks)
     except TaupaintError as error:
         ask.tell(parent, "The velocities were not exported.", error)
     else:

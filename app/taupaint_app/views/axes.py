@@ -10,6 +10,8 @@ import pyqtgraph as pg
 from PySide6.QtGui import QFontMetricsF
 
 from taupaint.arrays import Floats
+from taupaint.units import Vertical
+from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import theme
 from taupaint_app.views.heading import small_font
 
@@ -30,6 +32,15 @@ def even_ticks(low: float, high: float, most: int) -> Ticks:
     step = next(each * decade for each in (1, 2, 2.5, 5, 10, 20) if each * decade >= least)
     values = step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
     return [(float(value), f"{value + 0.0:.7g}") for value in values]
+
+
+def scaled_ticker(scale: float) -> Ticker:
+    """Labels the coordinate x with round values of `scale * x`."""
+
+    def ticks(low: float, high: float, most: int) -> Ticks:
+        return [(x / scale, text) for x, text in even_ticks(scale * low, scale * high, most)]
+
+    return ticks
 
 
 def reciprocal_ticker(product: float) -> Ticker:
@@ -74,6 +85,7 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         self.ticker: Ticker = even_ticks
         self.caption = ""
         self.numbered = True
+        self.vertical = Vertical()
         self._texts: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
 
@@ -81,6 +93,21 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         if (caption, ticker) != (self.caption, self.ticker):
             self.caption, self.ticker = caption, ticker
             self.restyle()
+
+    def measure(self, picture: Picture | None, form: str = "{name}") -> None:
+        """Name the axis for what the picture's rows measure: time, in s or ns, or depth."""
+        if picture is None:
+            return
+        if (
+            vertical := Vertical.sampled(picture.dy, getattr(picture, "vertical", "s"))
+        ) != self.vertical:
+            self.vertical = vertical
+            name = form.format(name=vertical.name, lower=vertical.name.lower())
+            self.describe(named(name, vertical.unit), scaled_ticker(vertical.scale))
+
+    def reading(self, value: float) -> str:
+        """A place on an axis that `measure` has named, in words."""
+        return f"{value * self.vertical.scale:.3f} {self.vertical.unit}"
 
     def restyle(self) -> None:
         colours, font = theme.colours, small_font()

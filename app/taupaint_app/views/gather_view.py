@@ -73,6 +73,7 @@ class GatherView(Plot):
                 self.cover_x(shown, 1.5 if display.style == "wiggle" else 0.5)
                 self.ys.cover(*shown.y_range)
         self._given = picture
+        self.y_axis.measure(picture)
         self.draw(shown, gather_colours(display), washes)
 
     def show_path(self, times: Floats | None) -> None:
@@ -96,4 +97,4 @@ class GatherView(Plot):
         if (trace := self.trace_at(at.x)) is None:
             return ""
         where = f"{self.offsets[trace]:.6g} {self.unit} (trace {trace + 1})"
-        return f"{at.y:.3f} s    {where}    {self.value_text(at)}"
+        return f"{self.y_axis.reading(at.y)}    {where}    {self.value_text(at)}"

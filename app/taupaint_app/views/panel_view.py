@@ -40,6 +40,7 @@ class PanelView(Plot):
             self.axes, self._labelled = axes, axis
             ticker = reciprocal_ticker(axis.scale * self.p_scale) if axis.reciprocal else even_ticks
             self.x_axis.describe(named(axis.name, axis.unit), ticker)
+        self.y_axis.measure(picture, "Intercept {lower} τ")
         if picture is not None:
             self.cover_x(picture, 0)
         if mask is None or self._wash is None or mask is not self._wash.factors:
@@ -58,4 +59,4 @@ class PanelView(Plot):
             for axis in self.axes
             if p or not axis.reciprocal
         ]
-        return "    ".join([f"{tau:.3f} s", *places, self.value_text(at)])
+        return "    ".join([self.y_axis.reading(tau), *places, self.value_text(at)])

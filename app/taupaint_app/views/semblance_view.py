@@ -21,6 +21,7 @@ class SemblanceView(Plot):
     def show_spectrum(self, picture: Picture | None, unit: str) -> None:
         self._unit = f"{unit}/s"
         self.x_axis.describe(f"Velocity ({self._unit})")
+        self.y_axis.measure(picture)
         if picture is not None:
             self.cover_x(picture, 0)
         self.draw(picture, "inferno")
@@ -43,4 +44,4 @@ class SemblanceView(Plot):
             self._impossible.setData(velocity(wrong), wrong, connect="pairs")
 
     def readout(self, at: Pointer) -> str:
-        return f"{at.y:.3f} s    {at.x:.5g} {self._unit}    {self.value_text(at)}"
+        return f"{self.y_axis.reading(at.y)}    {at.x:.5g} {self._unit}    {self.value_text(at)}"

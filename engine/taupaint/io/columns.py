@@ -88,7 +88,8 @@ class ColumnDataset(LoadedDataset):
     def _take_numeric_header(self) -> None:
         """A first row of offsets or of column numbers is as numeric as the samples are."""
         values = self._values
-        if len(values) < 4 or values.shape[1] < 4:
+        named = any(len(head) == values.shape[1] and _axis(head[0]) for head in self._heads)
+        if named or min(values.shape) < 4:
             return
         timed = even_step(values[1:, 0], 0.5) is not None
         first, second = values[0, int(timed) :], values[1, int(timed) :]
@@ -116,20 +117,22 @@ class ColumnDataset(LoadedDataset):
         if counting:
             self.notes.append("The first column only counts the samples.")
             self._values, names = self._values[:, 1:], names[1:]
-        times, axis = self._values[:, 0], _axis(names[0])
-        wanted = options.times == "first" and not counting
-        found = options.times != "none" and len(names) > 1 and (axis or wanted or _rises(times))
-        if not found:
+        column = self._axis_column(names, options.times == "first" and not counting)
+        if column is None:
             stored, _ = Axis().settle(self, options.vertical, None)
             return (*self.overridden(self._described_interval(), None, stored), stored)
-        self._values = self._values[:, 1:]
+        times, axis = self._values[:, column], _axis(names[column])
+        source = f"column {column + counting + 1}"
+        self._values = np.delete(self._values, column, axis=1)
+        if column:
+            self._heads = [head[:column] + head[column + 1 :] for head in self._heads]
         step = even_step(times, 0.5)
         if step is None or (np.abs(np.diff(times) - step) > 0.6 * step).any():
             step = None
             if options.dt is None and len(times) > 1:
                 jump = np.nan_to_num(np.abs(np.diff(times) - np.median(np.diff(times))), nan=np.inf)
                 raise NeedsDecision(
-                    f"{self.name}: On line {self._lines[jump.argmax() + 1]}, the first column does "
+                    f"{self.name}: On line {self._lines[jump.argmax() + 1]}, {source} does "
                     "not rise by its usual step. Correct it, or give the sample interval (dt=, in "
                     "seconds).",
                     "dt",
@@ -141,9 +144,18 @@ class ColumnDataset(LoadedDataset):
             given = next(iter(fitting), None)
             if not dt and step >= 0.1:
                 self.ask("vertical", f"The times rise by {step:g}, and their unit is not stated.")
-        stored, scale = axis.settle(self, given, "the first column")
+        stored, scale = axis.settle(self, given, source)
         dt, t0 = (None if v is None else float(f"{v * scale:.10g}") for v in (step, times[0]))
         return (*self.overridden(dt, t0, stored), stored)
+
+    def _axis_column(self, names: list[str], first: bool) -> int | None:
+        """A name of one letter is not enough, since Z and T are also components."""
+        if self.options.times == "none" or len(names) < 2:
+            return None
+        for column, name in enumerate(names):
+            if _axis(name) and not first and (len(name) > 1 or _rises(self._values[:, column])):
+                return column
+        return 0 if first or _rises(self._values[:, 0]) else None
 
     def _counts(self, name: str) -> bool:
         """Whether the first column is an index, as pandas writes."""
@@ -245,6 +257,8 @@ def _cells(row: Row, table: Samples) -> list[str]:
 
 def _axis(name: str) -> Axis | None:
     """The corner of a table may name both of its axes, as in "time (ms) / offset (m)"."""
+    if _OFFSET.fullmatch(name):
+        return None
     parts = (name, re.split(r"[/\\]|(?i:offset|distance)", name)[0], *name.rsplit(") ", 1)[1:])
     return next(filter(None, map(named_axis, parts)), None)
 

@@ -40,7 +40,7 @@ class Samples:
 def holds_samples(lines: Sequence[str]) -> bool:
     """Whether a text becomes a table of numbers within its first lines, as prose does not."""
     filled = [line for line in lines[: 2 * _LINES_OF_DESCRIPTION] if line.strip(' \t,;|"')]
-    numeric = [_NUMERIC_LINE.fullmatch(line.partition("#")[0]) is not None for line in filled]
+    numeric = [_mostly_numbers(line) for line in filled]
     if sum(numeric) < 3:
         return False
     return any(sum(numeric[at : at + 10]) >= 8 for at in range(len(numeric))) or (
@@ -52,7 +52,7 @@ def read_samples(lines: Sequence[str]) -> Samples:
     """Every row must have as many numbers as most have, or it is refused with its line."""
     notes: list[str] = []
     separator, width, decimal = _form(lines, notes)
-    above, start = _description(lines, separator, width)
+    above, start = _description(lines, separator, decimal, width)
     stop = len(lines)
     while stop > start + 1:
         row = Row(stop, split(lines[stop - 1], separator))
@@ -84,30 +84,37 @@ def read_samples(lines: Sequence[str]) -> Samples:
     return Samples(np.concatenate(blocks), np.concatenate(places), above, separator, decimal, notes)
 
 
+def _mostly_numbers(line: str) -> bool:
+    line = line[:2000].partition("#")[0]
+    if _NUMERIC_LINE.fullmatch(line):
+        return True
+    parts = re.findall(r'[^\s,;|"]+', line)
+    count = sum(map(is_number, parts))
+    return count >= 3 and 3 * count >= 2 * len(parts)
+
+
 def _is_value(cell: str) -> bool:
     return is_number(cell) or _NOT_FINITE.fullmatch(cell) is not None
+
+
+def _is_legible(cell: str, separator: str) -> bool:
+    if separator == " " and cell.strip(",") != cell:
+        return False
+    return any(number(cell, mark) is not None for mark in ".,") or bool(_NOT_FINITE.match(cell))
 
 
 def _form(lines: Sequence[str], notes: list[str]) -> tuple[str, int, str]:
     """The separator, the number of columns and the decimal mark, from rows all down the table."""
     spread = lines[:: len(lines) // (8 * _ROWS_TO_JUDGE_BY) + 1]
-    numeric = [line for line in spread if _NUMERIC_LINE.fullmatch(line.partition("#")[0])]
-    numeric = numeric or [line for line in lines if _NUMERIC_LINE.fullmatch(line)]
+    numeric = [line for line in spread if _mostly_numbers(line)]
+    numeric = numeric or [line for line in lines if _mostly_numbers(line)]
     judged = numeric[::-1][:: len(numeric) // _ROWS_TO_JUDGE_BY + 1]
 
-    def score(separator: str) -> tuple[int, bool]:
+    def score(separator: str) -> tuple[int, bool, int]:
         rows = [split(line[:2000], separator)[:20] for line in judged]
-        fits = [
-            all(
-                any(number(c, d) is not None for d in ".,") or _NOT_FINITE.match(c)
-                for c in row
-                if c
-            )
-            and not (separator == " " and any(cell.strip(",") != cell for cell in row))
-            for row in rows
-        ]
-        several = sum(fit and len(row) > 1 for fit, row in zip(fits, rows, strict=True))
-        return several, sum(fits) == len(fits)
+        legible = [[_is_legible(cell, separator) for cell in row if cell] for row in rows]
+        several = sum(all(row) and len(row) > 1 for row in legible)
+        return several, all(map(all, legible)), sum(map(sum, legible))
 
     separator = max(SEPARATORS, key=score)
     rows = [split(line, separator) for line in judged]
@@ -118,7 +125,9 @@ def _form(lines: Sequence[str], notes: list[str]) -> tuple[str, int, str]:
     return separator, width, decimal_marks([Column("sample", cells)], separator, notes)[0]
 
 
-def _description(lines: Sequence[str], separator: str, width: int) -> tuple[list[Row], int]:
+def _description(
+    lines: Sequence[str], separator: str, decimal: str, width: int
+) -> tuple[list[Row], int]:
     """The rows above the samples, and the index of the first line of those.
 
     A damaged first row counts among the samples, so that it is refused and not skipped.
@@ -131,6 +140,9 @@ def _description(lines: Sequence[str], separator: str, width: int) -> tuple[list
                 start = above.pop().line
             return above, start - 1
         above.append(row)
+    for row in above:
+        if len(row.cells) == width and 2 * row.numbers > width and not row.is_comment:
+            _values(row, decimal, width)
     raise TaupaintError(
         f"Its first {_LINES_OF_DESCRIPTION:,} lines hold no row of {width} numbers. "
         "Put a sample of each trace on each line."
@@ -139,19 +151,22 @@ def _description(lines: Sequence[str], separator: str, width: int) -> tuple[list
 
 def _is_damaged(row: Row, width: int) -> bool:
     first = row.cells[0]
-    if row.is_comment or not first or _LABEL.fullmatch(first):
+    if row.is_comment or _LABEL.fullmatch(first):
         return False
+    values = [number(c, ".") or number(c, ",") or 0.0 for c in row.cells if is_number(c)]
+    ordered = len(values) > 2 and set(np.sign(np.diff(values))) in ({1}, {-1})
+    if not first:  # The corner above the times is empty in a header of offsets or column numbers.
+        return row.numbers == len(row.filled) and not (ordered or values in ([0], [0, 1]))
     if width == 1:
         return len(row.cells) == 1 and bool(is_missing(first) or re.match(r"[-+.]?\d\S*$", first))
     if row.numbers == len(row.cells):
         # A shorter line is a description, such as the counts of traces and samples, if it has
         # only whole numbers; or the offsets, above all but the column of times.
-        values = [number(cell, ".") or number(cell, ",") or 0.0 for cell in row.cells]
-        ordered = len(values) > 2 and len(set(np.sign(np.diff(values)))) == 1
         counts = len(values) <= 3 and values[0] >= 1 and not values[0] % 1
         return not (counts or (ordered and len(values) == width - 1))
     numbers = row.numbers + sum(bool(cell) and is_missing(cell) for cell in row.cells)
-    return 2 * numbers >= len(row.cells) and (is_number(first) or len(row.cells) == width > 2)
+    shaped = is_number(first) or len(row.cells) == width > 2
+    return bool(values) and 2 * numbers >= len(row.cells) and shaped
 
 
 def _quickly(block: Sequence[str], separator: str, decimal: str, width: int) -> Floats | None:

@@ -14,6 +14,7 @@ from taupaint.tables.numbers import is_number, number
 from taupaint.tables.rows import Row, find_separator, is_missing, read_rows, words
 
 _LINES_TO_JUDGE_BY = 500
+_CODE = re.compile(r"(?!END$|EOF$)(?:\w{1,2}\.)?[A-Z][A-Z0-9]{1,4}")
 _NAME = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _RULE = re.compile(r"[-=_+:|\s]{3,}")
 _UNITLESS = {"no", "number", "unit", "units", "text", "code", "name", "id", "per"}
@@ -162,6 +163,9 @@ def _first_of_data(rows: list[Row], sheet: Sheet, numbers: int) -> int:
         fitting = len(row.cells) <= len(usual) and any(like) and not (worded and set_apart)
         if fitting and (len(row.cells) == len(usual) or is_number(row.cells[0])):
             return index
+        station = not usual[0] and _CODE.fullmatch(row.cells[0]) and not set_apart
+        if station and all(re.search("[0-9]", cell) for cell in row.cells[1:2]):
+            return index
         if 2 * row.numbers > len(row.filled) and not (worded and set_apart):
             return index
         sheet.skip(row, "a title")
@@ -182,6 +186,8 @@ def _drop_footer(sheet: Sheet, numbers: int) -> None:
 
 def _is_remark(row: Row, first: Row, separator: str, numbers: int) -> bool:
     if is_number(row.filled[0]) or any(map(is_missing, row.filled)):
+        return False
+    if numbers == 1 and _CODE.fullmatch(row.filled[0]):
         return False
     if separator == " ":
         prose = sum(cell.isalpha() for cell in row.cells) - sum(map(str.isalpha, first.cells))

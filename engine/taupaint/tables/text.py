@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+# Fixed-width exports pad their names with NULs. Anywhere else, a NUL means damage.
+_PADDING = re.compile(r'(?<=[^\W\d]| )\0{1,80}(?=[,;|"\s])')
 _PLAINER = {0xFEFF: None, 0x200B: None, 0x2212: "-", 0x2013: "-", 0x201C: '"', 0x201D: '"'}
 
 
@@ -60,6 +62,8 @@ def decode(raw: bytes) -> tuple[list[str], list[str]]:
             "The text is not UTF-8, so it was read as Windows-1252. Numbers are unaffected."
         )
     text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        text = _PADDING.sub("", text)
     if "\0" in text:
         raise TaupaintError("It is not a text file. Save the table as CSV.")
     if not text.isascii():

@@ -2,11 +2,12 @@ import csv
 import re
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from taupaint import TaupaintError
+from taupaint import Gather, TaupaintError, nmo
 from taupaint.velocity import (
     AmbiguousUnit,
     Velocity,
@@ -207,3 +208,79 @@ def test_a_damaged_table_is_read_or_refused(read, text, changes):
         text = text[:place] + piece + text[place + length :]
     with suppress(TaupaintError):
         assert read(text).at(150)(1.0) > 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CSV + "Total,2.15,5080\n",
+        CSV + ",2.15,5080\n",
+        CSV.replace("velocity", '"stacking\nvelocity",remark').replace("1480", '1480,"sea\nfloor"'),
+        "CDP X,CDP,time,velocity\n5.5,100,0.5,1480\n5.5,100,1.25,2100\n9.5,200,0.4,1500\n",
+    ],
+)
+def test_totals_remarks_and_coordinates_are_not_picks(read, text):
+    assert read(text) == FIELD
+
+
+@pytest.mark.parametrize(
+    ("head", "first", "second", "key", "places"),
+    [
+        ("SP", "100", "200", "shot", (100, 200)),
+        ("Shot point", "100", "200", "shot", (100, 200)),
+        ("FFID,CMP", "1,100", "2,200", "cdp", (100, 200)),
+        ("Inline,Xline", "7,100", "7,200", "crossline", (100, 200)),
+        ("In-line,Cross-line", "100,7", "200,7", "inline", (100, 200)),
+        ("IL,XL", "1,100", "2,200", "bin", (1_000_100, 2_000_200)),
+        ("gather", "100.012", "200.012", None, (100.012, 200.012)),
+    ],
+)
+@pytest.mark.parametrize("name", ["a.par", "a.csv"])
+def test_a_table_knows_its_key_and_unit(read, tmp_path, name, head, first, second, key, places):
+    field = read(f"{head},t,v (ft/s)\n{first},0.5,5000\n{first},1.2,6000\n{second},0.6,5500\n")
+    write_velocities(tmp_path / name, field)
+    for each in (field, read_velocities(tmp_path / name)):
+        assert (each.key, each.cdps, each.at(places[1])) == (
+            key,
+            places,
+            Velocity([0.6], [5500], "ft"),
+        )
+
+
+def test_functions_at_places_of_an_unknown_kind_are_not_merged(read):
+    with pytest.raises(TaupaintError, match=r"line 4.*'Well'"):
+        read("Well,time,velocity\nA,0.5,1480\nA,1.2,2000\nB,0.6,1700\nB,1.1,2500\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "time", "value"),
+    [
+        ("time (us),velocity (m/µs)\n0.04,110\n", 4e-8, 1.1e8),
+        ("t_ns,v (m/ns)\n40,0.11\n", 4e-8, 1.1e8),
+        ("time (ns),velocity\n40,0.11\n", 4e-8, 1.1e8),
+        ("time [ns];v [cm/ns]\n40;11\n", 4e-8, 1.1e8),
+        ("time (ms),v (m/ms)\n40,1.1\n", 0.04, 1100),
+        ("time (s),v (km s⁻¹)\n40,6.5\n", 40, 6500),
+        ("tnmo=0,30,120\nvnmo=2000,6000,8000\n", 120, 8000),
+        ("0.5 1480 1480\n1.0 1700 1894\n1.5 2000 2494\n", 1.5, 2000),
+        ("500 1480 1480\n1000 1700 1894\n1500 2000 2494\n", 1.5, 2000),
+    ],
+)
+def test_the_last_pick_in_seconds_and_metres(read, text, time, value):
+    function = read(text).at()
+    assert (function.times[-1], function.values[-1]) == pytest.approx((time, value), rel=1e-12)
+
+
+@pytest.mark.parametrize("text", ["40 0.11\n120 0.095\n", "time,v (km/h)\n1,5000\n"])
+def test_an_unusual_unit_is_not_guessed(read, text):
+    with pytest.raises(TaupaintError, match=r"nanoseconds|km/h"):
+        read(text)
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("m", 1), ("km", 1000), ("ft", 0.3048)])
+@pytest.mark.parametrize("text", ["t,v (km/s)\n1,1.8288\n", "t,v (ft/s)\n1,6000\n", "1 1.8288\n"])
+def test_nmo_flattens_whatever_the_units(read, text, unit, metres):
+    x, t = np.arange(100, 2000, 200.0), 0.004 * np.arange(500)
+    samples = np.exp(-(((t - np.hypot(1, x[:, None] / 1828.8)) / 0.02) ** 2))
+    flat = nmo(Gather(samples, 0.004, x / metres, unit=unit), read(text))
+    assert set(flat.samples.argmax(axis=1)) == {250}
