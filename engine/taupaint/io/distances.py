@@ -8,8 +8,8 @@ from taupaint import files, limits, units
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io.options import Distances
-from taupaint.tables.numbers import Column, is_number, read_numbers
-from taupaint.tables.rows import named_unit, words
+from taupaint.tables.numbers import Column, read_numbers
+from taupaint.tables.rows import is_quantity, named_unit, words
 from taupaint.tables.sheet import Sheet, read_sheet
 from taupaint.tables.text import naming, read_lines
 
@@ -132,7 +132,7 @@ def _by_place(sheet: Sheet) -> dict[str, int]:
     numeric = [
         index
         for index in range(max(len(row.cells) for row in sheet.body))
-        if 2 * sum(is_number(text) for _, text in sheet.column(index)) >= len(sheet.body)
+        if 2 * sum(is_quantity(text) for _, text in sheet.column(index)) >= len(sheet.body)
     ]
     worded = [index for index in filled if index not in numeric]
     if len(numeric) == 2 and not worded:
@@ -150,7 +150,7 @@ def _by_place(sheet: Sheet) -> dict[str, int]:
 def _stations(sheet: Sheet, roles: dict[str, int], values: list[float]) -> list[str]:
     """The name on each row, as full as it takes to tell them apart; none for a plain list."""
     if "station" not in roles:
-        worded = [i for i, cell in enumerate(sheet.body[0].cells) if cell and not is_number(cell)]
+        worded = [i for i, cell in enumerate(sheet.body[0].cells) if cell and not is_quantity(cell)]
         unknown = [index for index in worded if index not in roles.values()]
         named = roles.get("trace", roles.get("channel", unknown[0] if unknown else None))
         if named is None:

@@ -20,6 +20,7 @@ _TOTAL = re.compile(
 )
 # These are also the codes of stations, which are written in capitals.
 _STATISTIC = re.compile(r"(?i)(sum|mean|avg|median|min|max|minimum|maximum|count|std|stdev)[.:]?")
+_LENGTH = re.compile(r" ?(?:k?m|ft|deg|°)$")
 _MISSING = re.compile(r"(?i)|n/?a|nan|null|none|nil|-?inf|[-?*.]+|#.*|tbd|missing|unknown")
 
 
@@ -38,7 +39,7 @@ class Row(NamedTuple):
 
     @property
     def numbers(self) -> int:
-        return sum(map(is_number, self.cells))
+        return sum(map(is_quantity, self.cells))
 
     @property
     def is_comment(self) -> bool:
@@ -51,6 +52,11 @@ class Row(NamedTuple):
         label = self.filled[0]
         named = among_names and label.isupper() and len(label) <= 5
         return bool(_TOTAL.fullmatch(label) or (_STATISTIC.fullmatch(label) and not named))
+
+
+def is_quantity(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with a unit of distance after it."""
+    return is_number(_LENGTH.sub("", cell))
 
 
 def is_missing(cell: str) -> bool:
@@ -105,7 +111,8 @@ def _lines_in_row(lines: Sequence[str], at: int, separator: str) -> int:
     """A stray quote, or a ditto mark, must not swallow the rows below it."""
 
     def shape(line: str) -> list[bool]:
-        return [is_number(cell) for cell in split(line.replace('"', ""), separator)]
+        closed = "".join(line.rsplit('"', 1)) if line.count('"') % 2 else line
+        return [is_number(cell) for cell in split(closed, separator)]
 
     own = shape(lines[at])
     for last in range(at + 1, min(at + _LINES_IN_A_CELL, len(lines))):

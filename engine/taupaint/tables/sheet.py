@@ -7,11 +7,12 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from statistics import median_high
 
 from taupaint import units
 from taupaint.errors import TaupaintError
 from taupaint.tables.numbers import is_number, number
-from taupaint.tables.rows import Row, find_separator, is_missing, read_rows, words
+from taupaint.tables.rows import Row, find_separator, is_missing, is_quantity, read_rows, words
 
 _LINES_TO_JUDGE_BY = 500
 _CODE = re.compile(r"(?!END$|EOF$)(?:\w{1,2}\.)?[A-Z][A-Z0-9]{1,4}")
@@ -146,7 +147,7 @@ def _is_unit(cell: str) -> bool:
 def _first_of_data(rows: list[Row], sheet: Sheet, numbers: int) -> int:
     """With no header to go by. A damaged first row is data, so that it is refused."""
     usable = [(index, row) for index, row in enumerate(rows) if not row.is_comment]
-    shapes = [tuple(map(is_number, row.cells)) for _, row in usable if row.numbers >= numbers]
+    shapes = [tuple(map(is_quantity, row.cells)) for _, row in usable if row.numbers >= numbers]
     if not shapes:
         return len(rows)
     usual = max(dict.fromkeys(reversed(shapes[:_LINES_TO_JUDGE_BY])), key=shapes.count)
@@ -158,7 +159,7 @@ def _first_of_data(rows: list[Row], sheet: Sheet, numbers: int) -> int:
             for cell, numeric in zip(row.cells, usual, strict=False)
             if numeric and cell
         ]
-        if tuple(map(is_number, row.cells)) == usual:
+        if tuple(map(is_quantity, row.cells)) == usual:
             return index
         fitting = len(row.cells) <= len(usual) and any(like) and not (worded and set_apart)
         if fitting and (len(row.cells) == len(usual) or is_number(row.cells[0])):
@@ -202,7 +203,8 @@ def _require_width(sheet: Sheet) -> None:
         return
     width = len(sheet.names)
     if sheet.separator != "," or not width:
-        width = max(width, len(sheet.body[0].cells))
+        widths = [len(row.cells) for row in sheet.body]
+        width = max(width, widths[0], median_high(widths))
     for row in sheet.body:
         if any(map(is_number, row.cells[width:])):
             raise TaupaintError(

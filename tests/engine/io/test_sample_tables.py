@@ -1,6 +1,10 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import scipy.io
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from taupaint import TaupaintError, io, limits
@@ -144,3 +148,26 @@ def test_the_depths_of_receivers_are_no_vertical_axis(tmp_path):
     assert (gather.vertical, gather.samples.shape, gather.offsets[1]) == ("s", (5, 30), 100)
     np.savez(tmp_path / "image.npz", d=SAMPLES, x=X, dz=10)
     assert io.open(tmp_path / "image.npz")[0].vertical == "m"
+
+
+def test_components_are_not_taken_for_axes(read):
+    assert read("Z,R,T,F,E\n" + PLAIN, dt=1)[0].samples.shape == (5, 30)
+    last = "".join(f"{row},{2 * n}\n" for n, row in enumerate(ROWS))
+    gather = read("a,b,c,d,e,time (ms)\n" + last)[0]
+    assert (gather.samples.shape, gather.dt) == ((5, 30), 0.002)
+
+
+PIECES = ["", *',;.\t \n"#=-e01(', "nan", "1e999", "Total", "time", "dt=0", "\n\n"]
+
+
+@given(
+    st.sampled_from([PLAIN, "time,5,7.5,10,14,20\n" + timed(), "1\n2\n5\n4\n"]),
+    st.lists(st.tuples(st.integers(0, 200), st.integers(0, 2000), st.sampled_from(PIECES))),
+)
+def test_a_damaged_table_is_read_or_refused(tmp_path_factory, text, changes):
+    for place, length, piece in changes:
+        text = text[:place] + piece + text[place + length % 9 + length * (length > 1900) :]
+    path = tmp_path_factory.getbasetemp() / "damaged.txt"
+    path.write_text(text)
+    with suppress(TaupaintError):
+        assert io.open(path, dt=1)[0].samples.size <= 200
