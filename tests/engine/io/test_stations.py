@@ -6,7 +6,6 @@ import numpy as np
 import obspy
 import pytest
 import scipy.io
-import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
 import taupaint as tp
@@ -161,14 +160,9 @@ def test_seg2_components_shots_and_marked_traces(tmp_path):
 def test_seg2_keeps_its_geometry_and_date_in_segy(tmp_path, date, day):
     top = {"ACQUISITION_DATE": date, "ACQUISITION_TIME": "10:11:12"}
     strings = SHOT | {"SHOT_SEQUENCE_NUMBER": 1017, "CHANNEL_NUMBER": [25, 26, 27]}
-    exported(opened(tmp_path, seg2_with(top, noise(3, 40), strings)), tmp_path / "out.sgy")
-    with segyio.open(tmp_path / "out.sgy", ignore_geometry=True) as file:
-        header = file.header[1]
-        words = {
-            name: header[getattr(segyio.su, name)] for name in ("fldr", "tracf", "day", "hour")
-        }
-        assert words == {"fldr": 1017, "tracf": 26, "day": day, "hour": 10}
-        assert [header[at] / abs(header[71]) for at in (73, 81)] == [100, 112.5]
+    words = opened(tmp_path, seg2_with(top, noise(3, 40), strings)).standard_words(0)
+    assert [words[name][1] for name in ("fldr", "tracf", "sx", "gx")] == [1017, 26, 100, 112.5]
+    assert (words.get("day", [0])[0], words["hour"][0]) == (day, 10)
 
 
 def seg2_with(top, samples, strings):
