@@ -62,6 +62,24 @@ def indexing(folder):
     path.unlink()
 
 
+def writing(folder):
+    """Why traces are written by our own code: segyio takes a header word at a time."""
+    write_line(folder / "in.sgy", 40)
+    data = io.open(folder / "in.sgy")
+
+    def theirs():
+        with (
+            segyio.open(folder / "in.sgy", ignore_geometry=True) as source,
+            segyio.create(folder / "theirs.sgy", segyio.tools.metadata(source)) as file,
+        ):
+            file.header, file.trace = source.header, source.trace
+
+    ours = harness.seconds(lambda: io.write_gathers(folder / "out.sgy", data, like=data), 3)
+    harness.ratio(
+        "write a new SEG-Y file, against segyio", ours, harness.seconds(theirs, 3), "segyio", 1
+    )
+
+
 def growth(folder):
     """The job is to read each sample and write it, so ten times the gather needs ten times both."""
     costs = []
@@ -89,4 +107,5 @@ def run():
         folder = Path(name)
         with mock.patch.dict(os.environ, TAUPAINT_HOME=str(folder / "home")):
             indexing(folder)
+            writing(folder)
             growth(folder)

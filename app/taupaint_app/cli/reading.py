@@ -41,13 +41,16 @@ def gathers(data: io.Dataset, text: str) -> list[int]:
         first, last, step = [*numbers, None, None][:3]
         if len(numbers) == 1 and first is not None:
             chosen[index_of(data, first)] = True
+            chosen |= data.between(first, first)
             continue
         first = float(data.keys.min()) if first is None else first
-        inside = (data.keys >= first) & (data.keys <= (math.inf if last is None else last))
+        inside = data.between(first, math.inf if last is None else last)
         if step is not None:
             if step <= 0:
                 raise _not_keys(part)
-            steps = (data.keys - first) / step
+            steps = (
+                np.floor(data.keys) - first // 1 if data.compound else data.keys - first
+            ) / step
             inside &= np.abs(steps - np.rint(steps)) < 1e-9
         if not inside.any():
             raise TaupaintError(

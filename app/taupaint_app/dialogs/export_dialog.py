@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import (
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from taupaint import TaupaintError, batch, files
 from taupaint.io.dataset import counted
+from taupaint.io.export import ByteOrder, has_extra_headers, usual_su_order
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.widgets import Chooser, Note, button, check_box, excuse, plain_label, row
 from taupaint_app.dialogs import ask, saving
@@ -25,6 +27,10 @@ FORMATS = (
     ("NumPy", "*.npz"),
     ("Matlab", "*.mat"),
 )
+_BYTE_ORDERS: dict[ByteOrder, str] = {
+    "big": "Big-endian, for Seismic Unix with XDR (its default)",
+    "little": "Little-endian, for Seismic Unix without XDR",
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,14 @@ class Order:
     corrected: Path | None = None
     gathers: tuple[int, ...] | None = None
     resume: bool = False
+    su_byte_order: ByteOrder = None
+    keep_extra_headers: bool = False
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords that `batch.run` and `batch.can_resume` share."""
+        names = ("removed", "corrected", "gathers", "su_byte_order", "keep_extra_headers")
+        return {name: getattr(self, name) for name in names}
 
 
 class ExportDialog(QDialog):
@@ -53,11 +67,20 @@ class ExportDialog(QDialog):
         self.corrected.setChecked(bool(moved and self.order.corrected))
         excuse(self.corrected, "" if moved else "There are no velocities. Pick some first.")
         self.which = Chooser([f"All {len(data):,}", "The one on show", "A range"])
-        self.first, self.last = NumberBox(), NumberBox()
+        whole = data.compound or not (data.keys % 1).any()
+        self.first, self.last = (NumberBox(whole=whole) for _ in range(2))
         for box, key in ((self.first, data.keys.min()), (self.last, data.keys.max())):
             box.stride = 1
-            box.put(float(key))
+            box.put(float(key // 1 if data.compound else key))
             box.entered.connect(box.put)
+        self.byte_order = Chooser(list(_BYTE_ORDERS.values()))
+        self.byte_order.setToolTip("An SU file does not say its byte order, so readers assume one.")
+        self.byte_order.setCurrentText(
+            _BYTE_ORDERS[self.order.su_byte_order or usual_su_order(data)]
+        )
+        tip = "They are from revision 2 of SEG-Y. With them, segyio cannot read the output."
+        self.extras = check_box("Keep the extra trace headers and trailer", tip)
+        self.extras.setChecked(last is None or last.keep_extra_headers)
         self._error = Note(role="error")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
@@ -69,12 +92,17 @@ class ExportDialog(QDialog):
             "Filtered data",
             row(self.name, button("Browse…", "Choose the folder and the format.", self._browse)),
         )
+        form.addRow("Byte order", self.byte_order)
+        form.addRow("", self.extras)
         form.addRow("Also write", self.removed)
         form.addRow("", self.corrected)
         form.addRow("Gathers", self.which)
         form.addRow(
             "", limits := row(plain_label(data.key_name), self.first, plain_label("to"), self.last)
         )
+        self._form = form
+        self._follow_name()
+        self.name.textChanged.connect(self._follow_name)
         form.setRowVisible(self.which, len(data) > 1)
         form.setRowVisible(limits, False)
         self.which.currentIndexChanged.connect(lambda at: form.setRowVisible(limits, at == 2))
@@ -82,7 +110,7 @@ class ExportDialog(QDialog):
         form.addRow(
             Note(
                 f"The ending gives the format: .sgy, .su, .npz or .mat.{sac} "
-                "In the input's own format, every header and the trace order are kept."
+                "In the input's own format, the headers and the trace order are kept."
             )
         )
         form.addRow(self._error)
@@ -98,6 +126,14 @@ class ExportDialog(QDialog):
         if order is not None:
             self.order = order
             super().accept()
+
+    def _is_su(self) -> bool:
+        return self.name.text().strip().lower().endswith(".su")
+
+    def _follow_name(self) -> None:
+        self._form.setRowVisible(self.byte_order, self._is_su())
+        extras = has_extra_headers(self._document.data) and not self._is_su()
+        self._form.setRowVisible(self.extras, extras)
 
     def _browse(self) -> None:
         name = Path(self.name.text() or self.order.output)
@@ -115,13 +151,17 @@ class ExportDialog(QDialog):
             gathers = (document.view.gather,)
         elif self.which.currentIndex() == 2:
             low, high = sorted(box.value or 0.0 for box in (self.first, self.last))
-            gathers = tuple(np.flatnonzero((data.keys >= low) & (data.keys <= high)).tolist())
+            gathers = tuple(np.flatnonzero(data.between(low, high)).tolist())
             if not gathers:
                 raise TaupaintError(f"There is no {data.key_name} from {low:.10g} to {high:.10g}.")
         stem = output.stem.removesuffix("_filtered")
         removed = output.with_stem(f"{stem}_removed") if self.removed.isChecked() else None
         corrected = output.with_stem(f"{stem}_nmo") if self.corrected.isChecked() else None
-        return Order(output, removed, corrected, gathers)
+        order = list(_BYTE_ORDERS)[self.byte_order.currentIndex()] if self._is_su() else None
+        # Choices that change nothing are left as `taupaint run` has them, so that either resumes.
+        order = None if order == usual_su_order(data) else order
+        extras = self.extras.isChecked() and has_extra_headers(data)
+        return Order(output, removed, corrected, gathers, False, order, extras)
 
     def _confirmed(self, order: Order) -> Order | None:
         document = self._document
@@ -132,8 +172,9 @@ class ExportDialog(QDialog):
             heading = f"Replace {counted(len(there), 'file')}?"
             if ask.choose(self, heading, "\n".join(there), "&Replace") is None:
                 return None
-        options = {"removed": order.removed, "corrected": order.corrected, "gathers": order.gathers}
-        if not batch.can_resume(document.complete_recipe, document.data, order.output, **options):  # type: ignore[arg-type]
+        if not batch.can_resume(
+            document.complete_recipe, document.data, order.output, **order.options
+        ):
             return order
         heading, text = "This export was begun before.", "It can go on from where it stopped."
         answer = ask.choose(self, heading, text, "&Resume", "&Start again")

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from taupaint import TaupaintError, batch, write_panel
 from taupaint.io.dataset import counted
+from taupaint.io.segy.words import ENDIAN, su_note
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, Order
 from taupaint_app.document.filtering import Filtering
@@ -45,11 +46,9 @@ class Exporter(QObject):
                 recipe,
                 data,
                 order.output,
-                removed=order.removed,
-                corrected=order.corrected,
-                gathers=order.gathers,
                 resume=order.resume,
                 inputs=inputs,
+                **order.options,
             )
             failed = [
                 f"{data.key_name} {each.key:.10g} was passed through unchanged: {each.failure}"
@@ -99,9 +98,12 @@ class Exporter(QObject):
         self._last = None
 
     def _report(self, report: tuple[str, list[str]]) -> None:
-        self._document.said.emit(report[0])
-        if report[1]:
-            ask.tell(self._window, f"{report[0]}.", "\n\n".join(report[1]), warning=False)
+        done, notes = report
+        # The byte order is no loss, so by itself it needs no box.
+        orders = [f" ({ENDIAN[order]}-endian)" for order in ENDIAN if su_note(order) in notes]
+        self._document.said.emit(done + "".join(orders))
+        if len(notes) > len(orders):
+            ask.tell(self._window, f"{done}.", "\n\n".join(notes), warning=False)
 
     def _refuse(self, error: TaupaintError) -> None:
         ask.tell(self._window, "The export did not finish. Your work is still here.", error)

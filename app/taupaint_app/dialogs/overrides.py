@@ -8,13 +8,16 @@ from typing import Any, get_args
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
 
-from taupaint import Distances, ReadOptions, Spaced, TaupaintError, io
-from taupaint.io.dataset import counted, seconds
+from taupaint import Distances, ReadOptions, Spaced, TaupaintError
+from taupaint.io.dataset import counted
+from taupaint.io.distances import read_distance_table
 from taupaint.io.options import SampleFormat
 from taupaint.io.sac import MARKERS
 from taupaint.io.segy.samples import FORMATS
 from taupaint.settings import fields
-from taupaint_app.controls.widgets import Chooser, button, plain_label
+from taupaint.units import Vertical
+from taupaint_app.controls.number import number_words, read_number
+from taupaint_app.controls.widgets import Chooser, Note, button, plain_label
 from taupaint_app.dialogs import ask
 from taupaint_app.dialogs.header_table import filled
 from taupaint_app.document.inspecting import Sight
@@ -41,7 +44,10 @@ _WAYS = {
 }
 _FILE, _WORD, _COORDINATES, _SPACED, _VALUES, _TABLE = _WAYS
 _TEXTS = ("matrix", "times", "align", "channel", "unit", "vertical")
-_TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "s": 1.0}
+_TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "s": 1.0}
+# Other axes are stored in their own unit.
+_TIME_UNITS |= dict.fromkeys(("km", "m", "ft", "Hz"), 1.0)
+_PAIRS = (("cdp", "trid"), ("fldr", "trid"), ("iline", "xline"), ("cdp", "iline"))
 
 
 class Overrides(QWidget):
@@ -78,6 +84,8 @@ class Overrides(QWidget):
         tip = "A text file with a distance, or a station and its distance, on each line."
         self._browse = button("Choose…", tip, self._choose_table)
         self._add("table", self._browse, "Table", tip)
+        self._table_notes = Note()
+        self._form.addRow(self._table_notes)
         self._add("unit", _suggesting())
         self._suggest("unit", ("m", "ft", "km", "deg", "s/km", "s/deg"))
         self._add("vertical", _suggesting())
@@ -130,14 +138,16 @@ class Overrides(QWidget):
             "matrix": names,
             "times": ["first", "none"] if self._format == _COLUMNS else names,
             "word": [name for name in names if name != "offset" or self._format in SEGY + _ARRAYS],
-            "gather_key": ["none", *names * (self._format in SEGY + _ARRAYS)],
+            "gather_key": ["none", *_pairs(names), *names * (self._format in SEGY + _ARRAYS)],
             "align": [*markers, *["reference"] * (self._format == "SAC"), "start", "clock"],
         }
         for name, words in offered.items():
             self._suggest(name, words)
         found = {}
         if (gather := sight.gather) is not None and sight.data is not None:
-            found = {"dt": seconds(gather.dt), "t0": f"{gather.t0:g} s", "unit": gather.unit}
+            axis = Vertical.of(gather)
+            found = {"dt": axis.interval(gather.dt), "t0": axis.text(gather.t0)}
+            found |= {"unit": gather.unit, "vertical": axis.unit}
             found["gather_key"] = sight.data.key_name
         for name in ("dt", "t0", "gather_key", *_TEXTS):
             known = name in found and getattr(sight.options, name) is None
@@ -203,10 +213,7 @@ class Overrides(QWidget):
         return int(text) if re.fullmatch("[0-9]{1,9}", text) else text or None
 
     def _number(self, name: str, text: str) -> float:
-        try:
-            value = float(text.replace("−", "-"))
-        except ValueError:
-            value = math.nan
+        value = read_number(text)
         if not math.isfinite(value):
             wrong = f"“{text[:30]}” is not a number" if text else "a number is needed"
             raise TaupaintError(f"{self._labels[name].text()}: {wrong}. Write one like 12.5.")
@@ -224,7 +231,7 @@ class Overrides(QWidget):
         if way == _SPACED:
             return Spaced(*(self._number(name, self._text(name)) for name in _WAYS[way]))
         if way == _VALUES:
-            words = re.findall(r"[^\s,;]+", self._text("values")) or [""]
+            words = number_words(self._text("values")) or [""]
             return tuple(self._number("values", word) for word in words)
         if way == _WORD:
             if (word := self._word("word")) is None:
@@ -239,7 +246,10 @@ class Overrides(QWidget):
     def _choose_table(self) -> None:
         for path in ask.files_to_open(self, "Choose the table", [("Tables", "*.csv *.txt *.dat")]):
             try:
-                self._keep_table(io.read_offsets(path))
+                table = read_distance_table(path, self._text("unit") or None)
+                self._keep_table(table.offsets)
+                self._lines["unit"].setText(table.unit or "")
+                self._table_notes.say("\n".join(table.notes))
             except TaupaintError as problem:
                 self._keep_table(None, problem)
             self.edited.emit()
@@ -248,6 +258,7 @@ class Overrides(QWidget):
         self, table: Distances | tuple[float, ...] | None, problem: TaupaintError | None = None
     ) -> None:
         self._table, self._table_problem = table, problem
+        self._table_notes.say("")
         rows = table.rows if isinstance(table, Distances) else table
         self._browse.setText(f"{counted(len(rows), 'row')}; change…" if rows else "Choose…")
 
@@ -259,6 +270,11 @@ def _suggesting() -> QComboBox:
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
     box.setCompleter(None)  # type: ignore[arg-type]
     return box
+
+
+def _pairs(names: list[str]) -> list[str]:
+    """The usual gather keys of two header words, of those that the data has."""
+    return [",".join(pair) for pair in _PAIRS if set(pair) <= set(names)]
 
 
 def _written(*values: float) -> list[str]:

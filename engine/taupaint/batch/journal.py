@@ -30,7 +30,7 @@ _DIFFERENCES = {
     "input": "the input has changed",
     "options": "the reading options have changed",
     "gathers": "the choice of gathers has changed",
-    "outputs": "the files for removed or corrected gathers have changed",
+    "outputs": "the files for removed or corrected gathers, or their form, have changed",
 }
 
 
@@ -72,7 +72,7 @@ _LINE: msgspec.json.Decoder[Entry | Mark | Seen] = msgspec.json.Decoder(Entry | 
 
 
 def identity(
-    recipe: Recipe, data: Dataset, indices: Sequence[int], outputs: dict[Role, Path]
+    recipe: Recipe, data: Dataset, indices: Sequence[int], outputs: dict[Role, Path], form: object
 ) -> Identity:
     """Names and times are left out of it, so that work can be moved, or lie on a network share."""
     contents = [_sampled(Stamp.of(path), _SAMPLED_BYTES // len(data.paths)) for path in data.paths]
@@ -82,7 +82,7 @@ def identity(
         _digest((data.keys.tolist(), contents or checksum(data, 0, data[0]))),
         _digest(data.options),
         _digest(np.asarray(indices, np.int64).data),
-        _digest({role: path.suffix.lower() for role, path in outputs.items()}),
+        _digest(({role: path.suffix.lower() for role, path in outputs.items()}, form)),
         FORMAT,
     )
 

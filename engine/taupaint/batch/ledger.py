@@ -115,9 +115,13 @@ class Ledger:
         for output in self._outputs.values():
             output.seal()
         self._mark("sealed")
-        for number, (role, output) in reversed(list(enumerate(self._outputs.items()))):
+        ready = []
+        for number, (role, output) in enumerate(self._outputs.items()):
             places = [entry.places[number][:2] for entry in entries]
             changed = role != "filtered" or any(entry.changed for entry in entries)
+            output.prepare(places, changed)  # All are checked before any replaces an earlier one.
+            ready.append((role, output, places, changed))
+        for role, output, places, changed in reversed(ready):
             said = output.publish(places, changed)
             write_record(output.target, role, recipe, self._data, figures, said, warnings)
             notes += said
@@ -126,6 +130,8 @@ class Ledger:
 
     def close(self) -> None:
         """Leave the work for a later run, unless it is finished or there is none."""
+        for output in self._outputs.values():
+            output.discard()
         useless = self._done or (self._ours and not self.journal.entries)
         for file in (self.journal.file, *(output.file for output in self._outputs.values())):
             file.remove() if useless else file.close()

@@ -14,14 +14,13 @@ from taupaint.batch.spool import unpacked
 from taupaint.batch.workfile import WorkFile
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
+from taupaint.io.export import SUFFIXES, ByteOrder
+from taupaint.io.segy import peer
 from taupaint.io.segy.layout import read_at
-from taupaint.io.segy.reader import runs
-from taupaint.io.segy.words import Word
+from taupaint.io.segy.words import SU_WORDS
 from taupaint.io.writer import rows_of
 
 Places = Sequence[tuple[int, int]]
-
-_TRACES_IN_FILE = Word(3513, "u8")
 
 
 def beside(target: Path, ending: str) -> Path:
@@ -37,6 +36,8 @@ class Output(ABC):
     def __init__(self, target: Path, data: io.Dataset, indices: Sequence[int]) -> None:
         self.target, self.data, self.indices = target, data, indices
         self.file = WorkFile(beside(target, ".unfinished"), target)
+        self._folder = self.file.path.with_name(f".{self.file.path.stem}.converting")
+        self._ready: tuple[Path | None, list[str]] | None = None
 
     @abstractmethod
     def put(self, index: int, content: bytes) -> int:
@@ -53,16 +54,46 @@ class Output(ABC):
     def seal(self) -> None:
         """Add what belongs to no gather."""
 
-    @abstractmethod
-    def publish(self, places: Places, changed: bool) -> list[str]:
-        """Give the output its name, and return the notes. `places` are positions and sizes."""
+    def prepare(self, places: Places, changed: bool) -> None:
+        """Complete and check the file, short of naming it. `places` are positions and sizes."""
+        self._ready = self._ready or self._complete(places, changed)
 
-    def _give_name(self, complete: Path) -> None:
+    def publish(self, places: Places, changed: bool) -> list[str]:
+        """Give the output its name, and return the notes."""
+        complete, notes = self._ready or self._complete(places, changed)
         final = beside(self.target, "")
-        with self.file.writing():
-            if final.exists():
-                shutil.copymode(final, complete)
-            complete.replace(final)
+        if complete == self.file.path:
+            self.file.close()
+        if complete is not None:
+            with self.file.writing():
+                if final.exists():
+                    shutil.copymode(final, complete)
+                complete.replace(final)
+        self.discard()
+        return notes
+
+    def discard(self) -> None:
+        """Remove what was prepared. The gathers' own file stays."""
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    @abstractmethod
+    def _complete(self, places: Places, changed: bool) -> tuple[Path | None, list[str]]:
+        """The finished file, or None if it needs no renaming, and the notes."""
+
+    @contextmanager
+    def _scratch(self) -> Iterator[Path]:
+        """A stand-in for the target, in a folder of fixed name so that a kill leaves no litter."""
+        stand_in = self._folder / self.target.name
+        self.discard()
+        try:
+            with self.file.writing():
+                self._folder.mkdir()
+            yield stand_in
+        except BaseException as error:
+            self.discard()
+            if isinstance(error, TaupaintError):
+                raise TaupaintError(str(error).replace(str(stand_in), str(self.target))) from error
+            raise
 
 
 class CopiedOutput(Output):
@@ -71,6 +102,7 @@ class CopiedOutput(Output):
     def __init__(self, target: Path, plan: io.CopyPlan, indices: Sequence[int]) -> None:
         self._plan = plan
         self._kept = rows_of(plan.data, indices) if len(indices) < len(plan.data) else None
+        self._whole = plan if self._kept is None else plan.keep_only(len(self._kept))
         super().__init__(target, plan.data, indices)
 
     def put(self, index: int, content: bytes) -> int:
@@ -89,51 +121,57 @@ class CopiedOutput(Output):
         self.named = not self.file.size and self.target.is_file()
 
     def seal(self) -> None:
-        if self.named:
-            return
-        plan, layout = self._plan, self._plan.layout
-        preamble, trailer, count = plan.preamble, plan.trailer, layout.count
-        if self._kept is not None:
-            count = len(self._kept)
-            trailer = trailer[layout.spare :] if layout is plan.data.layout else trailer
-            edited = np.frombuffer(preamble, np.uint8).copy()
-            if not layout.su and _TRACES_IN_FILE.of(edited, layout.order) == layout.count:
-                _TRACES_IN_FILE.of(edited, layout.order)[...] = count
-                preamble = edited.tobytes()
-        end = layout.start + count * layout.stride
-        self.file.write(0, preamble)
-        self.file.write(end, trailer)
-        self.file.truncate(end + len(trailer))
+        if not self.named:
+            for position, piece in self._whole.frame():
+                self.file.write(position, piece)
+            self.file.truncate(self._whole.size)
+            if self._kept is not None and self._plan.layout.su:
+                self._recount()
 
-    def publish(self, places: Places, changed: bool) -> list[str]:
-        plan = self._plan
+    def _recount(self) -> None:
+        """SU's ntr must not promise the traces that were left out."""
+        layout, at = self._whole.layout, SU_WORDS["ntr"].byte - 1
+        counts = self._plan.layout.count, layout.count
+        old, new = (np.array(count, layout.order + "i4").tobytes() for count in counts)
+        if self.file.read(at, 4) == old:
+            for row in range(layout.count):
+                self.file.write(layout.position(row) + at, new)
+
+    def _complete(self, places: Places, changed: bool) -> tuple[Path | None, list[str]]:
+        plan, data = self._plan, self._plan.data
         if self.named:
-            return plan.notes
-        exact = io.CopyPlan(plan.data, changed=False)
-        recoded = (plan.layout.format, plan.preamble) != (exact.layout.format, exact.preamble)
-        if recoded and not changed and self._kept is None:
+            return None, plan.notes
+        needless = not (changed or plan.exact or plan.interval) and self._kept is None
+        needless &= plan.layout.binary("dt") == data.layout.binary("dt")
+        if needless and peer.reads(data.layout, data.stamp.size):
             # The samples became floats for the sake of changes that never came.
-            with io.writing(self.data, self.target) as writer:
-                return writer.notes
-        self.file.close()
-        self._give_name(self.file.path)
-        return plan.notes
+            with self._scratch() as made, io.writing(data, made) as writer:
+                pass
+            return made, writer.notes
+        self._whole.confirm(self.file.path, self.target, 0 if self._kept is None else self._kept[0])
+        return self.file.path, plan.notes
 
     def _extents(self, index: int) -> Iterator[tuple[int, int, int]]:
         """For each stretch of traces, its position in the file and its range in the content."""
         rows, layout = self.data.rows(index), self._plan.layout
         if self._kept is not None:
             rows = np.searchsorted(self._kept, rows)
-        for row, part in runs(rows):
-            stride = layout.stride
-            yield layout.start + row * stride, part.start * stride, part.stop * stride
+        for position, part in layout.stretches(rows):
+            yield position, part.start * layout.stride, part.stop * layout.stride
 
 
 class SpooledOutput(Output):
     """Any other format, or `moved` offsets: gathers are collected, and converted at the end."""
 
-    def __init__(self, target: Path, data: io.Dataset, indices: Sequence[int], moved: bool) -> None:
-        self._moved = moved
+    def __init__(
+        self,
+        target: Path,
+        data: io.Dataset,
+        indices: Sequence[int],
+        moved: bool,
+        su_byte_order: ByteOrder = None,
+    ) -> None:
+        self._moved, self._order = moved, su_byte_order
         super().__init__(target, data, indices)
 
     def put(self, index: int, content: bytes) -> int:
@@ -152,46 +190,37 @@ class SpooledOutput(Output):
     def seal(self) -> None:
         """A spool holds nothing but gathers."""
 
-    def publish(self, places: Places, changed: bool) -> list[str]:
+    def prepare(self, places: Places, changed: bool) -> None:
+        if not self._in_sac():  # That is named as soon as it is made, so it waits for `publish`.
+            super().prepare(places, changed)
+
+    def _in_sac(self) -> bool:
+        return self.data.format == "SAC" and self.target.suffix.lower() not in SUFFIXES
+
+    def _complete(self, places: Places, changed: bool) -> tuple[Path | None, list[str]]:
         def gathers() -> Iterator[tuple[int, Gather]]:
             for done, (index, place) in enumerate(zip(self.indices, places, strict=True)):
                 progress.report(f"Writing {self.target.name}", done, len(places))
                 yield index, unpacked(self.file.read(*place))
 
-        if self.data.format == "SAC":  # A folder of files has its own rules for being replaced.
-            return self._convert(self.target, self.indices, gathers())
+        if self._in_sac():  # A folder of files has its own rules for being replaced.
+            return None, self._convert(self.target, self.indices, gathers())
         with self._scratch() as made:
-            notes = self._convert(made, self.indices, gathers())
-            self._give_name(made)
-        return notes
+            return made, self._convert(made, self.indices, gathers())
 
     def _rehearse(self, index: int, gather: Gather) -> None:
         """Learn from the first gather, and not after the last, if the format cannot hold them."""
         if not self.target.is_dir():
             with self._scratch() as trial:
                 self._convert(trial, [index], iter([(index, gather)]))
-
-    @contextmanager
-    def _scratch(self) -> Iterator[Path]:
-        """A stand-in for the target, in a folder of fixed name so that a kill leaves no litter."""
-        folder = self.file.path.with_name(f".{self.file.path.stem}.converting")
-        stand_in = folder / self.target.name
-        shutil.rmtree(folder, ignore_errors=True)
-        try:
-            with self.file.writing():
-                folder.mkdir()
-            yield stand_in
-        except TaupaintError as error:
-            raise TaupaintError(str(error).replace(str(stand_in), str(self.target))) from error
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+            self.discard()
 
     def _convert(
         self, target: Path, indices: Sequence[int], gathers: Iterator[tuple[int, Gather]]
     ) -> list[str]:
         if self._moved:
-            return io.write_gathers(target, gathers, self.data)
-        with io.converting(self.data, target, indices) as writer:
+            return io.write_gathers(target, gathers, self.data, su_byte_order=self._order)
+        with io.converting(self.data, target, indices, su_byte_order=self._order) as writer:
             for index, gather in gathers:
                 writer.write(index, gather)
         return writer.notes

@@ -19,6 +19,7 @@ from taupaint.batch.report import Report, grouped
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io.dataset import counted
+from taupaint.io.export import ByteOrder
 from taupaint.recipe import Recipe
 from taupaint.recipe.locating import located
 
@@ -35,6 +36,8 @@ def run(
     scheduler: str | None = None,
     resume: bool = False,
     inputs: Iterable[FileName] = (),
+    su_byte_order: ByteOrder = None,
+    keep_extra_headers: bool = False,
 ) -> Report:
     """Filter a whole dataset into a file, which gets its name only once it is complete.
 
@@ -52,6 +55,10 @@ def run(
         scheduler: The address of a Dask cluster to work on, in place of `jobs`.
         resume: Whether to take up an unfinished run to the same output, or to discard it.
         inputs: Further files that must not be overwritten, such as the recipe's.
+        su_byte_order: "big" or "little", for SU outputs. Unless given, it is that of an SU input,
+            else little.
+        keep_extra_headers: Whether SEG-Y outputs keep revision 2's extra trace headers and trailer,
+            with which segyio cannot read them.
 
     Raises:
         TaupaintError: If the run is refused or cannot go on. Any earlier output is left alone.
@@ -64,18 +71,24 @@ def run(
     indices = pool.chosen(data, gathers)
     targets = _targets(output, removed, corrected)
     _require_safe(targets.values(), (*data.paths, *inputs), data)
-    plans = {role: io.copy_plan(data, target) for role, target in targets.items()}
+    form = su_byte_order, keep_extra_headers
+    plans = {
+        role: io.copy_plan(
+            data, target, su_byte_order=su_byte_order, keep_extra_headers=keep_extra_headers
+        )
+        for role, target in targets.items()
+    }
     applied, warnings = located(recipe, data)
     _require_sense(applied, data, targets)
     moved = {role for role in targets if recipe.regrid is not None and role != "removed"}
     plans |= dict.fromkeys(moved)
     with closing(Ledger(data, indices, targets["filtered"])) as work:
-        notes = work.open(identity(recipe, data, indices, targets), resume)
+        notes = work.open(identity(recipe, data, indices, targets, form), resume)
         for role, target in targets.items():
             plan = plans[role]
             work.add(
                 role,
-                SpooledOutput(target, data, indices, role in moved)
+                SpooledOutput(target, data, indices, role in moved, su_byte_order)
                 if plan is None
                 else CopiedOutput(target, plan, indices),
             )
@@ -106,6 +119,8 @@ def can_resume(
     removed: FileName | None = None,
     corrected: FileName | None = None,
     gathers: Iterable[int] | None = None,
+    su_byte_order: ByteOrder = None,
+    keep_extra_headers: bool = False,
 ) -> bool:
     """Whether `output` has an unfinished run that `run` would take up.
 
@@ -118,7 +133,7 @@ def can_resume(
         targets = _targets(output, removed, corrected)
         found = read_identity(beside(targets["filtered"], ".journal"))
         return found is not None and found == identity(
-            recipe, data, pool.chosen(data, gathers), targets
+            recipe, data, pool.chosen(data, gathers), targets, (su_byte_order, keep_extra_headers)
         )
     except TaupaintError:
         return False

@@ -12,11 +12,12 @@ from typing import Any, BinaryIO, Literal, Self, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from taupaint import files
+from taupaint import blemishes, files
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.options import ReadOptions
+from taupaint.units import Vertical
 
 Kind = Literal["cmp", "shot", "section"]
 Headers = dict[str, NDArray[Any]]
@@ -73,6 +74,7 @@ class Dataset(ABC):
     `notes` lists everything assumed or repaired, and `undecided` names the options that the user
     should be asked about. `complete` is False for a preview of the start of a file.
     `trace_cdps` has the CDP number of every trace, where the keys are not just those numbers.
+    `compound` keys have a second header word as their decimals, as 1010.012 has a component.
     """
 
     name: str
@@ -87,6 +89,7 @@ class Dataset(ABC):
     text_header = ""
     undecided: tuple[str, ...] = ()
     complete = True
+    compound = False
     trace_cdps: NDArray[Any] | None = None
     notes: list[str]
 
@@ -125,9 +128,18 @@ class Dataset(ABC):
             raise IndexError(f"{self.name} has {counted(len(self), 'gather')}: no index {number}.")
         return number % len(self)
 
+    def between(self, low: float, high: float) -> NDArray[np.bool_]:
+        """Which gathers have keys from `low` to `high`. CDP 1010 includes all its components."""
+        whole = self.compound and float(high).is_integer()
+        return np.asarray(
+            (self.keys >= low) & (self.keys < high + 1 if whole else self.keys <= high)
+        )
+
     def index_of(self, key: float) -> int:
-        """The position of the gather with this CDP, shot or other number."""
+        """The position of the gather with this CDP, shot or other number, or of its first part."""
         found = np.flatnonzero(self.keys == key)
+        if not len(found) and self.compound:
+            found = np.flatnonzero(self.between(key, key))
         if not len(found):
             raise TaupaintError(
                 f"{self.name} has no {self.key_name} {key}. "
@@ -146,6 +158,10 @@ class Dataset(ABC):
             return None
         return np.full(len(self.rows(index)), self.keys[self.position(index)])
 
+    def bins(self, index: int) -> int | None:
+        """A gather's 3-D bin, as the inline times a million plus the crossline, if it has one."""
+        return None
+
     def trace_headers(self, index: int) -> Headers:
         """Each header word of one gather, with a value for each trace."""
         gather = self[index]
@@ -161,15 +177,16 @@ class Dataset(ABC):
     def facts(self) -> list[tuple[str, str]]:
         """What the data holds, as labels and values."""
         first = self[0]
-        times, offsets = first.times, first.offsets
+        times, offsets, axis = first.times, first.offsets, Vertical.of(first)
         keys = f"{self.keys.min():.10g}" + (f" to {self.keys.max():.10g}" if len(self) > 1 else "")
+        label = "Frequencies" if axis.name == "Frequency" else f"{axis.name}s"
         return [
             ("Format", self.format),
             *self._storage(),
             ("Gathers", f"{len(self)} ({self.key_name} {keys})"),
             ("Traces", f"{self.trace_count}"),
-            ("Samples", f"{len(times)} at {seconds(first.dt)}"),
-            ("Times", f"{times[0]:g} to {times[-1]:g} s"),
+            ("Samples", f"{len(times)} at {axis.interval(first.dt)}"),
+            (label, f"{times[0] * axis.scale:g} to {axis.text(times[-1])}"),
             (
                 "Offsets" if len(self) == 1 else "Offsets in the first gather",
                 f"{offsets.min():g} to {offsets.max():g} {first.unit}",
@@ -238,6 +255,36 @@ def usable(samples: Floats) -> tuple[NDArray[np.bool_], str]:
     kinds = {"all-zero trace": empty.sum(), "NaN or infinite trace": broken.sum()}
     words = " and ".join(counted(int(count), kind) for kind, count in kinds.items() if count)
     return ~(broken | empty), words
+
+
+def suspects(samples: Floats) -> Integers:
+    """The few traces most likely to have a wild sample or a bias. It compiles no kernel."""
+    with np.errstate(all="ignore"):
+        peaks = np.nan_to_num(np.abs(samples).max(axis=1), posinf=0)
+        loud = np.flatnonzero(peaks > 8 * np.median(peaks))
+        loud = loud[np.argsort(-peaks[loud])[:64]]
+        # A near trace is loud for a wavelet's length, and a wild one for a sample or three.
+        lone = np.count_nonzero(np.abs(samples[loud]) > peaks[loud, None] / 8, axis=1) <= 3
+        some = np.arange(0, len(samples), len(samples) // 64 + 1)
+        biased = np.abs(samples[some].mean(axis=1)) > 0.7 * samples[some].std(axis=1)
+    return np.concatenate([loud[lone][:2], some[biased][:2]])
+
+
+def blemish_notes(gather: Gather, name: str) -> list[str]:
+    """Words for the bias and the wild samples of the gather called `name`."""
+    found, notes = blemishes.find(gather), []
+    if len(biases := found.bias[found.bias != 0]):
+        notes.append(
+            f"Traces have a constant bias, about {np.median(biases):.3g} in {name}. It is kept out "
+            "of the fit, and left in the data."
+        )
+    if found.wild:
+        trace, sample = found.wild[0]
+        notes.append(
+            f"There are lone wild samples, such as {gather.samples[trace, sample]:.3g} on trace "
+            f"{trace + 1} of {name}. They are kept out of the fit, and left in the data."
+        )
+    return notes
 
 
 def left_out(traces: str) -> str:

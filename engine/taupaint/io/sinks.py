@@ -15,9 +15,9 @@ from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.dataset import Dataset
-from taupaint.io.sac import SacDataset
-from taupaint.io.segy.fresh import nearest
-from taupaint.io.segy.reader import runs
+from taupaint.io.sac import MOVED_NOTE, SacDataset
+from taupaint.io.segy.headers import nearest
+from taupaint.io.segy.layout import runs
 
 _MAT_BYTES = 2**31 - 2**12
 
@@ -76,6 +76,7 @@ class ArrayFile:
             "dt": first.dt,
             "offsets": offsets,
             "unit": first.unit,
+            "vertical": first.vertical,
             "weights": weights,
             "gather": keys,
             "key_name": self._like.key_name,
@@ -97,6 +98,8 @@ class SacFolder:
 
     def put(self, index: int, gather: Gather, rows: Integers, moved: bool) -> None:
         like, old = self._like, self._like[index]
+        if moved and MOVED_NOTE not in self.notes:
+            self.notes.append(MOVED_NOTE)
         near = like.rows(index)[nearest(old.offsets, gather.offsets)]
         for trace, row in enumerate(rows.tolist()):
             if moved:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from pathlib import Path
 from typing import BinaryIO, Protocol
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from taupaint import progress
 from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
+from taupaint.files import FileName
 from taupaint.gather import Gather, require_gather
 from taupaint.io.dataset import Dataset, require_like
 from taupaint.io.segy.plan import CopyPlan, NeedsFloat, Piece
@@ -56,9 +58,9 @@ class Writer(ABC):
 class CopyWriter(Writer):
     """SEG-Y to SEG-Y, or SU to SU."""
 
-    def __init__(self, data: SegyDataset, stream: BinaryIO) -> None:
+    def __init__(self, data: SegyDataset, stream: BinaryIO, target: FileName) -> None:
         super().__init__(data)
-        self._stream = stream
+        self._stream, self._target = stream, target
         self._plan = CopyPlan(data, changed=False)
         self.notes[:] = self._plan.notes
 
@@ -76,6 +78,8 @@ class CopyWriter(Writer):
 
     def _close(self) -> None:
         put_pieces(self._stream, self._plan.frame())
+        self._stream.flush()
+        self._plan.confirm(Path(self._stream.name), self._target)
 
 
 class Sink(Protocol):

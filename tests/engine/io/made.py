@@ -24,7 +24,10 @@ WORDS = {
     "tracl": (1, "i"), "fldr": (9, "i"), "cdp": (21, "i"), "trid": (29, "h"), "offset": (37, "i"),
     "scalco": (71, "h"), "sx": (73, "i"), "sy": (77, "i"), "gx": (81, "i"), "gy": (85, "i"),
     "counit": (89, "h"), "delrt": (109, "h"), "ns": (115, "H"), "dt": (117, "H"),
-    "sctrh": (215, "h"), "spare": (233, "i"),
+    "sctrh": (215, "h"), "spare": (233, "i"), "tstat": (103, "h"), "mute": (113, "h"),
+    "trwf": (169, "h"), "cdpx": (181, "i"), "cdpy": (185, "i"), "iline": (189, "i"),
+    "xline": (193, "i"), "d1": (181, "f"), "f1": (185, "f"), "ungpow": (197, "f"),
+    "unscale": (201, "f"), "ntr": (205, "i"),
 }  # fmt: skip
 
 

@@ -1,7 +1,5 @@
 """Awkward files all the way: opened, given a first pass, filtered and exported."""
 
-from contextlib import suppress
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -87,22 +85,26 @@ def test_the_transform_says_what_it_needs(tmp_path, shape, words, needs):
 @pytest.mark.parametrize("unit", ["m", "deg", "s/km"])
 def test_any_gather_gets_a_first_pass_and_view(kind, unit):
     x, samples = np.arange(12.0), noise()
-    for gather in (
-        tp.Gather(samples[:1], 0.004, [0]),
-        tp.Gather(samples[:, :1], 0.004, x),
-        tp.Gather(samples, 0.004, 0 * x),
-        tp.Gather(samples, 0.004, x - 5.5, t0=-9),
-        tp.Gather(samples, 0.004, x, weights=0 * x),
-        tp.Gather(0 * samples, 1, x),
-        tp.Gather(0 * samples + 1e30, 1e-9, x),
-        tp.Gather(1e-30 * samples, 0.004, 1e6 * x),
+    for gather, lacks in (
+        (tp.Gather(samples[:1], 0.004, [0]), "one trace|two traces"),
+        (tp.Gather(samples[:, :1], 0.004, x), "samples"),
+        (tp.Gather(samples, 0.004, 0 * x), "offset"),
+        (tp.Gather(samples, 0.004, x, weights=0 * x), "live|dead"),
+        (tp.Gather(samples, 0.004, x - 5.5, t0=-9), None),
+        (tp.Gather(0 * samples, 1, x), "zero"),
+        (tp.Gather(0 * samples + 1e30, 1e-9, x), None),
+        (tp.Gather(1e-30 * samples, 0.004, 1e6 * x), None),
     ):
         gather = gather.replace(unit=unit)
         step, view = default_pass(gather, kind), default_view(gather, kind)
         assert view.times is None or view.times[0] < view.times[1]
-        with suppress(tp.TaupaintError):
-            result = tp.Recipe([step.replace(mode="rebuild")]).apply(gather)
-            assert np.isfinite(result.filtered.samples).all()
+        recipe = tp.Recipe([step.replace(mode="rebuild")])
+        if lacks:
+            with pytest.raises(tp.TaupaintError, match=lacks):
+                recipe.apply(gather)
+            continue
+        given, rebuilt = np.float64(gather.samples), recipe.apply(gather).filtered.samples
+        assert np.linalg.norm(given - rebuilt) < np.linalg.norm(given)
 
 
 def test_the_first_paths_follow_the_events():

@@ -5,6 +5,7 @@ import mmap
 import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,13 +16,13 @@ from taupaint import files, progress
 from taupaint.errors import TaupaintError
 from taupaint.io.dataset import Stamp
 from taupaint.io.segy.layout import Layout, read_at
-from taupaint.io.segy.words import HEADER, WORDS, Bytes, Word
+from taupaint.io.segy.words import HEADER, SU_BINS, SU_WORDS, WORDS, Bytes, Word
 
 Columns = dict[Word, NDArray[Any]]
 
 NAMES = (
     "fldr", "ep", "cdp", "trid", "offset", "scalco", "sx", "sy", "gx", "gy", "counit",
-    "delrt", "ns", "dt", "iline", "sctrh",
+    "delrt", "ns", "dt", "trwf", "cdpx", "cdpy", "iline", "xline", "sctrh",
 )  # fmt: skip
 CACHE_FROM_BYTES = 64 << 20
 WINDOW_BYTES = 32 << 20
@@ -32,7 +33,8 @@ def read_columns(
     stream: BinaryIO, stamp: Stamp, layout: Layout, count: int, more: Iterable[Word]
 ) -> Columns:
     """The words of `NAMES` and `more` for the first `count` traces."""
-    words = list(dict.fromkeys([*(WORDS[name] for name in NAMES), *more]))
+    local = (SU_WORDS["d1"], SU_WORDS["f1"], *SU_BINS) if layout.su else ()
+    words = list(dict.fromkeys([*(WORDS[name] for name in NAMES), *local, *more]))
     if count < layout.count or stamp.size < CACHE_FROM_BYTES:
         return _scan(stream, stamp, layout, count, words)
     name = hashlib.sha256(bytes(stamp.path)).hexdigest()[:32]
@@ -48,19 +50,20 @@ def read_columns(
 def _scan(stream: BinaryIO, stamp: Stamp, layout: Layout, count: int, words: list[Word]) -> Columns:
     columns = {word: np.empty(count, word.type) for word in words}
     step = max(WINDOW_BYTES // layout.stride, 1)
-    for first in range(0, count, step):
+    cuts = sorted({*range(0, count, step), *(row for row in layout.joins if row < count), count})
+    for first, stop in pairwise(cuts):
         progress.report("Reading trace headers", first, count)
         stamp.require_unchanged(stream)
-        headers = _headers(stream, layout, first, min(step, count - first))
+        headers = _headers(stream, layout, first, stop - first)
         for word, column in columns.items():
-            column[first : first + step] = word.of(headers, layout.order)
+            column[first:stop] = word.of(headers, layout.order)
     progress.report("Reading trace headers", count, count)
     return columns
 
 
 def _headers(stream: BinaryIO, layout: Layout, first: int, count: int) -> Bytes:
     """Mapping one window at a time copies no samples, and keeps none in memory."""
-    start, size = layout.start + first * layout.stride, (count - 1) * layout.stride + HEADER
+    start, size = layout.position(first), (count - 1) * layout.stride + HEADER
     skip = start % mmap.ALLOCATIONGRANULARITY
     try:
         window = mmap.mmap(
@@ -78,7 +81,7 @@ def _state(stream: BinaryIO, stamp: Stamp, layout: Layout) -> str:
     status = stamp.path.stat()
     facts = (stamp, status.st_ctime_ns, status.st_ino, layout.order, layout.start, layout.stride)
     ends = read_at(stream, 0, 1 << 16) + read_at(stream, max(stamp.size - (1 << 16), 0), 1 << 16)
-    return hashlib.sha256(ascii((*facts, layout.count)).encode() + ends).hexdigest()
+    return hashlib.sha256(ascii((*facts, layout.count, layout.joins)).encode() + ends).hexdigest()
 
 
 def _load(cache: Path, state: str) -> Columns:

@@ -5,15 +5,18 @@ reading is right if trace headers turn up where it expects them, and if it accou
 """
 
 import sys
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from taupaint import progress
+from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Stamp
+from taupaint.io.dataset import Stamp, counted
 from taupaint.io.options import NeedsDecision, ReadOptions
 from taupaint.io.segy import samples
 from taupaint.io.segy.words import (
@@ -38,7 +41,10 @@ class NotSeismic(TaupaintError):
 
 @dataclass(frozen=True)
 class Layout:
-    """Traces of `length` samples, each after `header` bytes, from byte `start` up to `end`."""
+    """Traces of `length` samples, each after `header` bytes, from byte `start` up to `end`.
+
+    If files were joined, `joins` lists the traces before which the `start` bytes come again.
+    """
 
     order: Order
     format: samples.Format
@@ -47,6 +53,7 @@ class Layout:
     end: int
     header: int = HEADER
     preamble: bytes = b""
+    joins: tuple[int, ...] = ()
 
     @property
     def su(self) -> bool:
@@ -58,12 +65,30 @@ class Layout:
 
     @property
     def count(self) -> int:
-        return max(self.end - self.start, 0) // self.stride
+        return max(self._room, 0) // self.stride
 
     @property
     def spare(self) -> int:
         """Bytes after the last whole trace."""
-        return (self.end - self.start) % self.stride
+        return self._room % self.stride
+
+    @property
+    def _room(self) -> int:
+        return self.end - self.start * (1 + len(self.joins))
+
+    def position(self, row: int) -> int:
+        """Where the header of a trace begins."""
+        return self.start * (1 + bisect_right(self.joins, row)) + row * self.stride
+
+    def stretches(self, rows: Integers) -> Iterator[tuple[int, slice]]:
+        """Each stretch of traces that lie end to end: its position, and its place in `rows`."""
+        spaced = rows + np.searchsorted(self.joins, rows, "right") if self.joins else rows
+        for _, part in runs(spaced):
+            yield self.position(int(rows[part.start])), part
+
+    def holding(self, count: int) -> "Layout":
+        """The layout of a file with just so many whole traces, end to end."""
+        return replace(self, end=self.start + count * self.stride, joins=())
 
     @property
     def revision_2(self) -> bool:
@@ -84,6 +109,13 @@ class _Evidence(NamedTuple):
     lined_up: bool
     fits: bool
     plausible: bool
+
+
+def runs(rows: Integers) -> Iterator[tuple[int, slice]]:
+    """Each stretch of consecutive traces: its first row in the file, and its place in `rows`."""
+    cuts = [0, *(np.flatnonzero(np.diff(rows) != 1) + 1).tolist(), len(rows)]
+    for start, stop in pairwise(cuts):
+        yield int(rows[start]), slice(start, stop)
 
 
 def read_at(stream: BinaryIO, position: int, size: int) -> bytes:
@@ -132,22 +164,31 @@ def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[L
         for blank in labelled or (blanks if chosen else [])
         for layout in _as_segy(stream, blank, chosen or samples.BY_CODE[blank.binary("format")])
     ]
-    if found := _best(stream, tried):
-        return found, _disagreements(stream, found)
-
-    for layout in (*su, *tried):
+    if tried and not _in_step(stream, tried[0]):
+        tried[0] = joined(stream, stamp, tried[0])
+    found = _best(stream, tried)
+    for layout in () if found else (*su, *tried):
         require_one_length(stream, stamp, layout, 0)
+    # Samples of another width may fit the size too, and then more headers line up.
+    fewest = found.count if found and _weigh(stream, found).lined_up else 0
     widths = [samples.BY_CODE[code] for code in (5, 3, 8, 7, 6)]
     for blank, form in product(blanks, widths):
+        if found and (chosen or blank.order != found.order or form.width == found.format.width):
+            continue
         other = _best(stream, list(_as_segy(stream, blank, form)))
+        if found and not (other and other.count > fewest and _in_step(stream, other)):
+            continue
         if other and _weigh(stream, other).lined_up:
             said = chosen.name if chosen else f"code {blank.binary('format')}"
             raise NeedsDecision(
                 f"The sample format of {stamp.path} ({said}) is unknown or does not fit: its "
-                f"samples take {form.width} bytes each. Give the sample format (sample_format=).",
+                f"samples take {counted(form.width, 'byte')} each. Give the sample format "
+                "(sample_format=).",
                 "sample_format",
                 tuple(each.name for each in samples.FORMATS if each.width == form.width),
             )
+    if found:
+        return found, _disagreements(stream, found)
     if options.byte_order or chosen:
         raise TaupaintError(
             f"{stamp.path} is not SEG-Y or SU with the byte order and sample format given. "
@@ -159,6 +200,8 @@ def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[L
             "It is damaged, or joined from files that differ: get a new copy."
         )
     if labelled and (is_text(preamble[:80]) or not any(preamble[:80])):
+        if tried and tried[0].count > 1:
+            raise _junk_headers(stream, stamp, tried[0])
         raise TaupaintError(
             f"{stamp.path} starts like SEG-Y, but holds no whole trace that agrees with its "
             f"headers ({labelled[0].binary('ns')} samples a trace, in {stamp.size:,} bytes). "
@@ -174,9 +217,60 @@ def not_seismic(stamp: Stamp) -> NotSeismic:
     )
 
 
+def joined(stream: BinaryIO, stamp: Stamp, layout: Layout) -> Layout:
+    """`layout`, with the joins if it is several SEG-Y files one after another, as `cat` makes."""
+    row, joins = 0, list(layout.joins)
+    while row := _first_stray(stream, layout, row):
+        at = layout.position(row)
+        other = replace(layout, preamble=read_at(stream, at, PREAMBLE))
+        text = other.preamble[:80]
+        if len(other.preamble) < PREAMBLE or not (is_text(text) or not any(text)):
+            break
+        turned = replace(other, order="<" if layout.order == ">" else ">")
+        if not any(each.binary("format") in samples.BY_CODE for each in (other, turned)):
+            break
+        if any(other.binary(n) != layout.binary(n) for n in ("format", "ns", "dt", "texts")):
+            raise TaupaintError(
+                f"{stamp.path} is several SEG-Y files joined: a second file header comes after "
+                f"trace {row:,}, with another sample format, count or interval. Open them singly."
+            )
+        joins.append(row)
+        layout = replace(layout, joins=tuple(joins))
+    return layout
+
+
+def _timing(stream: BinaryIO, layout: Layout, row: int) -> bytes:
+    """The sample count and interval in a trace's header, which are the same in all."""
+    return read_at(stream, layout.position(row) + WORDS["ns"].byte - 1, 4)
+
+
+def _in_step(stream: BinaryIO, layout: Layout) -> bool:
+    return len({_timing(stream, layout, row) for row in spread(layout.count, _PROBES)}) < 2
+
+
+def _first_stray(stream: BinaryIO, layout: Layout, start: int) -> int:
+    """The first trace after `start` whose header is not where it should be, or zero."""
+    usual = _timing(stream, layout, 0)
+    for row in range(start + 1, layout.count):
+        if not row % 4096:
+            progress.report("Looking for joined files", row, layout.count)
+        if _timing(stream, layout, row) != usual:
+            return row
+    return 0
+
+
+def _junk_headers(stream: BinaryIO, stamp: Stamp, layout: Layout) -> TaupaintError:
+    fits = "to the byte" if not layout.spare else f"with {layout.spare:,} bytes over"
+    return TaupaintError(
+        f"{stamp.path} is damaged. By its binary header it holds {layout.count:,} traces of "
+        f"{layout.length:,} samples, {fits}, but the trace headers are junk or out of place from "
+        f"trace {(_first_stray(stream, layout, 0) or 1) + 1:,} on. Get a new copy."
+    )
+
+
 def require_one_length(stream: BinaryIO, stamp: Stamp, layout: Layout, first: int) -> None:
     """Refuse the file if, from trace `first` on, it is a chain of traces of their own lengths."""
-    position = layout.start + first * layout.stride
+    position = layout.position(first)
     interval = WORDS["dt"].of(header_at(stream, layout.start), layout.order)
     lengths = [layout.length] if first else []
     while position + HEADER <= layout.end:
@@ -257,7 +351,7 @@ def _weigh(stream: BinaryIO, layout: Layout) -> _Evidence:
         return _Evidence(False, False, False)
     fits = layout.spare == 0
     rows = spread(layout.count + (layout.spare >= HEADER), _PROBES)
-    headers = np.array([header_at(stream, layout.start + row * layout.stride) for row in rows])
+    headers = np.array([header_at(stream, layout.position(row)) for row in rows])
     lengths, intervals = (WORDS[name].of(headers, layout.order) for name in ("ns", "dt"))
     if len(rows) == 1:
         agreed = lengths[0] == layout.length

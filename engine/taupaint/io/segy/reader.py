@@ -1,9 +1,8 @@
 """A SEG-Y or SU file as a dataset."""
 
 import re
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,25 +13,27 @@ from taupaint import limits
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import Dataset, Description, Headers, Kind, Stamp, left_out, usable
+from taupaint.io.dataset import (
+    Dataset,
+    Description,
+    Headers,
+    Stamp,
+    blemish_notes,
+    left_out,
+    suspects,
+    usable,
+)
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
-from taupaint.io.segy import samples, survey, words
+from taupaint.io.segy import geometry, keys, samples, survey, vertical, words
 from taupaint.io.segy.index import Columns, read_columns
-from taupaint.io.segy.layout import Layout, find_layout, header_at, read_at
+from taupaint.io.segy.layout import Layout, find_layout, header_at, joined, read_at
 from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order, Word
 
 PEEK_BYTES = 32 << 20
 SURVEY_SAMPLES_BELOW_BYTES = 16 << 20
+_GLANCE = 100
 _TEXTS_SHOWN = 32
-_KEYS: dict[Word | None, tuple[str, Kind]] = {
-    WORDS["cdp"]: ("CDP", "cmp"),
-    WORDS["fldr"]: ("Shot", "shot"),
-    WORDS["ep"]: ("Source point", "shot"),
-    WORDS["iline"]: ("Inline", "section"),
-    WORDS["xline"]: ("Crossline", "section"),
-    None: ("Gather", "section"),
-}
 
 
 class SegyDataset(Dataset):
@@ -45,7 +46,7 @@ class SegyDataset(Dataset):
         self.stamp = Stamp.of(path)
         self.name, self.paths, self.options = path.name, (path,), options
         key, source = options.gather_key, options.offsets
-        key_word = None if key is None or str(key).lower() == "none" else words.find_word(key)
+        given = () if key is None else keys.parse(key)
         named = isinstance(source, str | int) and source != "coordinates"
         offset_word = words.find_word(str(source)) if named else None
         with self.stamp.reading() as stream:
@@ -55,26 +56,19 @@ class SegyDataset(Dataset):
                 layout = replace(layout, format=survey.true_format(stream, layout, found))
             else:
                 self.notes.append(f"The samples are read as {layout.format.label}s, as given.")
-            count = layout.count
-            if preview:
-                count = min(count, max(PEEK_BYTES // layout.stride, 2))
-            more = [word for word in (key_word, offset_word) if word]
-            columns = read_columns(stream, self.stamp, layout, count, more)
+            more = [word for word in (*given, offset_word) if word]
+            layout, columns = self._index(stream, layout, more, preview)
+            count = len(columns[WORDS["ns"]])
             survey.check_lengths(stream, self.stamp, layout, columns, found)
             self.text_header = _text_header(stream, layout)
         self.layout, self.complete, self._count = layout, count == layout.count, count
         self.format, self.suffix = ("SU", ".su") if layout.su else ("SEG-Y", ".sgy")
-        self._dt, self._intervals = survey.interval(self.stamp, layout, columns, options.dt, found)
-        if options.t0 is None:
-            self._starts = survey.start_times(layout, columns, found)
-        else:
-            self._starts = np.array([options.t0])
-            self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
+        self._find_times(columns, found)
         self._live = survey.live_flags(columns, found)
-        self.key_word = survey.gather_key(layout, columns, found) if key is None else key_word
-        self._find_gathers(columns)
-        if self.key_word != WORDS["cdp"] and columns[WORDS["cdp"]].any():
-            self.trace_cdps = columns[WORDS["cdp"]]
+        self.weighted = survey.weighted(layout, columns, found)
+        self.trace_intervals = np.flatnonzero(np.bincount(columns[WORDS["dt"]])[1:]) + 1
+        self.key_words = keys.choose(layout, columns, found) if key is None else given
+        self._find_gathers(columns, found)
         self._offsets = self._find_offsets(columns, offset_word, found)
         self.unit = options.unit or {1: "m", 2: "ft"}.get(layout.binary("feet"), "")
         if not self.unit and (stated := re.search(r"OFFSET UNIT: (\S+)", self.text_header)):
@@ -84,16 +78,73 @@ class SegyDataset(Dataset):
             self.notes.append("The file names no offset unit. Assumed metres.")
         self.undecided = tuple(found.undecided)
         self._surveyed = count * layout.stride < SURVEY_SAMPLES_BELOW_BYTES
-        if self._surveyed and self._live.any():
-            traces = self.decode(self.read_traces(np.arange(count)))
-            if unusable := usable(traces[self._live])[1]:
-                self.notes.append(left_out(unusable))
+        self._survey_samples()
 
-    def _find_gathers(self, columns: Columns) -> None:
-        word = self.key_word
-        column = survey.finite_column(columns, word) if word else np.ones(self._count, np.int8)
-        self.keys, self._bounds, self._order = survey.group(column)
-        self.key_name, self.kind = _KEYS.get(word) or (words.word_name(word or Word(0, "")), "cmp")
+    def _index(
+        self, stream: BinaryIO, layout: Layout, more: list[Word], preview: bool
+    ) -> tuple[Layout, Columns]:
+        def read() -> Columns:
+            most = max(PEEK_BYTES // layout.stride, 2) if preview else layout.count
+            return read_columns(stream, self.stamp, layout, min(layout.count, most), more)
+
+        columns = read()
+        # A second file header that is a whole number of traces long shows only now.
+        if not layout.su and np.ptp(columns[WORDS["ns"]]):
+            before, layout = layout, joined(stream, self.stamp, layout)
+            columns = columns if layout == before else read()
+        if layout.joins:
+            self.notes.append(
+                f"It is {len(layout.joins) + 1} SEG-Y files joined, the second from trace "
+                f"{layout.joins[0] + 1:,} on. Skipped the later files' text and binary headers."
+            )
+        return layout, columns
+
+    def _find_times(self, columns: Columns, found: survey.Findings) -> None:
+        layout, options = self.layout, self.options
+        self.vertical, self._intervals = "s", None
+        if other := vertical.other_axis(layout, columns, self.text_header, options, found):
+            self.vertical, self._dt, start = other
+            self._starts = np.array([start])
+            return
+        self._dt, self._intervals = survey.interval(self.stamp, layout, columns, options.dt, found)
+        if options.t0 is None:
+            self._starts = survey.delays(layout, columns, found)
+        else:
+            self._starts = np.array([options.t0])
+            self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
+
+    def _survey_samples(self) -> None:
+        """Note what is odd in the samples: of a small file all, and else the first few traces."""
+        rows = np.arange(self._count) if self._surveyed else self.rows(0)[:_GLANCE]
+        rows = rows[self._live[rows]]
+        if not len(rows):
+            return
+        traces = self.decode(self.read_traces(rows))
+        if self._surveyed and (unusable := usable(traces)[1]):
+            self.notes.append(left_out(unusable))
+        places = rows[suspects(traces)]
+        if self._order is not None and len(places):
+            places = np.argsort(self._order)[places]
+        indices = np.searchsorted(self._bounds, places, "right") - 1
+        said = []
+        for index in list(dict.fromkeys(indices[indices < len(self)].tolist()))[:4]:
+            with suppress(TaupaintError):  # Whoever reads that gather will be told.
+                said += blemish_notes(self[index], f"{self.key_name} {self.keys[index]}")
+        self.notes += {note[:12]: note for note in reversed(said)}.values()
+
+    def _find_gathers(self, columns: Columns, found: survey.Findings) -> None:
+        key = self.key_words
+        self.keys, self._bounds, self._order = keys.group(keys.numbers(columns, key, self.notes))
+        self.key_name, self.kind = keys.named(key)
+        self.compound = len(key) > 1
+        if key != (WORDS["cdp"],) and columns[WORDS["cdp"]].any():
+            self.trace_cdps = columns[WORDS["cdp"]]
+        firsts = self._bounds[:-1] if self._order is None else self._order[self._bounds[:-1]]
+        self._bins = keys.bins(columns, self.layout.su, firsts) if self.kind == "cmp" else None
+        if self.options.gather_key is not None:
+            keys.check(columns, key, found)
+        elif self.kind == "shot":
+            keys.check_repeats(columns, self.rows(0)[self.marked_live(0)], found)
         if self._order is not None:
             self.notes.append(
                 f"The traces of each {self.key_name} are not stored together. They are collected "
@@ -107,7 +158,7 @@ class SegyDataset(Dataset):
     ) -> NDArray[Any] | tuple[float, ...] | Spaced:
         given = self.options.offsets
         if given is None:
-            return survey.header_offsets(columns, found)
+            return geometry.header_offsets(columns, self._live, found)
         if isinstance(given, Distances):
             raise NeedsDecision(f"{self.format} traces have no station names. {ASK}", "offsets")
         if isinstance(given, tuple | Spaced):
@@ -117,7 +168,7 @@ class SegyDataset(Dataset):
             self.notes.append("The offsets are as given, not from the headers.")
             return given
         offsets = (
-            survey.finite_column(columns, word) if word else survey.coordinate_offsets(columns)
+            survey.finite_column(columns, word) if word else geometry.coordinate_offsets(columns)
         )
         self.notes.append(f"The offsets are from {words.word_name(word) if word else given}.")
         if len(offsets) > 1 and (offsets == offsets[0]).all():
@@ -133,6 +184,9 @@ class SegyDataset(Dataset):
         start, stop = self._bounds[index : index + 2]
         return np.arange(start, stop) if self._order is None else self._order[start:stop]
 
+    def bins(self, index: int) -> int | None:
+        return None if self._bins is None else int(self._bins[self.position(index)])
+
     def read_traces(self, rows: Integers) -> Bytes:
         """`raw[trace, byte]`, headers and all."""
         layout = self.layout
@@ -140,20 +194,26 @@ class SegyDataset(Dataset):
         limits.require_size("The gather", len(rows), layout.length, limits.GATHER_SAMPLES, way_out)
         raw = np.empty((len(rows), layout.stride), np.uint8)
         with self.stamp.reading() as stream:
-            for row, part in runs(rows):
-                stream.seek(layout.start + row * layout.stride)
+            for position, part in layout.stretches(rows):
+                stream.seek(position)
                 if stream.readinto(raw[part].data) != raw[part].size:  # type: ignore[attr-defined]
                     raise TaupaintError(f"{self.stamp.path} ended early. Open it again.")
         return raw
 
     def read_headers(self, index: int) -> Bytes:
         """The standard 240 bytes of each trace of a gather."""
-        starts = self.layout.start + self.rows(index) * self.layout.stride
+        starts = map(self.layout.position, self.rows(index).tolist())
         with self.stamp.reading() as stream:
-            return np.array([header_at(stream, start) for start in starts.tolist()])
+            return np.array([header_at(stream, start) for start in starts])
 
     def decode(self, raw: Bytes) -> Floats:
-        return samples.decode(raw[:, self.layout.header :], self.layout.format, self.layout.order)
+        layout = self.layout
+        values = samples.decode(raw[:, layout.header :], layout.format, layout.order)
+        if self.weighted:
+            values = np.ldexp(
+                values, -WORDS["trwf"].of(raw, layout.order).astype(np.int32)[:, None]
+            )
+        return values
 
     def time_grid(self, rows: Integers) -> tuple[float, float, Integers]:
         """A gather's `dt` and `t0`, and the sample at which each of its traces starts."""
@@ -198,7 +258,16 @@ class SegyDataset(Dataset):
             np.put_along_axis(padded, shifts[:, None] + np.arange(self.layout.length), traces, 1)
             traces = padded
         weights, key = sound & self._live[rows], self.keys[index].item()
-        return Gather(traces, dt, self.offsets(rows), t0, weights, unit=self.unit, key=key)
+        return Gather(
+            traces,
+            dt,
+            self.offsets(rows),
+            t0,
+            weights,
+            unit=self.unit,
+            key=key,
+            vertical=self.vertical,
+        )
 
     def trace_headers(self, index: int) -> Headers:
         return _named(self.read_headers(index), self.layout.order, self.layout.su)
@@ -210,13 +279,6 @@ class SegyDataset(Dataset):
         ]
 
 
-def runs(rows: Integers) -> Iterator[tuple[int, slice]]:
-    """Each stretch of consecutive traces: its first row in the file, and its place in `rows`."""
-    cuts = [0, *(np.flatnonzero(np.diff(rows) != 1) + 1).tolist(), len(rows)]
-    for start, stop in pairwise(cuts):
-        yield int(rows[start]), slice(start, stop)
-
-
 def describe_segy(path: Path, options: ReadOptions, traces: int = 100) -> Description:
     stamp = Stamp.of(path)
     with stamp.reading() as stream:
@@ -226,7 +288,7 @@ def describe_segy(path: Path, options: ReadOptions, traces: int = 100) -> Descri
             fitting = options.replace(sample_format=open_question.choices[0])
             layout, _ = find_layout(stream, stamp, fitting)
         rows = range(min(layout.count, traces))
-        headers = np.array([header_at(stream, layout.start + row * layout.stride) for row in rows])
+        headers = np.array([header_at(stream, layout.position(row)) for row in rows])
         named = _named(headers, layout.order, layout.su)
         return Description("SU" if layout.su else "SEG-Y", _text_header(stream, layout), named)
 

@@ -1,4 +1,4 @@
-"""What the header words mean: the interval, the start times, the offsets and the gathers.
+"""What the header words mean: the format, the interval, the start times and the live traces.
 
 Each function makes one decision, and tells `Findings` whatever it assumed.
 """
@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.io.dataset import Stamp, counted, left_out, seconds
-from taupaint.io.offsets import ASK, along_line
 from taupaint.io.options import NeedsDecision
 from taupaint.io.segy import samples
 from taupaint.io.segy.index import Columns
 from taupaint.io.segy.layout import Layout, read_at, require_one_length, spread
-from taupaint.io.segy.words import SCALARS, WORDS, Word, scaled, word_name
+from taupaint.io.segy.words import SCALARS, SU_WORDS, WORDS, Word, scaled, word_name
 
 _DEAD = (2, 3)
+_HEAVIEST = 60
 _AUXILIARY = (*range(4, 11), *range(18, 23))
 
 
@@ -38,7 +38,7 @@ def true_format(stream: BinaryIO, layout: Layout, found: Findings) -> samples.Fo
     if layout.format not in (samples.IBM, samples.IEEE):
         return layout.format
     size = min(layout.length, 1 << 14) * 4
-    starts = (layout.start + row * layout.stride for row in spread(layout.count, 64))
+    starts = map(layout.position, spread(layout.count, 64))
     raw = b"".join(read_at(stream, start + layout.header, size) for start in starts)
     words = np.frombuffer(raw, layout.order + "u4")
     words = words[words & 0xFFFFFF != 0]  # IBM zeros may carry any exponent.
@@ -103,6 +103,15 @@ def interval(
     stated = in_traces or in_binary
     if 1e-3 < long < 1e10 and (not stated or abs(long - stated) < 1 or long > 65535):
         stated = in_traces = in_binary = long
+    if (step := su_step(layout, columns)) and given is None:
+        if not stated or 1e-6 * stated < abs(step * 1e6 - stated) < 1:
+            found.notes.append(f"The sample interval is {seconds(step)}, from d1; dt is {stated}.")
+            return step, None
+        if abs(step * 1e6 - stated) >= 1 and np.count_nonzero(tally) == 1:
+            found.notes.append(
+                f"The sample intervals disagree: {seconds(stated / 1e6)} in dt and {step:g} in d1. "
+                "Used dt."
+            )
     if given is not None:
         said = f"; the file says {seconds(stated / 1e6)}" if stated else ""
         found.notes.append(f"The sample interval is {seconds(given)}, as given{said}.")
@@ -130,9 +139,18 @@ def interval(
     return stated / 1e6, None
 
 
-def start_times(layout: Layout, columns: Columns, found: Findings) -> Floats:
-    """The recording delay of each trace in seconds. SU has no scalar for it."""
+def delays(layout: Layout, columns: Columns, found: Findings) -> Floats:
+    """The recording delay of each trace in seconds. SU has no scalar for it, but a float, f1."""
     delays, scalars = columns[WORDS["delrt"]], columns[WORDS["sctrh"]]
+    if (firsts := _su_firsts(layout, columns)) is not None:
+        miss = np.abs(firsts - delays / 1e3).max()
+        if miss > 1e-6 and (miss < 1e-3 or not delays.any()):
+            one = (firsts == firsts[0]).all()
+            where = f"at {seconds(firsts[0])}" if one else "at each trace's own time"
+            found.notes.append(f"The first sample is {where}, from f1.")
+            return firsts[:1].copy() if one else firsts
+        if miss >= 1e-3:
+            found.notes.append(f"The start times disagree: f1 has {firsts[0]:g}. Used delrt.")
     if not delays.any():
         return np.zeros(1)
     valid = np.isin(scalars, (0, *SCALARS))
@@ -150,6 +168,48 @@ def start_times(layout: Layout, columns: Columns, found: Findings) -> Floats:
     return starts
 
 
+def su_step(layout: Layout, columns: Columns) -> float:
+    """SU's d1, or zero if it is not one number that could be an interval."""
+    steps = su_floats(layout, columns, "d1")
+    return float(steps[0]) if steps is not None and steps[0] > 0 and not np.ptp(steps) else 0.0
+
+
+def _su_firsts(layout: Layout, columns: Columns) -> Floats | None:
+    blank = layout.su and not columns[SU_WORDS["d1"]].view(np.int32).any()
+    return su_floats(layout, columns, "f1") if blank or su_step(layout, columns) else None
+
+
+def su_floats(layout: Layout, columns: Columns, name: str) -> Floats | None:
+    """To the digits that were meant. None if zero, or junk such as SEG-Y's integers would be."""
+    if not layout.su:
+        return None
+    with np.errstate(invalid="ignore"):
+        values, inverse = np.unique(columns[SU_WORDS[name]], return_inverse=True)
+        sizes = np.abs(values[values != 0])
+        if not len(sizes) or not ((sizes > 1e-11) & (sizes < 1e6)).all():
+            return None
+    return np.array([float(str(value)) for value in values])[inverse]
+
+
+def weighted(layout: Layout, columns: Columns, found: Findings) -> bool:
+    """Whether samples are to be multiplied by 2 to the minus trace weighting factor.
+
+    It is the worth of an integer's last bit. Floats have mostly had it applied, and kept the word,
+    so Seismic Unix too leaves them alone.
+    """
+    powers = columns[WORDS["trwf"]]
+    if not powers.any():
+        return False
+    low, high = int(powers.min()), int(powers.max())
+    said = f"{low}" if low == high else f"{low} to {high}"
+    if not layout.format.integer or max(-low, high) > _HEAVIEST:
+        cause = "cannot be true" if layout.format.integer else "are meant for integer samples"
+        found.notes.append(f"Ignored the trace weighting factors ({said}), which {cause}.")
+        return False
+    found.notes.append(f"Applied the trace weighting factors: 2 to the power of minus {said}.")
+    return True
+
+
 def live_flags(columns: Columns, found: Findings) -> Flags:
     codes = columns[WORDS["trid"]]
     dead, auxiliary = np.isin(codes, _DEAD), np.isin(codes, _AUXILIARY)
@@ -162,97 +222,7 @@ def live_flags(columns: Columns, found: Findings) -> Flags:
     return ~(dead | auxiliary)
 
 
-def header_offsets(columns: Columns, found: Findings) -> NDArray[Any]:
-    """The offset word; if that is all zero, the distance between source and receiver."""
-    offsets = columns[WORDS["offset"]]
-    if offsets.any():
-        if len(offsets) > 1 and (offsets == offsets[0]).all():
-            found.ask("offsets", f"Every trace has the offset {offsets[0]}. {ASK}")
-        if not any(columns[WORDS[name]].any() for name in ("sx", "sy", "gy")):
-            # The offset word is whole, so fractions can only be stored as a coordinate.
-            finer = scaled(columns[WORDS["gx"]], columns[WORDS["scalco"]])
-            if np.abs(finer - offsets).max() <= 0.5 and (finer != offsets).any():
-                found.notes.append("The offsets are rounded. Used their fractions from gx.")
-                return finer
-        return offsets
-    try:
-        distances = coordinate_offsets(columns)
-    except TaupaintError as cause:
-        found.ask("offsets", f"The offsets are all zero. {cause}")
-        return offsets
-    found.notes.append("The offsets are all zero. Used the source and receiver coordinates.")
-    return distances
-
-
-def coordinate_offsets(columns: Columns) -> Floats:
-    """Offsets from the source and receiver coordinates and their scalar."""
-    scalars = columns[WORDS["scalco"]]
-    sx, sy, gx, gy = (columns[WORDS[name]].astype(float) for name in ("sx", "sy", "gx", "gy"))
-    east, north = scaled(gx - sx, scalars), scaled(gy - sy, scalars)
-    distances = np.hypot(east, north)
-    one_ended = not ((sx.any() or sy.any()) and (gx.any() or gy.any()))
-    if not distances.any() or (one_ended and distances.min() > 50_000):
-        raise TaupaintError(f"Source or receiver coordinates are missing. {ASK}")
-    if len(junk := scalars[~np.isin(scalars, (0, *SCALARS))]):
-        raise TaupaintError(f"The coordinate scalar {junk[0]} is not a power of ten. {ASK}")
-    if np.isin(columns[WORDS["counit"]], (2, 3, 4)).any():
-        raise TaupaintError(f"The coordinates are angles, not lengths. {ASK}")
-    return along_line(east, north)
-
-
 def finite_column(columns: Columns, word: Word) -> NDArray[Any]:
     if not np.isfinite(columns[word]).all():
         raise TaupaintError(f"The header word at {word_name(word)} holds NaN. Choose another.")
     return columns[word]
-
-
-def gather_key(layout: Layout, columns: Columns, found: Findings) -> Word | None:
-    """The word that makes gathers of several traces, if possible in the order they are stored."""
-    offsets = columns[WORDS["offset"]]
-    total = len(offsets)
-    names = ["cdp", "fldr", "ep"]
-    if not layout.su and (offsets == offsets[0]).all():
-        names.insert(0 if columns[WORDS["iline"]].all() else 3, "iline")
-    runs, groups = {}, {}
-    for name in names:
-        column = columns[WORDS[name]]
-        if column.any():
-            heads = column[run_starts(column)]
-            runs[name], groups[name] = len(heads), len(np.unique(heads))
-    single = [name for name in groups if groups[name] == 1 and name != "iline"]
-    several = [name for name in groups if 1 < groups[name] <= 0.7 * total]
-    several.sort(key=lambda name: runs[name] > 1.5 * groups[name])
-    if single and several and len(np.unique(offsets)) > 0.9 * total:
-        # No offset repeats, so this may be one gather, which another word cuts into scraps.
-        several = [name for name in several if "cdp" not in single and total >= 3 * groups[name]]
-    chosen = next(iter(several + single), None)
-    if chosen != "cdp" and total > 1:
-        if groups.get("cdp", 0) > 0.7 * total:
-            cause = "The CDP word only counts traces"
-        elif groups.get("cdp", 0) > 1:
-            cause = "The traces are not sorted by CDP"
-        else:
-            cause = "The CDP word does not tell gathers apart"
-        action = f"Gathered by {chosen}" if chosen else "Read all traces as one gather"
-        found.notes.append(f"{cause}. {action}; another gather key can be chosen.")
-    return WORDS[chosen] if chosen else None
-
-
-def run_starts(column: NDArray[Any]) -> Integers:
-    return np.flatnonzero(np.concatenate([[True], column[1:] != column[:-1]]))
-
-
-def group(column: NDArray[Any]) -> tuple[NDArray[Any], Integers, Integers | None]:
-    """Keys in order of appearance, and bounds: gather i is `order[bounds[i]:bounds[i + 1]]`.
-
-    `order` is None if gathers are stored whole, one after another.
-    """
-    starts = run_starts(column)
-    keys = column[starts].astype(np.float64 if column.dtype.kind == "f" else np.int64)
-    values, firsts, of_run = np.unique(keys, return_index=True, return_inverse=True)
-    bounds = np.append(starts, len(column))
-    if len(values) == len(keys):
-        return keys, bounds, None
-    gather_of = np.repeat(np.argsort(np.argsort(firsts))[of_run], np.diff(bounds))
-    bounds = np.append(0, np.cumsum(np.bincount(gather_of)))
-    return keys[np.sort(firsts)], bounds, np.argsort(gather_of, kind="stable")

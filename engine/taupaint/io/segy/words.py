@@ -40,13 +40,22 @@ def _standard_words() -> dict[str, Word]:
 
 
 WORDS = _standard_words()
-SU_WORDS = {name: Word(181 + 4 * i, "f4") for i, name in enumerate(("d1", "f1", "d2", "f2"))}
+_SU_FLOATS = ("d1", "f1", "d2", "f2", "ungpow", "unscale")
+SU_WORDS = {name: Word(181 + 4 * i, "f4") for i, name in enumerate(_SU_FLOATS)}
+SU_WORDS |= {"ntr": Word(205, "i4"), "mark": Word(209, "i2")}
+BINS = WORDS["iline"], WORDS["xline"]
+# SU has no words for the inline and the crossline. These bytes are unassigned there.
+SU_BINS = Word(213, "i4"), Word(217, "i4")
+ENDIAN: dict[Order, Literal["big", "little"]] = {">": "big", "<": "little"}
 BINARY = {
-    "fold": Word(3213, "i2"),
+    "fold": Word(3213, "u2"),
+    "auxiliary": Word(3215, "u2"),
     "dt": Word(3217, "u2"),
     "ns": Word(3221, "u2"),
-    "format": Word(3225, "i2"),
-    "feet": Word(3255, "i2"),
+    "format": Word(3225, "u2"),
+    "cdp_fold": Word(3227, "u2"),
+    "sorting": Word(3229, "u2"),
+    "feet": Word(3255, "u2"),
     "long_ns": Word(3269, "i4"),
     "long_dt": Word(3273, "f8"),
     "major": Word(3501, "u1"),
@@ -55,6 +64,7 @@ BINARY = {
     "texts": Word(3505, "i2"),
     "extras": Word(3507, "i2"),
     "long_extras": Word(3507, "i4"),  # Revision 2.0 gave the count four bytes, and 2.1 two.
+    "traces": Word(3513, "u8"),
     "start": Word(3521, "u8"),
     "trailers": Word(3529, "i4"),
 }
@@ -92,6 +102,12 @@ def word_name(word: Word) -> str:
     return next(names, f"byte {word.byte}")
 
 
+def spelt(word: Word) -> str:
+    """As `find_word` takes it."""
+    name = word_name(word)
+    return name if name in _NAMES else f"{word.byte}:{word.type}"
+
+
 def scaled(values: NDArray[Any], scalars: NDArray[Any]) -> NDArray[np.float64]:
     """Apply SEG-Y scalars: positive multiplies, negative divides, and zero is one."""
     factors = scalars.astype(np.float64)
@@ -99,10 +115,18 @@ def scaled(values: NDArray[Any], scalars: NDArray[Any]) -> NDArray[np.float64]:
     return result
 
 
-def swapped(headers: Bytes) -> Bytes:
-    """Trace headers in the other byte order."""
-    bytes_ = [word.byte - 1 + np.arange(int(word.type[1]))[::-1] for word in WORDS.values()]
+def swapped(headers: Bytes, su: bool) -> Bytes:
+    """Trace headers in the other byte order. Unassigned bytes are taken as words of four."""
+    starts = [word.byte - 1 for word in WORDS.values() if word.byte < 181 or not su]
+    starts += [*range(180, 212, 4), 210, *range(212, HEADER, 4)] * su
+    bytes_ = [np.arange(start, stop)[::-1] for start, stop in pairwise([*starts, HEADER])]
     return np.ascontiguousarray(headers[:, np.concatenate(bytes_)])
+
+
+def su_note(order: Order) -> str:
+    """Says which byte order an SU file was written in, since the file itself cannot."""
+    reader = "built with XDR, as it is by default" if order == ">" else "built without XDR"
+    return f"The SU output is {ENDIAN[order]}-endian, for a Seismic Unix {reader}."
 
 
 def decode_text(raw: bytes) -> str:

@@ -1,0 +1,120 @@
+"""Offsets, from the header word or from the coordinates: whichever is the more exact."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taupaint.arrays import Flags, Floats
+from taupaint.errors import TaupaintError
+from taupaint.io.offsets import ASK, along_line
+from taupaint.io.segy.index import Columns
+from taupaint.io.segy.survey import Findings
+from taupaint.io.segy.words import SCALARS, WORDS, scaled
+
+_FOOT = 0.3048
+# Beyond this share of the far offset, a disagreement is a question and not only a note.
+_DOUBTFUL = 0.05
+_OTHER = "The coordinates can be chosen instead."
+
+
+def header_offsets(columns: Columns, live: Flags, found: Findings) -> NDArray[Any]:
+    """The offset word, unless the distance between source and receiver is better."""
+    offsets = columns[WORDS["offset"]]
+    constant = len(offsets) > 1 and bool((offsets == offsets[0]).all())
+    if offsets.any() and not any(columns[WORDS[name]].any() for name in ("sx", "sy", "gy")):
+        # The offset word is whole, so fractions can only be stored as a coordinate.
+        finer = scaled(columns[WORDS["gx"]], columns[WORDS["scalco"]])
+        if np.abs(finer - offsets).max() <= 0.5 and (finer != offsets).any():
+            found.notes.append("The offsets are rounded. Used their fractions from gx.")
+            return finer
+    try:
+        distances = coordinate_offsets(columns)
+    except TaupaintError as cause:
+        if not offsets.any():
+            found.ask("offsets", f"The offsets are all zero. {cause}")
+        elif constant:
+            found.ask("offsets", f"Every trace has the offset {offsets[0]}. {ASK}")
+        return offsets
+    if not offsets.any():
+        found.notes.append("The offsets are all zero. Used the source and receiver coordinates.")
+        return distances
+    if constant and (np.ptp(np.abs(distances)) <= 2 or _one_ended(columns)):
+        found.ask("offsets", f"Every trace has the offset {offsets[0]}. {ASK}")
+        return offsets
+    if constant:
+        found.ask("offsets", f"Every trace has the offset {offsets[0]}. Used the coordinates.")
+        return distances
+    return _reconciled(columns, distances, live, found)
+
+
+def _reconciled(columns: Columns, distances: Floats, live: Flags, found: Findings) -> NDArray[Any]:
+    offsets = columns[WORDS["offset"]]
+    ends = [columns[WORDS[name]] != 0 for name in ("sx", "sy", "gx", "gy")]
+    placed = live & (np.any(ends, axis=0) | (offsets == 0))
+    word, true = np.abs(offsets[placed].astype(np.float64)), np.abs(distances[placed])
+    if not word.any() or not true.any():
+        return offsets
+    # How far a distance may be out because each of its coordinates is rounded.
+    slack = 1.5 * float(scaled(np.ones(1), np.unique(columns[WORDS["scalco"]][placed])).max())
+    miss = float(np.abs(word - true).max())
+    if miss <= slack:
+        return offsets
+
+    def signed(scale: float) -> Floats:
+        """With the word's signs. Where that is zero, the side is the coordinates'."""
+        turned = -1 if offsets @ distances < 0 else 1
+        signs = np.where(offsets == 0, turned * np.sign(distances), np.sign(offsets))
+        return np.where(placed, signs * np.abs(distances), offsets * scale) + 0.0
+
+    if miss < 1 + slack:
+        if slack > 1:
+            return offsets
+        found.notes.append(
+            f"The offset word differs from the coordinates by up to {miss:.2g}. Used the "
+            "coordinates, which are more exact."
+        )
+        return signed(1)
+    for ratio in (10, 100, 1000, 10000):
+        if np.abs(word / ratio - true).max() <= 1 / ratio + slack and true.max() > 10 * slack:
+            found.ask(
+                "offsets",
+                f"The offset word is {ratio} times the distance between the coordinates, as if "
+                "their scalar applied to it. Used the coordinates.",
+            )
+            return signed(1 / ratio)
+        if np.abs(word - true / ratio).max() <= 1 + slack / ratio and word.max() > 10:
+            found.notes.append(
+                f"The coordinates are {ratio} times the offset word, as if they lacked their "
+                f"scalar. Used the coordinates over {ratio}, which are more exact."
+            )
+            return signed(ratio) / ratio
+    if _one_ended(columns):  # Such coordinates are often station numbers.
+        return offsets
+    if any(np.abs(word * ratio - true).max() <= 4 + slack for ratio in (_FOOT, 1 / _FOOT)):
+        cause = "One of the offset word and the coordinates is in feet, and the other in metres"
+    else:
+        cause = f"The offset word differs from the coordinates by up to {miss:.4g}"
+    note = f"{cause}. Used the offset word. {_OTHER}"
+    found.ask("offsets", note) if miss > _DOUBTFUL * word.max() else found.notes.append(note)
+    return offsets
+
+
+def _one_ended(columns: Columns) -> bool:
+    sx, sy, gx, gy = (columns[WORDS[name]].any() for name in ("sx", "sy", "gx", "gy"))
+    return not ((sx or sy) and (gx or gy))
+
+
+def coordinate_offsets(columns: Columns) -> Floats:
+    """Offsets from the source and receiver coordinates and their scalar."""
+    scalars = columns[WORDS["scalco"]]
+    sx, sy, gx, gy = (columns[WORDS[name]].astype(float) for name in ("sx", "sy", "gx", "gy"))
+    east, north = scaled(gx - sx, scalars), scaled(gy - sy, scalars)
+    distances = np.hypot(east, north)
+    if not distances.any() or (_one_ended(columns) and distances.min() > 50_000):
+        raise TaupaintError(f"Source or receiver coordinates are missing. {ASK}")
+    if len(junk := scalars[~np.isin(scalars, (0, *SCALARS))]):
+        raise TaupaintError(f"The coordinate scalar {junk[0]} is not a power of ten. {ASK}")
+    if np.isin(columns[WORDS["counit"]], (2, 3, 4)).any():
+        raise TaupaintError(f"The coordinates are angles, not lengths. {ASK}")
+    return along_line(east, north)
