@@ -41,7 +41,9 @@ _OFFSET_WORDS = {"offset", "offsets", "distance", "distances", "dist", "x"}
 
 def is_sample_table(path: Path) -> bool:
     with path.open("rb") as stream:
-        start = stream.read(_START)
+        if bytes(8) in (start := stream.read(4096)):
+            return False
+        start += stream.read(_START)
     try:
         return holds_samples(decode(start)[0])
     except TaupaintError:

@@ -226,13 +226,14 @@ def _unmarked(path: Path, options: ReadOptions) -> str:
             raise not_seismic(stamp)
         if head.startswith(b"\x1f\x8b\x08"):
             raise TaupaintError(f"{path} is compressed. Unpack it first.")
+        # First, since a long text would be searched to its end as SEG-Y's extended headers.
+        if columns.is_sample_table(path):
+            return waveforms.obspy_format(path) or "TEXT"
         try:
             find_layout(stream, stamp, options)
         except NotSeismic:
             if other := waveforms.obspy_format(path):
                 return other
-            if columns.is_sample_table(path):
-                return "TEXT"
             raise
         except TaupaintError:
             pass  # It is SEG-Y or SU, and its reader will say what is wrong.
