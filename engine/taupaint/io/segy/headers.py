@@ -199,7 +199,7 @@ class TraceHeaders:
         guide = np.where(np.abs(old[near]) > np.abs(new) / 2, near, np.abs(old).argmax())
         scalars = self.get("scalco")
         scales = scaled(np.ones(len(old)), np.where(np.isin(scalars, SCALARS), scalars, 1))
-        ends = {}
+        ends: dict[str, Floats] = {}
         for axis in "xy":
             s, g = (self.get(end + axis) * scales for end in "sg")
             step = (g - s)[guide] / old[guide] * new

@@ -67,7 +67,7 @@ def choose(layout: Layout, columns: Columns, found: Findings) -> Key:
         first = parts == np.bincount(parts).argmax()
         one = {word: column[first] for word, column in columns.items()}
     word, cause = _ensemble(layout, one)
-    key = (word,) if word else ()
+    key: Key = (word,) if word else ()
     if binned := _binned(layout, one, word):
         key, cause = binned, "The traces are in 3-D bins, which the CDP word does not tell apart"
     if cause:
@@ -116,7 +116,8 @@ def numbers(columns: Columns, key: Key, notes: list[str] | None = None) -> NDArr
     if key[:2] in (BINS, SU_BINS) and all(_fits(each, _BINS_AN_INLINE) for each in values[:2]):
         values[:2] = [values[0].astype(np.int64) * _BINS_AN_INLINE + values[1]]
         labels[:2] = ["the inline times a million plus the crossline"]
-    whole, digits = values[0].astype(np.float64), 0
+    whole: NDArray[Any] = values[0].astype(np.float64)
+    digits = 0
     exact = values[0].dtype.kind != "f"
     for place, column in enumerate(values[1:], 1):
         width = 3 if labels[place] == "trid" else 5
