@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from taupaint import ReadOptions, Recipe, TaupaintError, io
 from taupaint.io.dataset import counted
 from taupaint.recipe import Source
+from taupaint.recipe.locating import regathered
 from taupaint.recipe.storage import SUFFIX
 from taupaint.synthetic import cases
 from taupaint.synthetic.marine import Line
@@ -197,7 +198,13 @@ class Opener(QObject):
                 document.said.emit("The rest of the file raises a doubt: see File > Data details.")
             return
         recipe = document.committed.replace(source=shelf.source)
-        if recipe.killed and shelf.data.key_name != before.data.key_name:
+        old, new = before.data, shelf.data
+        if new.key_name != old.key_name:
+            recipe, said = regathered(recipe, old, new)
+            if said:
+                heading = "The data is now gathered in another way."
+                ask.tell(self._window, heading, "\n\n".join(said), warning=False)
+        if recipe.killed and (new.key_name, new.compound) != (old.key_name, old.compound):
             recipe = recipe.replace(killed=())
             document.said.emit(
                 "The killed traces belonged to the old gathers. Undo brings them back."
