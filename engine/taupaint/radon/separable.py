@@ -11,12 +11,15 @@ from taupaint.cores import for_blocks
 from taupaint.gather import Geometry
 from taupaint.radon.base import Band
 from taupaint.radon.fourier import FourierOperator
+from taupaint.radon.nufft import NonUniformFft
 from taupaint.radon.patches import add_patch, changed_spans
 from taupaint.radon.recurrence import LANES, RUN, fill_phases, spread_block, stack_block
 from taupaint.radon.toeplitz import ToeplitzInverse
 
 # Up to this share of the panel, a patch is quicker to shift in time than in frequency.
 _SMALL_PATCH = 0.05
+# With this many traces and as many values of p, a non-uniform FFT clearly beats the recurrence.
+_LARGE = 400
 
 
 class SeparableOperator(FourierOperator):
@@ -35,11 +38,21 @@ class SeparableOperator(FourierOperator):
         self._dp = float(p[-1] - p[0]) / max(len(p) - 1, 1)
         self._tables: dict[Any, Floats] = {}
         self._inverse = lru_cache(maxsize=2)(self._factor)
+        large = min(len(moveout), len(p)) >= _LARGE
+        self._nufft = NonUniformFft(moveout, p, self.frequencies, self.df) if large else None
+
+    @property
+    def summary(self) -> str:
+        return "" if self._nufft is None else "Non-uniform FFT"
 
     def spread(self, panel: Complexes) -> Complexes:
+        if self._nufft is not None:
+            return self._nufft.spread(panel)
         return self._run(spread_block, panel, len(self.moveout))
 
     def stack(self, data: Complexes) -> Complexes:
+        if self._nufft is not None:
+            return self._nufft.stack(data)
         return self._run(stack_block, data, len(self.p))
 
     def forward_patch(self, values: Floats, new: Floats, old: Floats) -> Floats:
