@@ -1,5 +1,7 @@
 """The solvers on Schultz and Gu's SS precursors and on the Gulf of Mexico gather."""
 
+import runpy
+
 import numpy as np
 import pytest
 
@@ -50,3 +52,14 @@ def test_sparse_is_the_sharpest_and_rebuilds_withheld_traces_best(gulf):
     errors = [error(p.model().samples[withheld] * (truth != 0), truth) for p in (l2, sparse)]
     assert errors[1] < 0.8 * errors[0]
     assert concentration(sparse.values) > 2 * concentration(l2.values)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+def test_the_first_order_keeps_primaries_that_change_sign(data_folder, seed):
+    events = runpy.run_path(str(data_folder.parent / "quality" / "events.py"))
+    x, primaries, multiples, noise = events["avo"](seed)
+    gather = tp.Gather(primaries + multiples + noise, 0.004, x)
+    path = tp.Parabolic.from_moveout(-0.1, 0.4, 126, x[-1])
+    panel = tp.radon(gather, path, tp.Sparse(order=1), (1, 80))
+    removed = panel.model((path.p * x[-1] ** 2 > 0.022)[:, None]).samples
+    assert events["decibels"](primaries + multiples - removed, primaries) > 25

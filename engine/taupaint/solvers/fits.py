@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from taupaint.arrays import Floats
+from taupaint.arrays import Complexes, Floats
 from taupaint.radon.base import ByFrequency
 from taupaint.radon.high_order import HighOrderOperator
 from taupaint.solvers.base import Problem
@@ -13,15 +13,24 @@ from taupaint.solvers.descent import Descent
 
 Fit = Callable[[Floats], Floats]
 
+# Iterations for the first high-order panel, whose scales the rest of the run goes by.
+_FIRST_ITERATIONS = 5
+# Each stops this far short of the minimum, or ADMM's over-relaxation would keep it swinging.
+_SHORT = np.float32(0.8)
 
-def fit_near(problem: Problem, coupling: float, order: int) -> Fit:
-    """The map from a prior `[k, p, tau]` to what least squares, damped towards it, adds to it."""
-    operator = problem.operator.by_frequency
-    if operator is not None and not order:
-        return _direct_fit(operator, problem, coupling)
-    if order:
-        high = HighOrderOperator(problem.operator, problem.polynomials(order))
-        problem = replace(problem, operator=high)
+
+def fit_near(problem: Problem, coupling: float, gains: Floats) -> Fit:
+    """The map from a prior `[k, p, tau]` to what least squares, damped towards it, adds to it.
+
+    `gains[k, trace]` are the polynomials of the terms; a plain panel has one, which is 1.
+    """
+    operator, plain = problem.operator.by_frequency, len(gains) == 1
+    if operator is not None:
+        if plain:
+            return _direct_fit(operator, problem, coupling)
+        return _HighOrderFit(operator, problem, coupling, gains)
+    if not plain:
+        problem = replace(problem, operator=HighOrderOperator(problem.operator, gains))
     return _iterated_fit(problem, coupling)
 
 
@@ -47,6 +56,75 @@ def _direct_fit(operator: ByFrequency, problem: Problem, coupling: float) -> Fit
         return operator.to_values(np.subtract(fitted, spectra, out=spectra))[None]
 
     return fit
+
+
+class _HighOrderFit:
+    """One iteration from the last answer, on the traces and not on the terms.
+
+    With `G` the weighted high-order operator, the change is `G^H y`, where
+    `(G G^H + ridge) y = d - G prior`. That matrix joins only traces that the range of p cannot tell
+    apart, so scaling each trace by its crowding nearly inverts it, and nothing need be factored.
+    """
+
+    def __init__(
+        self, operator: ByFrequency, problem: Problem, coupling: float, gains: Floats
+    ) -> None:
+        self._operator, self._known = operator, problem.known
+        roots = np.sqrt(problem.weights).astype(np.float32)[:, None]
+        self._gains = gains[:, :, None] * roots
+        self._samples = problem.samples * roots
+        self._data = operator.data_spectra(self._samples)
+        self._ridge = np.float32(coupling * operator.diagonal(problem.weights))
+        crowding = _crowding(
+            operator, np.square(self._gains[:, :, 0], dtype=np.float64).sum(axis=0)
+        )
+        self._scaling = (1 / (crowding + self._ridge)).astype(np.float32)
+        self._y = np.zeros_like(self._data)
+        self._change = np.zeros((len(gains), len(operator.p), self._data.shape[1]), np.complex64)
+
+    def __call__(self, prior: Floats) -> Floats:
+        spectra = [self._operator.panel_spectra(term) for term in prior]
+        for _ in range(1 if self._y.any() else _FIRST_ITERATIONS):
+            self._improve(spectra)
+        return np.array([self._operator.to_values(term) for term in self._change])
+
+    def _improve(self, prior: list[Complexes]) -> None:
+        operator, model = self._operator, np.zeros_like(self._data)
+        for gain, term, change in zip(self._gains, prior, self._change, strict=True):
+            model += gain * operator.spread(term + change)
+        data = self._data
+        if self._known is not None:  # As in `_direct_fit`, muted samples take their model's value.
+            filled = np.where(self._known, self._samples, operator.to_samples(model))
+            data = operator.data_spectra(filled)
+        downhill = data - model - self._ridge * self._y
+        direction = downhill * self._scaling
+        stacks = [operator.stack(direction * gain) for gain in self._gains]
+        curvature = self._ridge * _inner(direction, direction) + sum(map(_inner, stacks, stacks))
+        length = _SHORT * _inner(downhill, direction) / (curvature + np.float32(1e-30))
+        self._y += length * direction
+        for change, stack in zip(self._change, stacks, strict=True):
+            change += np.multiply(stack, length, out=stack)
+
+
+def _inner(left: Complexes, right: Complexes) -> Floats:
+    """The real inner product at each frequency."""
+    both = np.einsum("rf,rf->f", left.view(np.float32), right.view(np.float32))
+    return np.asarray(both[::2] + both[1::2])
+
+
+def _crowding(operator: ByFrequency, power: Floats) -> Floats:
+    """`[trace, f]`: the sum of `power[other] |L L^H|^2 [trace, other] / count` over the traces.
+
+    For a Toeplitz normal matrix that is the model of its first column under a triangular taper.
+    For another, each trace is taken to stand alone.
+    """
+    count, column = len(operator.p), operator.normal_column(power)
+    if column is None:
+        return count * power[:, None]
+    first = np.zeros_like(column)
+    first[0] = 1
+    half = operator.spread(column * (1 - np.arange(count) / count)[:, None])
+    return np.asarray(2 * (half * operator.spread(first).conj()).real - column[0].real)
 
 
 def _iterated_fit(problem: Problem, coupling: float) -> Fit:

@@ -18,6 +18,10 @@ _ROWS = 32
 # The threshold starts this much higher, so that the strongest events claim their energy first,
 # and falls to its own value over this share of the iterations.
 _HEAD_START, _FALLING = 7.0, 0.6
+# With higher terms, a long head start lets a strong event pass off its neighbours as its own change
+# of amplitude. For the same reason the quadratic term is charged for more than its size.
+_HIGH_ORDER_HEAD_START = 3.0
+_TERM_SCALES = np.array([1, 1, 0.4], np.float32)
 # The resolution in p, in rows, for which the coupling is tuned.
 _USUAL_BLUR = 3
 # The noise in the mean stack, over the data's RMS, up to which the damping is taken as it is.
@@ -39,7 +43,8 @@ class Sparse(Damped, frozen=True, tag="sparse"):
         target: The residual's RMS over the data's, for the rule "misfit".
         noise: The noise's RMS in the data's units, for the rule "noise".
         focus: How far strong events are spared the damping; 0 is the plain L1 norm.
-        iterations: How many to make. Paths that mix frequencies take a third as many.
+        iterations: How many to make. Paths that mix frequencies take a third as many, and an
+            `order` above 0 half as many again.
         order: 0 gives each event one amplitude on all traces. 1 and 2 let it change with offset,
             as a polynomial of that degree, so that a primary which changes sign stays in one place.
         follow_noise: Whether the damping is scaled up with the noise that the data holds.
@@ -71,7 +76,7 @@ class Sparse(Damped, frozen=True, tag="sparse"):
         int,
         Control(
             "Iterations",
-            "More sharpen the panel further; hyperbolas take a third as many.",
+            "More sharpen the panel further; hyperbolas take fewer, and high orders more.",
             low=1,
             high=10_000,
             rare=True,
@@ -95,6 +100,7 @@ class Sparse(Damped, frozen=True, tag="sparse"):
         if self.follow_noise:
             damping *= max(stacked_noise(problem) / _USUAL_NOISE, 1.0)
         total = self.iterations if problem.operator.by_frequency else -(-self.iterations // 3)
+        total += total // 2 if self.order else 0
         return sparse_iterates(problem, damping, self.focus, total, self.order)
 
 
@@ -105,22 +111,31 @@ def sparse_iterates(
     # The coupling of the two halves is a damping that sets the speed of convergence. Below the
     # penalty's own curvature, `damping * focus`, the iteration would never settle.
     coupling = max(3.0 * max(damping, 1e-5) ** 0.5, damping * focus)
-    fit = fit_near(problem, coupling, order)
+    if order:  # More unknowns settle sooner with less, but their fit is inexact and needs some.
+        coupling = max(0.7 * coupling, 0.2)
+    scales = _TERM_SCALES[: order + 1, None]
+    gains = scales * problem.polynomials(order)
+
+    def iterate(terms: Floats, number: int) -> Iterate:
+        terms = terms * scales[:, :, None] if order > 1 else terms
+        return Iterate(terms[0], number, total).with_terms(terms)
+
+    fit = fit_near(problem, coupling, gains)
     change = fit(np.zeros((order + 1, *problem.operator.panel_shape), np.float32))
-    yield Iterate(change[0], 1, total).with_terms(change)
+    yield iterate(change, 1)
 
     panel = _Shrinkage(change, focus)
     if panel.width > _USUAL_BLUR:  # Paths closer than need be raise the normal matrix's norm.
         coupling *= panel.width / _USUAL_BLUR
-        fit = fit_near(problem, coupling, order)
+        fit = fit_near(problem, coupling, gains)
         change = fit(panel.prior)
+    start = _HIGH_ORDER_HEAD_START if order else _HEAD_START
     for number in range(2, total + 1):
         if number > 2:
             change = fit(panel.prior)
         # A run of a few iterations has no time to come down from a head start.
-        head_start = _HEAD_START ** (min(total / 20, 1) * max(1 - number / (_FALLING * total), 0))
-        terms = panel.shrunk(change, head_start * damping / coupling)
-        yield Iterate(terms[0], number, total).with_terms(terms)
+        head_start = start ** (min(total / 20, 1) * max(1 - number / (_FALLING * total), 0))
+        yield iterate(panel.shrunk(change, head_start * damping / coupling), number)
 
 
 class _Shrinkage:
@@ -148,12 +163,14 @@ class _Shrinkage:
         """The next sparse panel, given what least squares adds to `prior`."""
         values, threshold = np.empty_like(change), self._level * np.float32(cut)
         prior, dual, power, reach = self.prior, self._dual, self._power, self._reach
+        # Higher terms hold what would be the smear of an event, so less of it is kept together.
+        width = self.width if len(change) == 1 else min(self.width, max(self.width // 2, 1))
 
         def first(start: int, stop: int) -> None:
             propose(start, stop, change, prior, dual, reach, values, power)
 
         def second(start: int, stop: int) -> None:
-            scales = threshold, self._relief, reach, self.width
+            scales = threshold, self._relief, reach, width
             shrink(start, stop, power, *scales, values, prior, dual, self._energy)
 
         for_blocks(first, len(power), _ROWS)
