@@ -57,6 +57,19 @@ def aliasing(
     """The limits at `frequency`, by default the highest that the gather holds within the band.
 
     For paths that change shape with tau, they hold for the middle of the record.
+
+    Args:
+        gather: The traces. Those of weight zero take no part.
+        path: The curves and their range of p.
+        band: `(low, high)` in hertz, or None for every frequency.
+        frequency: In hertz.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> round(qc.aliasing(gather, tp.Linear(0, 4e-3, 81), frequency=50).p_high, 6)
+        0.001
     """
     frequency = _spectrum(gather, band).high if frequency is None else frequency
     if not 0 < frequency < math.inf:
@@ -84,7 +97,21 @@ def aliasing(
 
 
 def advice(gather: Gather, path: Path, band: ArrayLike | None = None) -> Advice | None:
-    """A warning and a better path if the p axis is poor for this gather, or else None."""
+    """A warning and a better path if the p axis is poor for this gather, or else None.
+
+    Args:
+        gather: The traces. Those of weight zero take no part.
+        path: The curves and their range of p.
+        band: `(low, high)` in hertz, or None for every frequency.
+
+    Example:
+        >>> import taupaint as tp
+        >>> from taupaint import qc
+        >>> from taupaint.synthetic import cases
+        >>> path = tp.Parabolic.from_moveout(-0.1, 0.4, 12, at_offset=3050)
+        >>> qc.advice(cases.separation(0).gather(), path).faults
+        ('coarse',)
+    """
     spectrum = _spectrum(gather, band)
     if path.count == 1 or not gather.live_samples.any():
         return None

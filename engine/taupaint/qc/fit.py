@@ -27,7 +27,20 @@ class Misfit:
 
 
 def misfit(data: Gather, model: Gather, known: Flags | None = None) -> Misfit:
-    """The misfit of `model`, such as `panel.model()`, where `known[trace, time]` is True."""
+    """The misfit of `model`, such as `panel.model()`, where `known[trace, time]` is True.
+
+    Args:
+        data: The recorded gather, whose weights count.
+        model: A gather on the same offsets and times.
+        known: Flags `[trace, time]`, False at samples to leave out. None counts all.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> round(qc.misfit(gather, gather.replace(samples=0.9 * gather.samples)).total, 3)
+        0.1
+    """
     require_alike(data, model, "data", "model")
     counted = data.live[:, None]
     if known is not None:

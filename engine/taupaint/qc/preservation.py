@@ -43,6 +43,19 @@ def leakage(filtered: Gather, removed: Gather, seconds: float = 0.1, traces: int
 
     `< >` is a triangular mean, `seconds` by `traces` wide at half height, over neighbours in
     offset. The measure fades where either gather is over 40 dB below the RMS of the two.
+
+    Args:
+        filtered: What a filter kept.
+        removed: What it took away, on the same offsets and times.
+        seconds: The window's length, in seconds.
+        traces: Its width, in traces.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> round(qc.leakage(gather, gather).mean, 2)  # Half of an event was removed.
+        1.0
     """
     from scipy.ndimage import convolve1d
 
@@ -76,6 +89,20 @@ def event_amplitudes(
 
     With `search`, each trace gives its extreme within that many seconds of the path, of the
     polarity that the event has on average. Call it on the input and on the filtered gather.
+
+    Args:
+        gather: The traces. Those of weight zero take no part.
+        path: The family of curves that the event follows.
+        tau: The event's intercept time, in seconds.
+        p: Its p, in seconds and the gather's offset unit.
+        search: How far from the path to look, in seconds.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> qc.event_amplitudes(gather, tp.Linear(0, 8e-4, 21), 0.0, 4e-4).amplitudes[:3].round(3)
+        array([1., 1., 1.])
     """
     start, end = gather.times[[0, -1]]
     if not (math.isfinite(tau) and math.isfinite(p) and 0 <= search <= end - start):

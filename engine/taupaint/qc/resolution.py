@@ -55,7 +55,22 @@ class PointSpread:
 def conditioning(
     operator: Operator, weights: ArrayLike | None = None, damping: float = 0.01, count: int = 40
 ) -> Conditioning:
-    """Conditioning at `count` frequencies spread over the band (Beylkin 1987, V)."""
+    """Conditioning at `count` frequencies spread over the band (Beylkin 1987, V).
+
+    Args:
+        operator: From `taupaint.operator`, for paths that keep their shape at every tau.
+        weights: One for each trace. None means ones.
+        damping: A fraction of the normal matrix's diagonal, as for `L2`.
+        count: How many frequencies to look at.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> found = qc.conditioning(tp.operator(gather, tp.Linear(0, 8e-4, 21)))
+        >>> int(found.resolved[0])  # At zero frequency every path is the same.
+        1
+    """
     spectral = operator.by_frequency
     if spectral is None:
         raise TaupaintError(
@@ -92,7 +107,24 @@ def conditioning(
 def point_spread(
     gather: Gather, path: Path, solver: Solver, tau: float, p: float, band: ArrayLike | None = None
 ) -> PointSpread:
-    """What `solver` makes of one event at `(tau, p)`, on the gather's traces and weights."""
+    """What `solver` makes of one event at `(tau, p)`, on the gather's traces and weights.
+
+    Args:
+        gather: Gives the offsets, times and weights. Its samples are not used.
+        path: The curves and their range of p.
+        solver: The solver to judge.
+        tau: The event's intercept time, in seconds.
+        p: Its p, in seconds and the gather's offset unit.
+        band: `(low, high)` in hertz, or None for every frequency.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> spread = qc.point_spread(gather, tp.Linear(0, 8e-4, 21), tp.L2(), 0.2, 4e-4)
+        >>> 0 < spread.p_width < 8e-4
+        True
+    """
     pair = radon_operator(gather, path, band)
     dp = float(np.ptp(pair.p)) / max(len(pair.p) - 1, 1)
     if not (pair.tau[0] <= tau <= pair.tau[-1] and pair.p[0] - dp <= p <= pair.p[-1] + dp):

@@ -44,7 +44,18 @@ class FkSpectrum:
 
 
 def amplitude_spectrum(gather: Gather) -> AmplitudeSpectrum:
-    """The spectrum of a typical live trace."""
+    """The spectrum of a typical live trace.
+
+    Args:
+        gather: The traces. Those of weight zero take no part.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> round(float(qc.amplitude_spectrum(gather).amplitudes.mean()), 4)  # Spikes of 4 ms.
+        0.004
+    """
     power = np.abs(scipy.fft.rfft(gather.samples[gather.live].astype(np.float64))) ** 2
     return AmplitudeSpectrum(
         scipy.fft.rfftfreq(gather.samples.shape[1], gather.dt),
@@ -58,6 +69,18 @@ def fk_spectrum(gather: Gather, highest: float | None = None) -> FkSpectrum:
     Each live trace stands for the distance half way to its neighbours, so clusters count no more
     than sparse stretches, while gaps stay empty. The ends of the spread are tapered. Wavenumbers
     reach the Nyquist value of the usual spacing.
+
+    Args:
+        gather: The traces. Those of weight zero take no part.
+        highest: In hertz. None means the Nyquist frequency.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> from taupaint import qc
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> found = qc.fk_spectrum(gather, highest=50)
+        >>> round(float(found.wavenumbers[found.amplitudes[:, -1].argmax()]), 2)  # p f
+        0.02
     """
     x = gather.offsets[gather.live]
     distinct, which, repeats = np.unique(x, return_inverse=True, return_counts=True)

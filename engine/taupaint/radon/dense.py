@@ -21,7 +21,10 @@ _ROWS = 8
 
 
 class Store:
-    """Keeps the arrays that it is first asked for, until it is full."""
+    """Keeps the arrays that it is first asked for, until it is full.
+
+    They are used in a cycle, so a cache that dropped the least recently used would never hit.
+    """
 
     def __init__(self) -> None:
         self._kept: dict[Any, Complexes] = {}

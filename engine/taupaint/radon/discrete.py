@@ -32,6 +32,20 @@ class DiscreteRadon:
     `R(k) = weights * exp(2 pi i delays (k + shift) / n)`: equations 4.8 and 8.1, in numpy's sign
     convention. Bins outside `bins = (k_min, k_max)`, ends included, become zero. Bins 0 and n/2 of
     a real series are real, so only the real part of `R` acts there. All work is in float64.
+
+    Args:
+        n: The period, in samples.
+        delays: `[slope, trace]`, in samples.
+        weights: `[slope, trace]`, or anything that broadcasts to that. None means ones.
+        bins: `(k_min, k_max)`, from 0 to `n // 2`. None means all.
+        shift: The spectrum shift of equation 8.1, in bins.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> pair = tp.DiscreteRadon(31, np.outer(np.arange(-3, 4), np.arange(3)), shift=0.5)
+        >>> x = np.random.default_rng(0).standard_normal((3, 31))
+        >>> pair.transform(x).shape
+        (7, 31)
     """
 
     def __init__(
@@ -218,7 +232,7 @@ class DiscreteRadon:
         return u @ (gains[:, :, None] * (_h(u) @ v))
 
     def _map(
-        self, given: ArrayLike, row: str, rows: int, step: Callable[[slice, Complexes], Complexes]
+        self, given: ArrayLike, row: str, rows: int, action: Callable[[slice, Complexes], Complexes]
     ) -> Floats:
         """Apply `step` to the spectra `[bin, row, 1]` of `given`, a block of bins at a time."""
         name, count = ("traces", self.traces) if row == "trace" else ("stacks", self.slopes)
@@ -231,7 +245,9 @@ class DiscreteRadon:
         result = np.zeros((rows, self.n // 2 + 1), np.complex128)
 
         def block(start: int, stop: int) -> None:
-            result[:, self._k[start:stop]] = step(slice(start, stop), spectra[start:stop])[..., 0].T
+            result[:, self._k[start:stop]] = action(slice(start, stop), spectra[start:stop])[
+                ..., 0
+            ].T
 
         for_blocks(block, len(self._k), self._block, blas=True)
         return scipy.fft.irfft(result, self.n)

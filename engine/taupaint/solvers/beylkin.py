@@ -25,6 +25,18 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
     which leaves only the back-projection `L` to modelling: `m = L^H (L L^H)^-1 d` by 3.8 and
     `m = (L^H L)^-1 L^H d` by 6.1. They agree unless there are fewer paths than traces, where only
     6.1 has a solution, and it is a least-squares fit. Muted samples count as zeros.
+
+    Args:
+        formula: "3.8" solves for the traces, and "6.1" for the paths.
+        singular: "omit" leaves a singular frequency out; "truncate" keeps its stable part.
+        condition: A frequency is singular if inverting it would magnify noise more than this.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(-2e-3, 2e-3, 41), tp.Beylkin(), band=(30, 80))
+        >>> panel.iterate.note  # It would name the frequencies that cannot be recovered.
+        ''
     """
 
     label: ClassVar[str] = "Exact inverse (Beylkin)"

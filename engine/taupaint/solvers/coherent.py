@@ -21,7 +21,19 @@ Power = Annotated[
 
 
 class NthRoot(Stacking, frozen=True, tag="nth_root"):
-    """The mean of the traces' signed N-th roots, to the power N (Kanasewich and others 1973)."""
+    """The mean of the traces' signed N-th roots, to the power N (Kanasewich and others 1973).
+
+    Args:
+        scale: "fit" scales the panel to model the data best; "mean" and "sum" are of the traces.
+        root: N. 1 is the plain stack; more favours coherence over amplitude.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.NthRoot(root=4))
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
+    """
 
     label: ClassVar[str] = "N-th root stack"
 
@@ -38,7 +50,19 @@ class NthRoot(Stacking, frozen=True, tag="nth_root"):
 
 
 class PhaseWeighted(Stacking, frozen=True, tag="phase_weighted"):
-    """The stack times `|mean of exp(i phase)|^power` (Schimmel and Paulssen 1997)."""
+    """The stack times `|mean of exp(i phase)|^power` (Schimmel and Paulssen 1997).
+
+    Args:
+        scale: "fit" scales the panel to model the data best; "mean" and "sum" are of the traces.
+        power: 0 is the plain stack; more suppresses incoherent energy.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.PhaseWeighted())
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
+    """
 
     label: ClassVar[str] = "Phase-weighted stack"
 
@@ -58,6 +82,18 @@ class SemblanceWeighted(Stacking, frozen=True, tag="semblance_weighted"):
     Semblance is the energy of the mean over the mean of the energies. An operator cannot stack
     squared samples, which lie outside its band, so each energy costs a transform of its own, and
     neighbouring traces are first merged into at most `groups` partial stacks.
+
+    Args:
+        scale: "fit" scales the panel to model the data best; "mean" and "sum" are of the traces.
+        power: 0 is the plain stack; more suppresses incoherent energy.
+        groups: How many groups of neighbouring traces are compared. Each costs one stack.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.SemblanceWeighted())
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
     """
 
     label: ClassVar[str] = "Semblance-weighted stack"

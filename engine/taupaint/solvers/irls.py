@@ -115,7 +115,28 @@ class Reweighted(Damped, frozen=True):
 
 
 class L1(Reweighted, frozen=True, tag="l1"):
-    """The penalty `|m|` at each frequency: `Q = 1 / (|m| + b)`."""
+    """The penalty `|m|` at each frequency: `Q = 1 / (|m| + b)`.
+
+    Paths that mix frequencies, such as `Hyperbolic`, allow no such penalty. There `Sparse` runs
+    in its place, with the settings that `runs_as` gives.
+
+    Args:
+        damping: A fraction of the normal matrix's diagonal. More is smoother, less fits closer.
+        rule: Where the damping comes from: "fixed" takes `damping`, "corner" the corner of the
+            L-curve, and "noise" and "misfit" search for one that leaves `noise` or `target`.
+        target: The residual's RMS over the data's, for the rule "misfit".
+        noise: The noise's RMS in the data's units, for the rule "noise".
+        dealias: Whether the low frequencies, which are not aliased, choose the paths of the high.
+        smoothing: Weights are averaged over this share of the dominant frequency each way.
+        iterations: How many times the weights are renewed.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.L1())
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
+    """
 
     label: ClassVar[str] = "L1"
     in_time: ClassVar[tuple[float, float]] = (0.5, 0.0)
@@ -127,7 +148,28 @@ class L1(Reweighted, frozen=True, tag="l1"):
 
 
 class Cauchy(Reweighted, frozen=True, tag="cauchy"):
-    """The penalty `log(|m|^2 + b)` at each frequency: `Q = 1 / (|m|^2 + b)`."""
+    """The penalty `log(|m|^2 + b)` at each frequency: `Q = 1 / (|m|^2 + b)`.
+
+    Paths that mix frequencies, such as `Hyperbolic`, allow no such penalty. There `Sparse` runs
+    in its place, with the settings that `runs_as` gives.
+
+    Args:
+        damping: A fraction of the normal matrix's diagonal. More is smoother, less fits closer.
+        rule: Where the damping comes from: "fixed" takes `damping`, "corner" the corner of the
+            L-curve, and "noise" and "misfit" search for one that leaves `noise` or `target`.
+        target: The residual's RMS over the data's, for the rule "misfit".
+        noise: The noise's RMS in the data's units, for the rule "noise".
+        dealias: Whether the low frequencies, which are not aliased, choose the paths of the high.
+        smoothing: Weights are averaged over this share of the dominant frequency each way.
+        iterations: How many times the weights are renewed.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.Cauchy())
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
+    """
 
     label: ClassVar[str] = "Cauchy"
     in_time: ClassVar[tuple[float, float]] = (5.0, 30.0)

@@ -19,6 +19,21 @@ class L2(Damped, frozen=True, tag="l2"):
 
     It is solved directly at each frequency, or by preconditioned conjugate gradients when samples
     are muted or the paths change with time.
+
+    Args:
+        damping: A fraction of the normal matrix's diagonal. More is smoother, less fits closer.
+        rule: Where the damping comes from: "fixed" takes `damping`, "corner" the corner of the
+            L-curve, and "noise" and "misfit" search for one that leaves `noise` or `target`.
+        target: The residual's RMS over the data's, for the rule "misfit".
+        noise: The noise's RMS in the data's units, for the rule "noise".
+        iterations: The most that conjugate gradients make, where there is no direct solution.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.L2(damping=0.05))
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
     """
 
     label: ClassVar[str] = "Least squares (L2)"

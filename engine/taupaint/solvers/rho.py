@@ -17,6 +17,13 @@ class Rho(Solver, frozen=True, tag="rho"):
 
     `c` fits the model to the data. A dead trace keeps its share and adds nothing, so gaps leave
     artefacts that only inversion avoids (Stanford Exploration Project, report 120).
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.Rho())
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
     """
 
     label: ClassVar[str] = "Rho-filtered stack"

@@ -40,7 +40,18 @@ class Stacking(Solver, frozen=True):
 
 
 class Stack(Stacking, frozen=True, tag="stack"):
-    """`m = c L^T W d`: the adjoint, smeared by the aperture and rich in low frequencies."""
+    """`m = c L^T W d`: the adjoint, smeared by the aperture and rich in low frequencies.
+
+    Args:
+        scale: "fit" scales the panel to model the data best; "mean" and "sum" are of the traces.
+
+    Example:
+        >>> import numpy as np, taupaint as tp
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> panel = tp.radon(gather, tp.Linear(0, 8e-4, 21), tp.Stack("mean"))
+        >>> round(float(panel.p[panel.values.max(axis=1).argmax()]), 6)
+        0.0004
+    """
 
     label: ClassVar[str] = "Stack"
 

@@ -3,6 +3,8 @@
 import threading
 from dataclasses import replace
 
+from cachetools import Cache, LRUCache
+
 from taupaint import progress
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
@@ -20,7 +22,7 @@ _ACCEPTED_RAW = 0.8  # For `raw_error`, whose data are uneven already.
 _ATTEMPTS = 4
 _KEPT = 8
 
-_kept: dict[tuple[Request, Geometry, Band | None], HyperbolicOperator] = {}
+_kept: LRUCache[tuple[Request, Geometry, Band | None], HyperbolicOperator] = LRUCache(_KEPT)
 _lock = threading.Lock()
 
 
@@ -29,7 +31,6 @@ def shared_operator(request: Request, geometry: Geometry, band: Band | None) -> 
     key = request, geometry, band
     with _lock:
         if key in _kept:
-            _kept[key] = _kept.pop(key)
             return _kept[key]
     operator = new_operator(request, request.layout(geometry, band))
     with _lock:
@@ -40,8 +41,13 @@ def shared_operator(request: Request, geometry: Geometry, band: Band | None) -> 
 
 def _make_room(budget: float) -> None:
     with _lock:
-        while _kept and (len(_kept) > _KEPT or sum(k.nbytes for k in _kept.values()) > budget):
-            del _kept[next(iter(_kept))]
+        while _kept and _kept_bytes() > budget:
+            _kept.popitem()
+
+
+def _kept_bytes() -> int:
+    # The base class reads an item without counting that as a use of it.
+    return sum(Cache.__getitem__(_kept, key).nbytes for key in _kept)
 
 
 def new_operator(request: Request, layout: Layout) -> HyperbolicOperator:

@@ -26,8 +26,8 @@ class Parabolic(Referenced, frozen=True, tag="parabolic"):
     Example:
         >>> import taupaint as tp
         >>> path = tp.Parabolic.from_moveout(-0.1, 0.4, 126, at_offset=2000)
-        >>> path.p_max
-        1e-07
+        >>> round(path.times(1.0, path.p_max, 2000.0), 3)
+        1.4
     """
 
     label: ClassVar[str] = "Parabolic"
