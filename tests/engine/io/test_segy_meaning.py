@@ -135,6 +135,11 @@ def test_other_disagreements_leave_the_offset_word_in_use(tmp_path, distance, ph
     assert data.undecided == ("offsets",) * asked
 
 
+def test_rounding_that_is_nothing_beside_the_spread_is_left(tmp_path):
+    words = {"cdp": 1, "offset": 40 * X, "scalco": -10, "sx": 500, "gx": 495 + 400 * X}
+    assert_array_equal(surveyed(tmp_path, words)[0].offsets, 40 * X)
+
+
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("code", [2, 3, 7, 8])
 @pytest.mark.parametrize("name", ["out.sgy", "out.su"])

@@ -15,6 +15,8 @@ from taupaint.io.segy.words import SCALARS, WORDS, scaled
 _FOOT = 0.3048
 # Beyond this share of the far offset, a disagreement is a question and not only a note.
 _DOUBTFUL = 0.05
+# Rounding by this share of the far offset moves an arrival at 5 s by half a millisecond at most.
+_NEGLIGIBLE = 1e-4
 _OTHER = "The coordinates can be chosen instead."
 
 
@@ -68,7 +70,7 @@ def _reconciled(columns: Columns, distances: Floats, live: Flags, found: Finding
         return np.where(placed, signs * np.abs(distances), offsets * scale) + 0.0
 
     if miss < 1 + slack:
-        if slack > 1:
+        if slack > 1 or miss < _NEGLIGIBLE * word.max():
             return offsets
         found.notes.append(
             f"The offset word differs from the coordinates by up to {miss:.2g}. Used the "
