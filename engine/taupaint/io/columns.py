@@ -11,7 +11,7 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.axis import Axis, even_step, named_axis
-from taupaint.io.dataset import Description, counted
+from taupaint.io.dataset import Description, Kind, counted
 from taupaint.io.loaded import LoadedDataset
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import NeedsDecision, ReadOptions, Spaced
@@ -51,7 +51,8 @@ def is_sample_table(path: Path) -> bool:
 
 
 class ColumnDataset(LoadedDataset):
-    kind, key_name = "shot", "Shot"
+    kind: Kind = "shot"
+    key_name = "Shot"
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
         super().__init__(paths, options, FORMAT)

@@ -120,7 +120,7 @@ def _distances(sheet: Sheet, unit: str | None) -> tuple[Distances | tuple[float,
     if len(own) == 1 and own <= set(units.METRES):
         stated = own.pop()
         cells = [(line, t[1]) for (line, _), t in zip(cells, tails, strict=True) if t]
-    column = Column("distance", cells, "units" if stated in ("deg", "s/km", "s/deg") else None)
+    column = Column("distance", cells, "units" if stated in ("deg", "s/km", "s/deg") else "any")
     (values,) = read_numbers([column], sheet.separator, sheet.notes)
     names = _stations(sheet, roles, values)
     return (Distances(tuple(zip(names, values, strict=True))) if names else tuple(values)), stated
@@ -135,6 +135,10 @@ def _by_place(sheet: Sheet) -> dict[str, int]:
         if 2 * sum(is_quantity(text) for _, text in sheet.column(index)) >= len(sheet.body)
     ]
     worded = [index for index in filled if index not in numeric]
+    for row in sheet.above[-1:]:
+        said = {word for at in numeric for word in words(row.cell(at))}
+        if len(row.cells) == len(cells) > 1 and not row.numbers and _OTHER_THINGS & said:
+            raise TaupaintError(f"The header on line {row.line} names no distance. {_HEADER}")
     if len(numeric) == 2 and not worded:
         return {"station": numeric[0], "distance": numeric[1]}
     if len(numeric) != 1 or len(worded) > 2:
@@ -162,7 +166,7 @@ def _stations(sheet: Sheet, roles: dict[str, int], values: list[float]) -> list[
     for line, text in sheet.column(roles["station"]):
         if not text:
             raise TaupaintError(f"On line {line}, the station is missing. Add it.")
-    parts = [role for role in ("network", "station") if role in roles]
+    parts: list[str] = [role for role in ("network", "station") if role in roles]
     for more in (["location"], ["channel"], []):
         names = [
             ".".join(

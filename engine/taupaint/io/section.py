@@ -107,7 +107,7 @@ class SectionDataset(LoadedDataset):
             gather = Gather(samples, dt, offsets, t0, weights, unit=options.unit or unit, key=key)
             self.add(gather, rows, header_table([member.headers for member in members]))
 
-    def _say_what_is_apart(self, names: list[str], groups: list[Integers]) -> None:
+    def _say_what_is_apart(self, names: list[str], groups: Sequence[Integers]) -> None:
         streams = [sorted({channels.stream(self.records[row]) for row in rows}) for rows in groups]
         if len(names) == 1:
             if len({name.rpartition(".")[2] for name in streams[0]}) > 1:

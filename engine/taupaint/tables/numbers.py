@@ -15,11 +15,14 @@ _DOUBTFUL = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 class Column(NamedTuple):
-    """`cells` are `(line, text)`. `size` says what 1,250 must be, if the column's unit does."""
+    """`cells` are `(line, text)`. `size` says what 1,250 must be, if the column's unit does.
+
+    A column of "any" size may well hold both 1.250 and 500.
+    """
 
     name: str
     cells: list[tuple[int, str]]
-    size: Literal["units", "thousands"] | None = None
+    size: Literal["units", "thousands", "any"] | None = None
 
 
 def is_number(cell: str) -> bool:
@@ -75,6 +78,8 @@ def decimal_marks(columns: Sequence[Column], separator: str, notes: list[str]) -
         whole = column.size == "thousands" or any(
             re.fullmatch("-?[0-9]{3}", text) for _, text in column.cells
         )
+        if column.size == "any" and decimal == "." and separator != ";":
+            whole = False
         if marked and whole and not votes and column.size != "units":
             notes.append(f"Read the mark in {marked[0]} as a thousands mark.")
             chosen.append(",."[decimal == ","])

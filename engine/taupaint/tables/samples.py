@@ -59,6 +59,7 @@ def read_samples(lines: Sequence[str]) -> Samples:
         if row.cells and not row.is_comment:
             remark = row.numbers * 2 < len(row.filled) != width and not is_number(row.cells[0])
             wordy = not row.numbers and row.cells[0].isalpha() and not is_missing(row.cells[0])
+            wordy = wordy and (width == 1 or len(row.cells) != width)
             if not (row.is_total() or remark or wordy):
                 break
             notes.append(f"Took line {stop}, {' '.join(row.filled)[:40]!r}, for a remark.")
@@ -117,12 +118,15 @@ def _form(lines: Sequence[str], notes: list[str]) -> tuple[str, int, str]:
         return several, all(map(all, legible)), sum(map(sum, legible))
 
     separator = max(SEPARATORS, key=score)
+    pairs = [re.fullmatch(r"\s*-?[0-9]+,([0-9]+)(?:[eE][+-]?[0-9]+)?\s*", line) for line in numeric]
+    if all(pairs) and any(pair and re.match("0[0-9]", pair[1]) for pair in pairs):
+        separator = ";"  # One trace with decimal commas: no whole number starts with a zero.
     rows = [split(line, separator) for line in judged]
     if not rows:
         raise TaupaintError("It holds no rows of numbers. Put a sample of each trace on each line.")
     width = Counter(map(len, rows)).most_common(1)[0][0]
     cells = [(0, cell) for row in rows for cell in row[:: width // 100 + 1]]
-    return separator, width, decimal_marks([Column("sample", cells)], separator, notes)[0]
+    return separator, width, decimal_marks([Column("sample", cells, "any")], separator, notes)[0]
 
 
 def _description(
@@ -136,7 +140,11 @@ def _description(
     for row in read_rows(lines[:_LINES_OF_DESCRIPTION], separator):
         if not row.is_comment and len(row.cells) == width and all(map(_is_value, row.cells)):
             start = row.line
-            while above and above[-1].line == start - 1 and _is_damaged(above[-1], width):
+            while above and _is_damaged(last := above[-1], width):
+                if last.line < start - 1 and not (
+                    len(last.cells) == width and is_number(last.cells[0])
+                ):
+                    break
                 start = above.pop().line
             return above, start - 1
         above.append(row)
@@ -160,9 +168,9 @@ def _is_damaged(row: Row, width: int) -> bool:
     if width == 1:
         return len(row.cells) == 1 and bool(is_missing(first) or re.match(r"[-+.]?\d\S*$", first))
     if row.numbers == len(row.cells):
-        # A shorter line is a description, such as the counts of traces and samples, if it has
-        # only whole numbers; or the offsets, above all but the column of times.
-        counts = len(values) <= 3 and values[0] >= 1 and not values[0] % 1
+        # A shorter line may give the counts of traces and samples,
+        # or the offsets, above all but the column of times.
+        counts = len(values) <= 3 and min(values) > 0 and {width, width - 1} & set(values)
         return not (counts or (ordered and len(values) == width - 1))
     numbers = row.numbers + sum(bool(cell) and is_missing(cell) for cell in row.cells)
     shaped = is_number(first) or len(row.cells) == width > 2

@@ -135,7 +135,7 @@ def _below_header(rows: list[Row], header: int, sheet: Sheet, numbers: int) -> i
             cells = [""] * (len(sheet.names) - len(cells)) + cells
         if not row.numbers and (not row.is_comment or all(map(_is_unit, cells))):
             for place, cell in enumerate(cells[: len(sheet.names)]):
-                sheet.names[place] += f" {cell}"
+                sheet.names[place] += f" {cell}" * _is_unit(cell)
         first += 1
     return first
 

@@ -128,7 +128,7 @@ def _by_place(sheet: Sheet) -> dict[str, int]:
     filled = [index for index, cell in enumerate(cells) if cell]
     last = sheet.above[-1] if sheet.above else None
     said = {word for cell in (last.cells if last else ()) for word in words(cell)}
-    if len(filled) not in (2, 3) or said & {"depth", "interval", "vint"}:
+    if len(filled) not in (2, 3) or said & {"depth", "interval", "vint", "slowness"}:
         raise TaupaintError(
             f"Cannot tell which of the {len(filled)} columns on line {line} hold time and "
             f"stacking velocity. {_HEADER}"
@@ -210,6 +210,13 @@ def _require_one_place(sheet: Sheet, roles: dict[str, int], table: Table) -> Non
                 f"On line {pairs[restarts.index(True)][2].line}, the times start again as the "
                 f"column {sheet.names[index].strip()!r} changes. If that is the location, name it "
                 "cdp, shot, inline or crossline. Otherwise keep one line or survey in a table."
+            )
+    for index in others if not set(roles) & set(_PLACES) else ():
+        values = [text for _, text in sheet.column(index)]
+        if index < roles["time"] and all(values) and 1 < len(set(values)) < len(values):
+            raise TaupaintError(
+                f"The column {sheet.names[index].strip()!r} seems to group the picks. If it is "
+                "their location, name it cdp, shot, inline or crossline. Otherwise remove it."
             )
     if named := [sheet.names[index].strip() for index in others if sheet.names[index].strip()]:
         table.notes.append(f"Did not use the columns {', '.join(named[:10])}.")

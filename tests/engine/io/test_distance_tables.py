@@ -46,6 +46,10 @@ def test_a_plain_list(read, text):
     assert read(text).offsets == (5, 7.5)
 
 
+def test_three_decimals_are_not_thousands(read):
+    assert read("1.250\n31.500\n100\n").offsets == (1.25, 31.5, 100)
+
+
 def test_what_is_left_out_is_noted(read):
     notes = " ".join(read(f"Event twelve\n{BARE}Total,1103.75\n").notes)
     assert "line 1, 'Event twelve'" in notes and "line 5, 'Total 1103.75'" in notes
@@ -70,6 +74,8 @@ def test_doubts_are_refused(read, tmp_path):
         read(CSV + "HRV,43\n")
     with pytest.raises(TaupaintError, match="Add a header"):
         read("ANMO,30.5,120\nHRV,42,80\n")
+    with pytest.raises(TaupaintError, match="names no distance"):
+        read("station,azimuth\nANMO,120\nHRV,80\n")
     with pytest.raises(TaupaintError, match="no such file"):
         io.read_offsets(tmp_path / "none.csv")
 

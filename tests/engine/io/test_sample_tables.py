@@ -93,13 +93,15 @@ def test_what_the_table_does_not_say_is_asked(read):
 
 
 @pytest.mark.parametrize("row", [0, 7, 29])
-@pytest.mark.parametrize(
-    "bad", ["0.1,0.2,0.3,0.4", "1,2,x,4,5", "1,,3,4,5", "n/a,2,3,4,5", "1,2,1,2,1,2"]
-)
+@pytest.mark.parametrize("bad", ["9,2,3,4", "1,2,x,4,5", "1,,3,4,5", "n/a,2,3,4,5", "1,2,1,2,1,2"])
 def test_a_bad_row_is_refused_with_its_line(read, row, bad):
-    rows = [*ROWS[:row], bad.replace("0.1", "0.9"), *ROWS[row + 1 :]]
+    rows = [*ROWS[:row], bad, *ROWS[row + 1 :]]
     with pytest.raises(TaupaintError, match=rf"shot\.txt: On line {row + 2}\b"):
         read("\n".join(["A title", *rows]), dt=1)
+
+
+def test_one_trace_with_decimal_commas(read):
+    assert_allclose(read("1,05\n-2,5\n7,25\n3,0\n", dt=1)[0].samples, [[1.05, -2.5, 7.25, 3]])
 
 
 def test_a_missing_row_is_found_by_its_time(read):

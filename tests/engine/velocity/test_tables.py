@@ -215,6 +215,7 @@ def test_a_damaged_table_is_read_or_refused(read, text, changes):
     [
         CSV + "Total,2.15,5080\n",
         CSV + ",2.15,5080\n",
+        CSV.replace("velocity\n", "velocity\nx,y,z\n"),
         CSV.replace("velocity", '"stacking\nvelocity",remark').replace("1480", '1480,"sea\nfloor"'),
         "CDP X,CDP,time,velocity\n5.5,100,0.5,1480\n5.5,100,1.25,2100\n9.5,200,0.4,1500\n",
     ],
@@ -250,6 +251,8 @@ def test_a_table_knows_its_key_and_unit(read, tmp_path, name, head, first, secon
 def test_functions_at_places_of_an_unknown_kind_are_not_merged(read):
     with pytest.raises(TaupaintError, match=r"line 4.*'Well'"):
         read("Well,time,velocity\nA,0.5,1480\nA,1.2,2000\nB,0.6,1700\nB,1.1,2500\n")
+    with pytest.raises(TaupaintError, match="'Pos' seems to group"):
+        read("Pos,time,velocity\n1,0.5,1480\n2,0.6,1700\n1,1.2,2000\n")
 
 
 @pytest.mark.parametrize(
