@@ -66,8 +66,8 @@ class _KernelCache(caching.FunctionCache):
     """numba's cache, but one that cannot fail."""
 
     def __init__(self, function: Callable[..., Any], borrowed: str) -> None:
-        super().__init__(function)
-        self._cache_file: Any = _KernelFiles(
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        self._cache_file: Any = _KernelFiles(  # type: ignore[no-untyped-call]
             self.cache_path,
             self._impl.filename_base,
             (self._impl.locator.get_source_stamp(), borrowed),
@@ -75,11 +75,11 @@ class _KernelCache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
 class _KernelFiles(caching.IndexDataCacheFile):
@@ -98,7 +98,7 @@ class _KernelFiles(caching.IndexDataCacheFile):
         return pickle.loads(content)
 
     def save(self, key: Any, data: Any) -> None:
-        path, content = self._path(key), self._dump(data)
+        path, content = self._path(key), self._dump(data)  # type: ignore[no-untyped-call]
         with self._open_for_write(str(path)) as stream:
             stream.write(self._seal(key, content) + b"\n" + content)
         caching._cache_log("[cache] data saved to %r", str(path))
