@@ -121,7 +121,9 @@ def _distances(sheet: Sheet, unit: str | None) -> tuple[Distances | tuple[float,
         stated = own.pop()
         cells = [(line, t[1]) for (line, _), t in zip(cells, tails, strict=True) if t]
     column = Column("distance", cells, "units" if stated in ("deg", "s/km", "s/deg") else "any")
-    (values,) = read_numbers([column], sheet.separator, sheet.notes)
+    # A lone column shows no separator, whose kind would hint at the decimal mark.
+    separator = sheet.separator if len(sheet.body[0].cells) > 1 else " "
+    (values,) = read_numbers([column], separator, sheet.notes)
     names = _stations(sheet, roles, values)
     return (Distances(tuple(zip(names, values, strict=True))) if names else tuple(values)), stated
 
