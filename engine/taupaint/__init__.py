@@ -1,109 +1,94 @@
-"""Radon-domain filtering of seismic gathers. These names are the scripting interface."""
+"""Radon-domain filtering of seismic gathers.
 
-from taupaint.errors import TaupaintError
-from taupaint.gather import Gather
-from taupaint.io import Distances, ReadOptions, Spaced, open, write_gathers, write_panel, writing
-from taupaint.mask import Box, CutLine, Invert, Mask, Polygon, Slower, Stroke
-from taupaint.prepare.gain import Gain
-from taupaint.prepare.nmo import NmoSettings, inverse_nmo, nmo, stack_trace
-from taupaint.prepare.shift import Shift
-from taupaint.radon import operator
-from taupaint.radon.discrete import DiscreteRadon
+This table is the scripting interface. A step of ours is known once it has a line here.
+"""
+
+import types
+import typing
+
+from taupaint.errors import TaupaintError as TaupaintError
+from taupaint.gather import Gather as Gather
+from taupaint.io import (
+    Distances as Distances,
+    ReadOptions as ReadOptions,
+    Spaced as Spaced,
+    open as open,
+    write_gathers as write_gathers,
+    write_panel as write_panel,
+    writing as writing,
+)
+from taupaint.mask import (
+    Box as Box,
+    CutLine as CutLine,
+    Invert as Invert,
+    Mask as Mask,
+    Polygon as Polygon,
+    Slower as Slower,
+    Stroke as Stroke,
+)
+from taupaint.prepare.gain import Gain as Gain
+from taupaint.prepare.nmo import (
+    NmoSettings as NmoSettings,
+    inverse_nmo as inverse_nmo,
+    nmo as nmo,
+    stack_trace as stack_trace,
+)
+from taupaint.prepare.shift import Shift as Shift
+from taupaint.radon import operator as operator
+from taupaint.radon.discrete import DiscreteRadon as DiscreteRadon
 from taupaint.radon.paths import (
-    AbsoluteLinear,
-    ApexParabolic,
-    Formula,
-    FosterMosher,
-    Hyperbolic,
-    Linear,
-    Parabolic,
+    AbsoluteLinear as AbsoluteLinear,
+    ApexParabolic as ApexParabolic,
+    Formula as Formula,
+    FosterMosher as FosterMosher,
+    Hyperbolic as Hyperbolic,
+    Linear as Linear,
+    Parabolic as Parabolic,
 )
-from taupaint.recipe import Matching, Pass, Recipe, Regrid, Result
+from taupaint.radon.paths.base import Path as Path, SeparablePath as SeparablePath
+from taupaint.recipe import (
+    Matching as Matching,
+    Pass as Pass,
+    Recipe as Recipe,
+    Regrid as Regrid,
+    Result as Result,
+)
+from taupaint.registry import register as register
+from taupaint.settings import Control as Control
 from taupaint.solvers import (
-    L1,
-    L2,
-    Beylkin,
-    Cauchy,
-    NthRoot,
-    PhaseWeighted,
-    Rho,
-    SemblanceWeighted,
-    Sparse,
-    Stack,
+    L1 as L1,
+    L2 as L2,
+    Beylkin as Beylkin,
+    Cauchy as Cauchy,
+    NthRoot as NthRoot,
+    PhaseWeighted as PhaseWeighted,
+    Rho as Rho,
+    SemblanceWeighted as SemblanceWeighted,
+    Solver as Solver,
+    Sparse as Sparse,
+    Stack as Stack,
 )
-from taupaint.solvers.panel import Panel, radon
+from taupaint.solvers.panel import Panel as Panel, radon as radon
+from taupaint.steps import Step as Step, StepResult as StepResult
+from taupaint.steps.mute import Mute as Mute
 from taupaint.velocity import (
-    SemblanceSettings,
-    Velocity,
-    VelocityField,
-    autopick,
-    autopick_line,
-    dix,
-    read_velocities,
-    semblance,
-    supergather,
-    write_velocities,
+    SemblanceSettings as SemblanceSettings,
+    Velocity as Velocity,
+    VelocityField as VelocityField,
+    autopick as autopick,
+    autopick_line as autopick_line,
+    dix as dix,
+    read_velocities as read_velocities,
+    semblance as semblance,
+    supergather as supergather,
+    write_velocities as write_velocities,
 )
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "L1",
-    "L2",
-    "AbsoluteLinear",
-    "ApexParabolic",
-    "Beylkin",
-    "Box",
-    "Cauchy",
-    "CutLine",
-    "DiscreteRadon",
-    "Distances",
-    "Formula",
-    "FosterMosher",
-    "Gain",
-    "Gather",
-    "Hyperbolic",
-    "Invert",
-    "Linear",
-    "Mask",
-    "Matching",
-    "NmoSettings",
-    "NthRoot",
-    "Panel",
-    "Parabolic",
-    "Pass",
-    "PhaseWeighted",
-    "Polygon",
-    "ReadOptions",
-    "Recipe",
-    "Regrid",
-    "Result",
-    "Rho",
-    "SemblanceSettings",
-    "SemblanceWeighted",
-    "Shift",
-    "Slower",
-    "Spaced",
-    "Sparse",
-    "Stack",
-    "Stroke",
-    "TaupaintError",
-    "Velocity",
-    "VelocityField",
-    "autopick",
-    "autopick_line",
-    "dix",
-    "inverse_nmo",
-    "nmo",
-    "open",
-    "operator",
-    "radon",
-    "read_velocities",
-    "semblance",
-    "stack_trace",
-    "supergather",
-    "write_gathers",
-    "write_panel",
-    "write_velocities",
-    "writing",
-]
+if not typing.TYPE_CHECKING:
+    __all__ = [
+        name
+        for name, value in list(globals().items())
+        if not name.startswith("_") and not isinstance(value, types.ModuleType)
+    ]

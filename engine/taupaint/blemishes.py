@@ -13,8 +13,9 @@ from taupaint.cores import kernel
 from taupaint.gather import Gather
 
 _BLOCK = 32
-# A bias counts from this share of the RMS in the quietest eighth of its trace.
-_BIASED = 0.7
+# A trace is judged in parts. A bias counts from these shares of the RMS in the second quietest
+# and in the second loudest.
+_OF_QUIET, _OF_LOUD = 0.7, 0.005
 _PARTS = 8
 # A wild sample is this many times all that is near it, in its own trace and in those beside it.
 _WILD = 8.0
@@ -128,8 +129,8 @@ def _bias(counts: Floats, totals: Floats, energies: Floats) -> Floats:
     bias = (weights * mean).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300)
     spread, size = np.sqrt(variance), np.abs(bias)
     agreed = (~used | (np.abs(mean - bias[:, None]) < 0.5 * (size[:, None] + spread))).all(axis=1)
-    large = size > _BIASED * np.where(used, spread, np.inf).min(axis=1)
-    return np.where(agreed & large & (used.sum(axis=1) >= 2), bias, 0.0)
+    quiet, loud = np.sort(np.where(used, spread, np.inf))[:, 1], np.sort(spread * used)[:, -2]
+    return np.where(agreed & (size > _OF_QUIET * quiet) & (size > _OF_LOUD * loud), bias, 0.0)
 
 
 def _wild(samples: Floats, peaks: Floats, rows: Floats) -> tuple[tuple[int, int], ...]:

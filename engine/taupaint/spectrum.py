@@ -1,4 +1,4 @@
-"""Where in frequency a gather's energy lies."""
+"""Where in frequency a gather's energy lies, and keeping a band of it."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
+from taupaint.arrays import Floats
 from taupaint.gather import Gather
+
+Corners = tuple[float, float, float, float]
 
 _TRACES = 256
 
@@ -42,6 +45,31 @@ def bandwidth(gather: Gather) -> Bandwidth:
         max(float(dominant), float(frequencies[1])),
         min(round_figures(1.1 * max(high, frequencies[4]), 2), nyquist),
     )
+
+
+def band_response(frequencies: Floats, corners: Corners) -> Floats:
+    """0 outside the outer corners, 1 between the inner ones, and a squared sine on the flanks."""
+    cut, low, high, end = corners
+    rise = (frequencies - cut) / (low - cut) if low > cut else 1.0 * (frequencies >= low)
+    fall = (end - frequencies) / (end - high) if end > high else 1.0 * (frequencies <= high)
+    return np.asarray(np.sin(np.pi / 2 * np.clip(np.minimum(rise, fall), 0, 1)) ** 2)
+
+
+def band_passed(samples: Floats, dt: float, corners: Corners) -> Floats:
+    """`samples[..., time]` through `band_response`, padded so that nothing wraps round."""
+    length = samples.shape[-1]
+    size = scipy.fft.next_fast_len(2 * length, real=True)
+    response = band_response(scipy.fft.rfftfreq(size, dt), corners).astype(samples.dtype)
+    filtered = scipy.fft.irfft(scipy.fft.rfft(samples, size) * response, size)
+    return np.ascontiguousarray(filtered[..., :length])
+
+
+def mean_spectrum(gather: Gather, gain: Floats | None = None) -> tuple[Floats, Floats]:
+    """Frequencies, and the RMS amplitude at each over the live traces, with `gain` on them."""
+    samples = gather.live_samples if gain is None else gather.live_samples * gain
+    samples = samples[:: -(-len(samples) // _TRACES)].astype(np.float64)
+    power = np.mean(np.abs(scipy.fft.rfft(samples)) ** 2, axis=0)
+    return scipy.fft.rfftfreq(samples.shape[1], gather.dt), np.sqrt(power)
 
 
 def round_figures(value: float, figures: int = 2) -> float:

@@ -1,56 +1,71 @@
 """From masked panels back to a gather."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from taupaint.arrays import Flags, Floats
 from taupaint.cores import kernel
 from taupaint.gather import Gather
+from taupaint.mask import Grid
 from taupaint.recipe.drafts import Drafter
-from taupaint.recipe.passes import Pass
+from taupaint.recipe.matching import Matching
+from taupaint.recipe.parts import shares_at
 from taupaint.recipe.prepared import Prepared
-from taupaint.recipe.result import PassResult
 from taupaint.solvers.panel import Panel
+from taupaint.spectrum import Corners, band_passed
+from taupaint.steps import StepResult
 
 
-def filtered_gather(
-    step: Pass,
-    prepared: Prepared,
-    panels: Sequence[Panel],
-    factors: Sequence[Floats],
-    drafter: Drafter | None = None,
-) -> Gather:
-    """The output of one pass. A `drafter` skips the refinements that would slow the brush."""
-    source, draft = prepared.source, drafter is not None
+@dataclass(frozen=True)
+class Modelling:
+    """The settings of a pass that turn its masked panels into its output. See `Pass`."""
 
-    def model(painted: bool) -> Floats:
-        wanted = factors if painted else [1 - factor for factor in factors]
-        parts = [
-            drafter.forward((side, painted), panel, factor)
-            if drafter
-            else panel.operator.forward(panel.values * factor)
-            for side, (panel, factor) in enumerate(zip(panels, wanted, strict=True))
-        ]
-        return prepared.uncorrected(prepared.joined(parts), draft)
+    mode: Literal["remove", "keep", "rebuild"]
+    fills_dead: bool
+    matching: Matching | None
+    corners: Corners | None
 
-    fill = step.fills_dead and not source.live.all()
-    if step.mode != "remove":
-        wanted = prepared.ungained(model(painted=step.mode == "keep"))
-        samples = np.where((source.live | fill)[:, None], wanted, source.samples)
-    else:
-        samples = source.samples
-        if draft or any(factor.any() for factor in factors):
-            noise = model(painted=True)
-            if step.matching is not None and not draft:
-                gained = source.replace(samples=prepared.gained(source.live_samples))
-                noise = step.matching.fit(noise * prepared.recorded, gained)
-            samples = _subtracted(samples, prepared.ungained(noise), prepared.recorded)
-        if fill:
-            wanted = prepared.ungained(model(painted=False))
-            samples = np.where(source.live[:, None], samples, wanted)
-    weights = np.where(source.live, source.weights, 1.0) if fill else source.weights
-    return source.replace(samples=samples, weights=weights)
+    def filtered(
+        self,
+        prepared: Prepared,
+        panels: Sequence[Panel],
+        factors: Sequence[Floats],
+        drafter: Drafter | None = None,
+    ) -> Gather:
+        """The output. A `drafter` skips the refinements that would slow the brush."""
+        source, draft = prepared.source, drafter is not None
+
+        def model(painted: bool) -> Floats:
+            wanted = factors if painted else [1 - factor for factor in factors]
+            pieces = [
+                drafter.forward((part, painted), panel, each) if drafter else panel.forward(each)
+                for part, (panel, each) in enumerate(zip(panels, wanted, strict=True))
+            ]
+            return prepared.uncorrected(self.tapered(prepared.joined(pieces), source.dt), draft)
+
+        fill = self.fills_dead and not source.live.all()
+        if self.mode != "remove":
+            wanted = prepared.ungained(model(painted=self.mode == "keep"))
+            samples = np.where((source.live | fill)[:, None], wanted, source.samples)
+        else:
+            samples = source.samples
+            if draft or any(factor.any() for factor in factors):
+                noise = model(painted=True)
+                if self.matching is not None and not draft:
+                    gained = source.replace(samples=prepared.gained(prepared.clean.live_samples))
+                    noise = self.matching.fit(noise * prepared.recorded, gained)
+                samples = _subtracted(samples, prepared.ungained(noise), prepared.recorded)
+            if fill:
+                wanted = prepared.ungained(model(painted=False))
+                samples = np.where(source.live[:, None], samples, wanted)
+        weights = np.where(source.live, source.weights, 1.0) if fill else source.weights
+        return source.replace(samples=samples, weights=weights)
+
+    def tapered(self, samples: Floats, dt: float) -> Floats:
+        return samples if self.corners is None else band_passed(samples, dt, self.corners)
 
 
 @kernel
@@ -63,13 +78,46 @@ def _subtracted(samples: Floats, noise: Floats, where: Flags) -> Floats:
     return out
 
 
-def interpolated_gather(step: Pass, done: PassResult, offsets: Floats) -> Gather:
-    """What the pass keeps of its panels, modelled at `offsets`."""
-    source, sides = done.input, done.prepared.sides
-    samples = np.zeros((len(offsets), source.samples.shape[1]), np.float32)
-    for side, panel, factor in zip(sides, done.panels, done.factors, strict=True):
-        rows = (offsets < 0) == (side.sign < 0) if len(sides) > 1 else np.ones(len(offsets), bool)
-        if rows.any():
-            at = np.abs(offsets[rows]) if side.sign else offsets[rows]
-            samples[rows] = panel.model(factor if step.mode == "keep" else 1 - factor, at).samples
-    return done.prepared.restored(source.replace(samples=samples, offsets=offsets, weights=None))
+@dataclass(frozen=True, eq=False)
+class PassResult(StepResult):
+    """One pass's work. `panels`, `grids` and the mask's `factors` have an item for each part.
+
+    `iterations` counts the solver's iterates.
+    """
+
+    prepared: Prepared
+    modelling: Modelling
+    panels: tuple[Panel, ...]
+    grids: tuple[Grid, ...]
+    factors: tuple[Floats, ...]
+    iterations: int
+
+    @property
+    def steps(self) -> int:
+        """Another name for `iterations`."""
+        return self.iterations
+
+    @property
+    def gain(self) -> Floats | None:
+        return self.prepared.factors
+
+    @property
+    def misfit(self) -> float:
+        """The weighted residual over the weighted data, in the L2 norm, where it is not muted."""
+        residual, data = np.sum([panel.energies for panel in self.panels], axis=0)
+        return float(np.sqrt(residual / data)) if data else 0.0
+
+    def at_offsets(self, offsets: Floats) -> Gather:
+        """What the pass keeps of its panels, modelled at `offsets`."""
+        source, parts, keep = self.input, self.prepared.parts, self.modelling.mode == "keep"
+        samples = np.zeros((len(offsets), source.samples.shape[1]), np.float32)
+        each = zip(parts, self.panels, self.factors, shares_at(parts, offsets), strict=True)
+        for part, panel, factor, shares in each:
+            if (rows := shares > 0).any():
+                at = np.abs(offsets[rows]) if part.sign else offsets[rows]
+                model = panel.model(factor if keep else 1 - factor, at).samples
+                samples[rows] += model * shares[rows, None].astype(np.float32)
+        samples = self.modelling.tapered(samples, source.dt)
+        return self.prepared.restored(
+            source.replace(samples=samples, offsets=offsets, weights=None)
+        )

@@ -1,30 +1,71 @@
-"""One trip to the Radon domain and back, as settings."""
+"""One trip to the Radon domain and back, as a step."""
 
-from typing import Annotated, Literal
+import dataclasses
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from taupaint.errors import TaupaintError
-from taupaint.mask import Mask
+from taupaint.gather import Gather
+from taupaint.mask import Grid, Mask, controls
 from taupaint.mask.controls import Blend, Controls, blend_at
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
-from taupaint.radon.paths import AnyPath
+from taupaint.radon.base import checked_band
+from taupaint.radon.paths import Path
+from taupaint.recipe.doubts import doubts
+from taupaint.recipe.drafts import Drafter
+from taupaint.recipe.inversion import Inversion, Transform
 from taupaint.recipe.matching import Matching
-from taupaint.settings import Control, Settings
-from taupaint.solvers import L2, AnySolver
+from taupaint.recipe.modelling import Modelling, PassResult
+from taupaint.recipe.prepared import Preparation, Prepared
+from taupaint.recipe.slower import Boundary
+from taupaint.recipe.suggestions import first_settings
+from taupaint.registry import register
+from taupaint.settings import Adapting, Control
+from taupaint.solvers import L2, Solver
+from taupaint.solvers.panel import Panel
+from taupaint.steps import Context, Step, StepResult
 from taupaint.velocity import Velocity, VelocityField
 
 
-class Pass(Settings, frozen=True):
+@register
+class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
     """Gain and NMO, inversion, mask, modelling, and NMO and gain taken off again.
 
-    `band` is `(low, high)` in Hz, or None for every frequency. With a `velocity` the transform
-    sees the NMO-corrected gather; "picks" means those of the recipe. `controls` are masks for
-    some gathers, by key; if there are any they take the place of `mask`. `stop_after` keeps an
-    early iterate of the solver.
+    Args:
+        path: The curves along which events become points, and the range of p.
+        solver: How the panel is found.
+        mask: The painted part of the panel.
+        mode: "remove" subtracts the model of the painted part, "keep" gives that model, and
+            "rebuild" the model of the rest.
+        band: `(low, high)` in Hz, or None for every frequency.
+        velocity: For NMO before the transform: a function, a field, "picks" for those of the
+            recipe, or None for no NMO.
+        gain: Put on for the transform.
+        nmo: The stretch mute and the interpolant of the NMO.
+        sides: "apart" transforms each side of the source alone, by absolute offset.
+        ignore_mutes: Whether muted samples count as unknown, and not as zeros.
+        dead: Whether dead traces are filled from the panel; "auto" fills when rebuilding.
+        matching: Adaptive subtraction of what is removed, or None.
+        controls: `(gather key, mask)` for some gathers. If there are any, they replace `mask`.
+        stop_after: The iterate at which the solver stops, or None for its last.
+        band_taper: Hertz over which the model fades towards each edge of the band.
+        window: Work in overlapping windows of this many traces, each with its own panel under
+            the one mask. There, tau is the time at the middle of the window.
+        times: `(start, end)` in seconds. Only this window of time is fitted.
+
+    Example:
+        >>> path = tp.Parabolic.from_moveout(-0.1, 0.5, 121, at_offset=3000)
+        >>> mask = tp.Mask([tp.CutLine([(0, 0.08 / 3000**2)], side="above")])
+        >>> tp.Recipe([tp.Pass(path, tp.Sparse(), mask, band=(2, 70))]).apply(gather)
     """
 
-    path: AnyPath
-    solver: AnySolver = L2()
+    label: ClassVar[str] = "Radon pass"
+    interpolates: ClassVar[bool] = True
+
+    path: Path
+    solver: Solver = L2()
     mask: Mask = Mask()
     mode: Annotated[
         Literal["remove", "keep", "rebuild"],
@@ -66,7 +107,34 @@ class Pass(Settings, frozen=True):
     matching: Matching | None = None
     controls: Controls = ()
     stop_after: int | None = None
-    enabled: bool = True
+    band_taper: Annotated[
+        float,
+        Control(
+            "Band taper",
+            "Fades the model towards the edges of the band, so that it does not ring.",
+            "Hz",
+            low=0,
+            rare=True,
+        ),
+    ] = 0.0
+    window: Annotated[
+        int | None,
+        Control(
+            "Trace windows",
+            "Works in overlapping windows of this many traces, where waves are nearly straight.",
+            "traces",
+            low=4,
+            high=100_000,
+            start=16,
+        ),
+    ] = None
+    times: tuple[float, float] | None = None
+
+    @classmethod
+    def _adapted(cls, args: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+        if len(args) == 15 and not isinstance(args[14], float):  # Once, `enabled` stood there.
+            return args[:14], {**named, "enabled": args[14]}
+        return args, named
 
     def check(self) -> None:
         if self.band is not None and not 0 <= self.band[0] < self.band[1]:
@@ -74,11 +142,34 @@ class Pass(Settings, frozen=True):
                 f"The band runs from {self.band[0]:g} to {self.band[1]:g} Hz. Its low edge must be "
                 "zero or more, and below its high edge."
             )
+        if self.times is not None and self.times[0] >= self.times[1]:
+            raise TaupaintError("The time window must start before it ends.")
         keys = [key for key, _ in self.controls]
         if keys != sorted(set(keys)):
             raise TaupaintError("Control masks must be in rising order of key, one for a gather.")
         if self.stop_after is not None and self.stop_after < 1:
             raise TaupaintError("stop_after must be at least 1, or None to run to the end.")
+
+    @classmethod
+    def suggest(cls, gather: Gather, kind: str = "cmp") -> Self:
+        return cls(**first_settings(gather, kind))
+
+    @property
+    def summary(self) -> str:
+        return f"Radon, {self.path.label.lower()}: {self.mode}"
+
+    @property
+    def by_gather(self) -> Controls:
+        return self.controls
+
+    @property
+    def painted(self) -> bool:
+        """Whether any gather's mask has a shape."""
+        return any(mask.shapes for _, mask in self.controls or [(0.0, self.mask)])
+
+    @property
+    def transform(self) -> Transform:
+        return Transform(self.path, self.solver, self.band, self.ignore_mutes)
 
     @property
     def fills_dead(self) -> bool:
@@ -95,7 +186,99 @@ class Pass(Settings, frozen=True):
             )
         return blend_at(self.controls, key or 0.0)
 
-    def with_control(self, key: float, mask: Mask | None) -> "Pass":
+    def with_control(self, key: float, mask: Mask | None) -> Self:
         """This pass with a control mask on gather `key`, or without one."""
-        controls = {**dict(self.controls), key: mask}
-        return self.replace(controls=[(k, controls[k]) for k in sorted(controls) if controls[k]])
+        masks = {**dict(self.controls), key: mask}
+        return self.replace(controls=[(k, masks[k]) for k in sorted(masks) if masks[k]])
+
+    def nmo_velocity(self, picks: VelocityField, key: float | None, unit: str) -> Velocity | None:
+        """The velocity of its NMO on gather `key`, in `unit` a second; None if it has no NMO."""
+        self.require(picks)
+        velocity = picks if self.velocity == "picks" else self.velocity
+        if velocity is None:
+            return None
+        converted = velocity.for_offsets(unit)
+        return converted.at(key) if isinstance(converted, VelocityField) else converted
+
+    def primaries(self, picks: VelocityField, key: float | None, unit: str) -> Velocity | None:
+        """The velocity that a mask from picks follows on gather `key`."""
+        velocity = self.nmo_velocity(picks, key, unit)
+        return velocity or (picks.for_offsets(unit).at(key) if picks else None)
+
+    def preparation(self, gather: Gather, picks: VelocityField) -> Preparation:
+        velocity = self.nmo_velocity(picks, gather.key, gather.unit)
+        apart = self.sides == "apart"
+        return Preparation(self.gain, velocity, self.nmo, apart, self.window, self.times)
+
+    def require(self, picks: VelocityField) -> None:
+        if (picks if self.velocity == "picks" else self.velocity) == VelocityField():
+            raise TaupaintError(
+                "NMO is switched on, but no velocities are picked. Pick some, or switch NMO off."
+            )
+
+    def idle(self, gather: Gather) -> bool:
+        checked_band(self.band, gather.dt)
+        painted = any(mask.shapes for _, mask in self.masks_at(gather.key))
+        fills = self.fills_dead and not gather.live.all()
+        return self.mode == "remove" and not painted and not fills
+
+    def stages(self, gather: Gather, picks: VelocityField) -> dict[str, Hashable]:
+        return {
+            "prepare": self.preparation(gather, picks),
+            "invert": self.transform,
+            "mask": self.primaries(picks, gather.key, gather.unit),
+        }
+
+    def run(self, gather: Gather, context: Context) -> PassResult:
+        return deque(self.follow(gather, context), maxlen=1)[0]()
+
+    def follow(self, gather: Gather, context: Context) -> Iterator[Callable[[], PassResult]]:
+        """An inversion that was left half way goes on from there. A draft takes the iterate at
+        hand and goes no further, so the brush stays live under a slow solver."""
+
+        def begin() -> Inversion:
+            settings = self.preparation(gather, context.picks)
+            prepared = context.cached("prepare", lambda: Prepared(gather, settings))
+            return Inversion(prepared, self.transform)
+
+        limit = self.stop_after
+        inversion = context.cached("invert", begin, lambda kept: kept.serves(limit))
+        while not (context.draft or inversion.reached(limit)):
+            if inversion.early:
+                yield lambda: self._modelled(inversion, context, final=False)
+            inversion.advance()
+        yield lambda: self._modelled(inversion, context, final=not context.draft)
+
+    def warnings(self, result: StepResult) -> tuple[str, ...]:
+        assert isinstance(result, PassResult)
+        return doubts(result)
+
+    def _modelled(self, inversion: Inversion, context: Context, final: bool) -> PassResult:
+        prepared, panels, gather = inversion.prepared, inversion.panels, inversion.prepared.source
+        primaries = self.primaries(context.picks, gather.key, gather.unit)
+        masks, drafter = self.masks_at(gather.key), None
+        grids = tuple(_grid(panel, primaries, prepared.shift is not None) for panel in panels)
+        if context.draft:
+            drafter = context.scratch(Drafter)
+            factors = tuple(drafter.raster(part, masks, grid) for part, grid in enumerate(grids))
+        else:
+            factors = tuple(controls.raster(masks, grid) for grid in grids)
+        modelling = Modelling(self.mode, self.fills_dead, self.matching, self._corners(gather))
+        filtered = modelling.filtered(prepared, panels, factors, drafter)
+        work = prepared, modelling, panels, grids, factors, inversion.iterations
+        return PassResult(self, gather, filtered, *work, final=final)
+
+    def _corners(self, gather: Gather) -> tuple[float, float, float, float] | None:
+        if not self.band_taper:
+            return None
+        low, high = self.band or (0.0, 0.5 / gather.dt)
+        high = min(high, 0.5 / gather.dt)
+        taper = min(self.band_taper, (high - low) / 2)
+        return low, low + taper * (low > 0), high - taper, high
+
+
+def _grid(panel: Panel, primaries: Velocity | None, corrected: bool) -> Grid:
+    if primaries is None:
+        return panel.grid
+    boundary = Boundary(primaries, corrected, panel.path, panel.gather.geometry, panel.grid.taus)
+    return dataclasses.replace(panel.grid, slower=boundary)

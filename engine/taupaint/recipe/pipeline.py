@@ -1,52 +1,56 @@
-"""Runs a recipe on a gather, remembering each stage by its inputs."""
+"""Runs a recipe on a gather, remembering each stage of each step by what it depends on."""
 
-import dataclasses
-from collections import OrderedDict
+from collections import deque
 from collections.abc import Callable, Hashable, Iterator
-from functools import lru_cache
-from typing import Generic, TypeVar
+from functools import lru_cache, partial
+from typing import Any, TypeVar
 
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
-from taupaint.mask import Grid, controls
-from taupaint.radon.base import checked_band
-from taupaint.recipe.drafts import Drafter
-from taupaint.recipe.inversion import Inversion, Task
-from taupaint.recipe.modelling import filtered_gather, interpolated_gather
-from taupaint.recipe.passes import Pass
+from taupaint.recipe.cache import StageCache
 from taupaint.recipe.plan import Plan
-from taupaint.recipe.prepared import Preparation, Prepared
 from taupaint.recipe.regrid import Regrid
-from taupaint.recipe.result import PassResult, Result
-from taupaint.recipe.slower import Boundary
-from taupaint.solvers.panel import Panel
-from taupaint.velocity import Velocity
+from taupaint.recipe.result import Result
+from taupaint.steps import Step, StepResult
+from taupaint.velocity import VelocityField
 
-Value = TypeVar("Value", Inversion, PassResult)
+Value = TypeVar("Value")
 
-_KEPT_BYTES = 100_000_000
+_RESULT = "the result"
 
 
-class _Recent(Generic[Value]):
-    """The last few values that were asked for, and fewer if their panels are large."""
+class _Context:
+    """`steps.Context` for one step on one gather."""
 
-    def __init__(self, capacity: int) -> None:
-        self.capacity = capacity
-        self._values: OrderedDict[Hashable, Value] = OrderedDict()
+    def __init__(
+        self,
+        cache: StageCache,
+        scratch: dict[type, Any],
+        step: Step,
+        gather: Gather,
+        picks: VelocityField,
+        draft: bool,
+    ) -> None:
+        self.picks, self.draft = picks, draft
+        self._cache, self._scratch, self._keys = cache, scratch, {}
+        key: Hashable = type(step), gather
+        for stage, depends in {**step.stages(gather, picks), _RESULT: step}.items():
+            self._keys[stage] = key = key, depends
 
-    def get(
-        self, key: Hashable, make: Callable[[], Value], valid: Callable[[Value], bool] = bool
+    def cached(
+        self, stage: str, make: Callable[[], Value], valid: Callable[[Value], bool] = lambda _: True
     ) -> Value:
-        if key not in self._values or not valid(self._values[key]):
-            self._values[key] = make()
-        self._values.move_to_end(key)
-        while len(self._values) > self.capacity or self._heavy():
-            self._values.popitem(last=False)
-        return self._values[key]
+        return self._cache.get(stage, self._keys[stage], make, valid)
 
-    def _heavy(self) -> bool:
-        panels = [panel for value in self._values.values() for panel in value.panels]
-        return len(self._values) > 3 and sum(each.values.nbytes for each in panels) > _KEPT_BYTES
+    def scratch(self, kind: type[Value]) -> Value:
+        if kind not in self._scratch:
+            self._scratch[kind] = kind()
+        made: Value = self._scratch[kind]
+        return made
+
+    def finished(self) -> StepResult | None:
+        """The final result, if it is at hand."""
+        return self._cache.find(_RESULT, self._keys[_RESULT])
 
 
 class Pipeline:
@@ -57,27 +61,28 @@ class Pipeline:
 
     def __init__(self, capacity: int = 6) -> None:
         self._alive = lru_cache(capacity)(_without_killed)
-        self._prepare = lru_cache(capacity)(Prepared)
         self._interpolate = lru_cache(1)(_interpolated)
-        self._inversions = _Recent[Inversion](capacity)
-        self._finals = _Recent[PassResult](capacity)
-        self._drafter = Drafter()
+        self._cache = StageCache(capacity)
+        self._scratch: dict[type, Any] = {}
 
     def run(self, plan: Plan, gather: Gather) -> Result:
-        """The recipe's result. A pass that could change nothing is not inverted."""
+        """The recipe's result. A step that could change nothing is skipped."""
         require_gather("A recipe", gather)
-        steps = [step for step in plan.passes if step.enabled]
-        if plan.regrid is not None and not steps:
-            raise TaupaintError("New offsets are modelled from a pass, but all are switched off.")
-        done: list[PassResult] = []
-        current = self.alive(plan, gather)
-        for number, step in enumerate(steps, 1):
-            if _idle(step, current) and not (plan.regrid and number == len(steps)):
-                checked_band(step.band, gather.dt)
-            else:
+        steps = [step for step in plan.steps if step.enabled]
+        modelling = [number for number, step in enumerate(steps) if step.interpolates]
+        if plan.regrid is not None and not modelling:
+            raise TaupaintError("New offsets are modelled from a pass, but none is switched on.")
+        regridder = modelling[-1] if plan.regrid else None
+        done: list[StepResult] = []
+        current, regridded = self.alive(plan, gather), None
+        for number, step in enumerate(steps):
+            if number == regridder or not step.idle(current):
                 done.append(self._finished(plan, step, current))
                 current = done[-1].filtered
-        regridded = self.interpolated(plan, steps[-1], done[-1]) if plan.regrid else None
+            if number == regridder:
+                regridded = self.interpolated(plan, step, done[-1])
+            elif regridded is not None and not step.idle(regridded):
+                regridded = self._finished(plan, step, regridded).filtered
         return Result(gather, current, tuple(done), regridded)
 
     def alive(self, plan: Plan, gather: Gather) -> Gather:
@@ -86,70 +91,53 @@ class Pipeline:
         return self._alive(gather, traces) if traces else gather
 
     def input_of(self, plan: Plan, index: int, gather: Gather) -> Gather:
-        """The gather as it reaches pass `index`."""
-        return self.run(plan.replace(passes=plan.passes[:index], regrid=None), gather).filtered
-
-    def prepared(self, plan: Plan, step: Pass, gather: Gather) -> Prepared:
-        velocity = plan.nmo_velocity(step, gather.key)
-        return self._prepare(
-            gather, Preparation(step.gain, velocity, step.nmo, step.sides == "apart")
-        )
+        """The gather as it reaches step `index`."""
+        self._make_room(plan)
+        return self.run(plan.replace(steps=plan.steps[:index], regrid=None), gather).filtered
 
     def follow(
-        self, plan: Plan, step: Pass, gather: Gather, draft: bool = False
-    ) -> Iterator[Callable[[], PassResult]]:
-        """One pass, iterate by iterate. Call what is yielded to have that iterate modelled.
-
-        An inversion that was left half way goes on from there. A `draft` takes the iterate at
-        hand and goes no further, so the brush stays live under a slow solver.
-        """
-        prepared = self.prepared(plan, step, gather)
-        task = Task(prepared, step.path, step.solver, step.band, step.ignore_mutes)
-        limit = step.stop_after
-        inversion = self._inversions.get(task, lambda: Inversion(task), lambda i: i.serves(limit))
-        primaries = plan.primaries(step, gather.key)
-        masks = step.masks_at(gather.key)
-        drafter = self._drafter if draft else None
-
-        def model(final: bool) -> PassResult:
-            panels = inversion.panels
-            grids = tuple(_grid(panel, primaries, prepared.shift is not None) for panel in panels)
-            factors = tuple(
-                drafter.raster(side, masks, grid) if drafter else controls.raster(masks, grid)
-                for side, grid in enumerate(grids)
-            )
-            filtered = filtered_gather(step, prepared, panels, factors, drafter)
-            return PassResult(prepared, panels, grids, factors, filtered, inversion.steps, final)
-
-        if not inversion.panels:
-            inversion.advance()
-        if draft:
-            yield lambda: model(False)
+        self, plan: Plan, step: Step, gather: Gather, draft: bool = False
+    ) -> Iterator[Callable[[], StepResult]]:
+        """One step on its input, ever better. Call what is yielded to have that result made."""
+        self._make_room(plan)
+        context = _Context(self._cache, self._scratch, step, gather, plan.picks, draft)
+        if not draft and (finished := context.finished()) is not None:
+            yield lambda: finished
             return
-        while not inversion.reached(limit):
-            if any(panel.iterate.number < panel.iterate.total for panel in inversion.panels):
-                yield lambda: model(False)
-            inversion.advance()
-        yield lambda: self._finals.get((task, step, primaries), lambda: model(True))
 
-    def interpolated(self, plan: Plan, step: Pass, done: PassResult) -> Gather:
-        """The pass's output on the recipe's new offsets."""
+        def kept(make: Callable[[], StepResult]) -> StepResult:
+            done = _checked(make())
+            # The next step knows its input by identity, so a final result is made only once.
+            return context.cached(_RESULT, lambda: done) if done.final and not draft else done
+
+        for make in step.follow(gather, context):
+            yield partial(kept, make)
+
+    def interpolated(self, plan: Plan, step: Step, done: StepResult) -> Gather:
+        """The step's output on the recipe's new offsets."""
         assert plan.regrid is not None
-        return self._interpolate(step, done, plan.regrid)
+        return self._interpolate(done, plan.regrid)
 
-    def _finished(self, plan: Plan, step: Pass, gather: Gather) -> PassResult:
-        *_, last = self.follow(plan, step, gather)
-        return last()
+    def _finished(self, plan: Plan, step: Step, gather: Gather) -> StepResult:
+        return deque(self.follow(plan, step, gather), maxlen=1)[0]()
 
-
-def _interpolated(step: Pass, done: PassResult, regrid: Regrid) -> Gather:
-    return interpolated_gather(step, done, regrid.offsets)
+    def _make_room(self, plan: Plan) -> None:
+        self._cache.least = max(self._cache.least, len(plan.steps) + 2)
 
 
-def _idle(step: Pass, gather: Gather) -> bool:
-    painted = any(mask.shapes for _, mask in step.masks_at(gather.key))
-    fills = step.fills_dead and not gather.live.all()
-    return step.mode == "remove" and not painted and not fills
+def _interpolated(done: StepResult, regrid: Regrid) -> Gather:
+    return done.at_offsets(regrid.offsets)
+
+
+def _checked(done: StepResult) -> StepResult:
+    """Another package's step could otherwise shift every trace of an output file."""
+    made = done.filtered
+    if not isinstance(made, Gather) or made.geometry != done.input.geometry:
+        raise TaupaintError(
+            f'The step "{done.step.label}" must give a Gather with the offsets and times of its '
+            f"input, {done.input!r}, but it gave {made if isinstance(made, Gather) else type(made)}."
+        )
+    return done
 
 
 def _without_killed(gather: Gather, traces: tuple[int, ...]) -> Gather:
@@ -161,10 +149,3 @@ def _without_killed(gather: Gather, traces: tuple[int, ...]) -> Gather:
         )
     weights[list(traces)] = 0
     return gather.replace(weights=weights)
-
-
-def _grid(panel: Panel, primaries: Velocity | None, corrected: bool) -> Grid:
-    if primaries is None:
-        return panel.grid
-    boundary = Boundary(primaries, corrected, panel.path, panel.gather.geometry, panel.grid.taus)
-    return dataclasses.replace(panel.grid, slower=boundary)

@@ -6,45 +6,52 @@ from functools import cached_property
 
 import numpy as np
 
-from taupaint.arrays import Flags, Floats, Integers
-from taupaint.blemishes import unmuted
+from taupaint import blemishes
+from taupaint.arrays import Flags, Floats
+from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.prepare.gain import Gain, factors_at
 from taupaint.prepare.nmo import NmoSettings
+from taupaint.recipe.parts import Part, parts_of
 from taupaint.velocity import Velocity
 
 
 @dataclass(frozen=True)
 class Preparation:
-    """The settings of a pass that come before the transform."""
+    """The settings of a pass that come before the transform. See `Pass`."""
 
     gain: Gain
     velocity: Velocity | None
     nmo: NmoSettings
     apart: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Side:
-    """The traces `rows` of a gather, as a gather of their own. `sign` is 0 for the whole spread."""
-
-    sign: int
-    rows: Integers
-    gather: Gather
+    window: int | None = None
+    times: tuple[float, float] | None = None
 
 
 class Prepared:
-    """`source` after gain and NMO (`gather`), cut into the `sides` that are transformed."""
+    """`source` without its blemishes (`clean`), then after gain and NMO (`gather`).
+
+    `parts` are the sets of traces that are transformed, each on its own.
+    """
 
     def __init__(self, source: Gather, settings: Preparation) -> None:
         self.source = source
         self.settings = settings
-        self.factors = settings.gain.factors(source)
+        self.blemishes = blemishes.find(source)
+        self.clean = clean = self.blemishes.removed()
+        self.factors = settings.gain.factors(clean)
         velocity = settings.velocity
         self.shift = None if velocity is None else settings.nmo.shift(source.geometry, velocity)
-        samples = self.corrected(self.gained(source.live_samples.astype(np.float32, copy=False)))
+        samples = self.corrected(self.gained(clean.live_samples.astype(np.float32, copy=False)))
+        if settings.times is not None:
+            samples = samples * _within(settings.times, source)
         self.gather = source.replace(samples=samples)
-        self.sides = _sides(self.gather, settings.apart)
+        self.parts = parts_of(self.gather, settings.apart, settings.window)
+
+    @property
+    def sides(self) -> tuple[Part, ...]:
+        """Another name for `parts`."""
+        return self.parts
 
     def gained(self, samples: Floats) -> Floats:
         return samples if self.factors is None else samples * self.factors
@@ -55,23 +62,26 @@ class Prepared:
     @cached_property
     def recorded(self) -> Flags:
         """False in the source's muted zones and on its dead traces."""
-        return unmuted(self.source.samples) & self.source.live[:, None]
+        return blemishes.unmuted(self.source.samples) & self.source.live[:, None]
 
-    def known(self, side: Side) -> Flags | None:
-        """Which of a side's samples are not muted, before NMO or by it; None if all."""
-        known = self.recorded
-        if self.shift is not None:
-            known = (self.shift.apply(known.astype(np.float32)) > 0.5) & self.shift.kept
-        known = known[side.rows] | ~side.gather.live[:, None]
+    def known(self, part: Part) -> Flags | None:
+        """Which of a part's samples are not muted, before NMO or by it; None if all."""
+        known = self._known[part.rows] | ~part.gather.live[:, None]
         return None if known.all() else known
 
-    def joined(self, parts: Sequence[Floats]) -> Floats:
-        """Samples of each side put together again."""
-        if len(self.sides[0].rows) == len(self.source.offsets):
-            return parts[0]
+    @cached_property
+    def _known(self) -> Flags:
+        if self.shift is None:
+            return self.recorded
+        return (self.shift.apply(self.recorded.astype(np.float32)) > 0.5) & self.shift.kept
+
+    def joined(self, pieces: Sequence[Floats]) -> Floats:
+        """The samples of each part put together again."""
+        if len(pieces) == 1 and self.parts[0].shares is None:
+            return pieces[0]
         samples = np.zeros(self.source.samples.shape, np.float32)
-        for side, part in zip(self.sides, parts, strict=True):
-            samples[side.rows] = part
+        for part, piece in zip(self.parts, pieces, strict=True):
+            samples[part.rows] += piece if part.shares is None else piece * part.shares[:, None]
         return samples
 
     def uncorrected(self, samples: Floats, draft: bool) -> Floats:
@@ -96,17 +106,13 @@ class Prepared:
         return model.replace(samples=samples if gain is None else samples / gain)
 
 
-def _sides(gather: Gather, apart: bool) -> tuple[Side, ...]:
-    halves = {1: gather.offsets >= 0, -1: gather.offsets < 0} if apart else {}
-    usable = {
-        sign: chosen
-        for sign, chosen in halves.items()
-        if len(np.unique(gather.offsets[chosen & gather.live])) >= 2
-    }
-    sides = []
-    for sign, chosen in usable.items():
-        # A side too small for a transform of its own joins the other.
-        rows = np.flatnonzero(chosen | (len(usable) == 1))
-        part = gather.select(rows)
-        sides.append(Side(sign, rows, part.replace(offsets=abs(part.offsets))))
-    return tuple(sides) or (Side(0, np.arange(len(gather.offsets)), gather),)
+def _within(times: tuple[float, float], gather: Gather) -> Floats:
+    """1 in a window of time, falling to 0 within a tenth of its length at each end."""
+    start, end = times
+    inside = np.minimum(gather.times - start, end - gather.times) / (0.1 * (end - start))
+    if inside.max() <= 0:
+        raise TaupaintError(
+            f"The pass is fitted from {start:g} to {end:g} s, but the gather runs from "
+            f"{gather.times[0]:g} to {gather.times[-1]:g} s. Move the time window."
+        )
+    return np.asarray(np.sin(np.pi / 2 * np.clip(inside, 0, 1)) ** 2, np.float32)

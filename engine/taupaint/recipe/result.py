@@ -3,67 +3,41 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from taupaint.arrays import Floats
 from taupaint.gather import Gather
-from taupaint.mask import Grid
-from taupaint.recipe.prepared import Prepared
-from taupaint.solvers.panel import Panel
+from taupaint.recipe.modelling import PassResult
+from taupaint.steps.base import StepResult, difference, energy_share
 
-
-@dataclass(frozen=True, eq=False)
-class PassResult:
-    """One pass's work. `panels`, `grids` and the mask's `factors` have one item for each side.
-
-    `final` is False for an early iterate and for a draft. `steps` counts the solver's iterates.
-    """
-
-    prepared: Prepared
-    panels: tuple[Panel, ...]
-    grids: tuple[Grid, ...]
-    factors: tuple[Floats, ...]
-    filtered: Gather
-    steps: int
-    final: bool
-
-    @property
-    def input(self) -> Gather:
-        return self.prepared.source
-
-    @cached_property
-    def removed(self) -> Gather:
-        return difference(self.input, self.filtered)
-
-    @property
-    def misfit(self) -> float:
-        """The weighted residual over the weighted data, in the L2 norm, where it is not muted."""
-        residual, data = np.sum([panel.energies for panel in self.panels], axis=0)
-        return float(np.sqrt(residual / data)) if data else 0.0
-
-    @property
-    def removed_share(self) -> float:
-        """The removed energy over the input's, with the pass's gain on both."""
-        live, gained = self.input.live, self.prepared.gained
-        parts = (gained(gather.samples)[live] for gather in (self.removed, self.input))
-        removed, whole = (float(np.sum(np.square(part, dtype=np.float64))) for part in parts)
-        return removed / whole if whole else 0.0
+__all__ = ["PassResult", "Result", "difference"]
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`filtered` is on the input's offsets; `interpolated`, if asked for, is on the new ones.
+    """What `Recipe.apply` returns.
 
-    `passes` holds the passes that did any work.
+    Attributes:
+        input: The gather as it was given.
+        filtered: What the last step left, on the input's offsets.
+        steps: The result of each step that did any work.
+        interpolated: The output on the recipe's new offsets, if it asks for them.
+
+    Example:
+        >>> result = recipe.apply(gather)
+        >>> print(f"{result.removed_share:.0%} removed", *result.warnings)
     """
 
     input: Gather
     filtered: Gather
-    passes: tuple[PassResult, ...] = ()
+    steps: tuple[StepResult, ...] = ()
     interpolated: Gather | None = None
+
+    @property
+    def passes(self) -> tuple[PassResult, ...]:
+        """Those of `steps` that come from a Radon pass."""
+        return tuple(done for done in self.steps if isinstance(done, PassResult))
 
     @cached_property
     def removed(self) -> Gather:
+        """`input - filtered`."""
         return difference(self.input, self.filtered)
 
     @property
@@ -71,14 +45,22 @@ class Result:
         """What is exported."""
         return self.interpolated or self.filtered
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the steps found doubtful, as sentences."""
+        return tuple(dict.fromkeys(each for done in self.steps for each in done.warnings))
 
-def difference(source: Gather, filtered: Gather) -> Gather:
-    """`source - filtered`, with NaN and infinity counted as zero."""
-    samples = source.samples, filtered.samples
-    if not source.live.all():
-        samples = _finite(samples[0]), _finite(samples[1])
-    return filtered.replace(samples=samples[0] - samples[1])
+    @property
+    def misfit(self) -> float | None:
+        """That of the last step which fits a model; None if there is none."""
+        misfits = (done.misfit for done in reversed(self.steps))
+        return next((misfit for misfit in misfits if misfit is not None), None)
 
-
-def _finite(samples: Floats) -> Floats:
-    return np.where(np.isfinite(samples), samples, 0)
+    @property
+    def removed_share(self) -> float:
+        """The energy that all the steps removed over the input's, with the last gain on both."""
+        if not self.steps:
+            return 0.0
+        gains = (done.gain for done in reversed(self.steps))
+        gain = next((gain for gain in gains if gain is not None), None)
+        return energy_share(self.removed, self.steps[0].input, gain)

@@ -7,7 +7,7 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.gather import Geometry
-from taupaint.radon.paths import Parabolic, Path
+from taupaint.radon.paths import Path
 from taupaint.spectrum import round_figures
 from taupaint.velocity import Velocity
 
@@ -34,9 +34,7 @@ class Boundary:
         return _boundary(self, fraction)
 
 
-def widened(
-    path: Parabolic, geometry: Geometry, velocity: Velocity, most: float = np.inf
-) -> Parabolic:
+def widened(path: Path, geometry: Geometry, velocity: Velocity, most: float = np.inf) -> Path:
     """`path`, reaching far enough to hold multiples at the slowest pick's velocity after NMO.
 
     What falls beyond the panel piles up on its edge, and would be modelled wrongly. The margin
@@ -45,7 +43,8 @@ def widened(
     """
     times, far = np.maximum(geometry.times, 0), geometry.far or 1.0
     late = np.hypot(times, far / min(velocity.values)) - np.hypot(times, far / velocity(times))
-    p_max = min(round_figures(_MARGIN * float(late.max()) or 1e-9) / far**2, most)
+    leverage = path.leverage(geometry) or 1.0
+    p_max = min(round_figures(_MARGIN * float(late.max()) or 1e-9) / leverage, most)
     if p_max <= path.p_max or path.count < 2:
         return path
     count = round((path.count - 1) * (p_max - path.p_min) / (path.p_max - path.p_min)) + 1

@@ -11,22 +11,26 @@ from typing import Any, TypeVar
 import msgspec
 import numpy as np
 
-from taupaint import files, limits
+from taupaint import files, limits, registry
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
+from taupaint.recipe import migration
+from taupaint.recipe.decoding import decoded
 from taupaint.recipe.plan import Plan
 
 SUFFIX = ".taupaint"
-VERSION = 1
+VERSION = 2
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 _STRING = re.compile(rb'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
+_INDENT = re.compile(r"([\r\n])[ \t]*\xa0[ \t\xa0]*")
 _PAIR = re.compile(rb"\[\n\s+(-?\d[\d.e+-]*),\n\s+(-?\d[\d.e+-]*)\n\s+\]")
 
 
 def encode(plan: Plan, folder: Path | None = None) -> bytes:
     """The file's bytes. Data files are also named relative to `folder`, to survive a move."""
+    registry.require_registered(plan)
     content: dict[str, Any] = {"format": "taupaint", "version": VERSION}
     content |= msgspec.to_builtins(plan)
     if plan.source is not None and plan.source.paths and folder is not None:
@@ -79,10 +83,11 @@ def decode(kind: type[AnyPlan], content: bytes, folder: Path | None = None) -> A
         )
     beside = fields.pop("beside", None)
     try:
-        plan = msgspec.convert(fields, kind)
+        plan: AnyPlan = decoded(migration.upgraded(fields, int(version)), kind)
         names = msgspec.convert(beside or [], list[str])
     except (msgspec.ValidationError, OverflowError) as error:
-        raise TaupaintError(f"{error}. Correct or delete that entry.") from None
+        cause = migration.as_written(str(error), int(version))
+        raise TaupaintError(f"{cause}. Correct or delete that entry.") from None
     if plan.source is not None and folder is not None and names:
         # A folder that was copied whole should use its own data, not the original's.
         moved = [os.path.normpath(folder / name) for name in names]
@@ -94,9 +99,13 @@ def decode(kind: type[AnyPlan], content: bytes, folder: Path | None = None) -> A
 def _parse(content: bytes) -> Any:
     if len(content) > limits.RECIPE_BYTES:
         raise TaupaintError(f"It is larger than the limit of {limits.RECIPE_BYTES:,} bytes.")
+    if content.startswith((b"{\\rtf", b"PK\3\4")):
+        raise TaupaintError("It has been saved by a word processor. Save it as plain text.")
     try:
-        # Editors and shells on Windows add byte-order marks, and write UTF-16.
-        text = content.decode(json.detect_encoding(content))
+        # Editors and shells on Windows add byte-order marks, and write UTF-16. Old ones end a file
+        # with Ctrl+Z, and text that is pasted from a page is indented with no-break spaces.
+        text = content.decode(json.detect_encoding(content)).lstrip("\ufeff").rstrip("\x1a\0")
+        text = _INDENT.sub(r"\1", text)
     except UnicodeError:
         raise TaupaintError(
             "It is not UTF-8 text. If it is a recipe that you edited, save it as UTF-8."
@@ -108,12 +117,14 @@ def _parse(content: bytes) -> Any:
     if steps.cumsum(dtype=np.int32).max(initial=0) > limits.RECIPE_NESTING:
         raise TaupaintError(f"It is nested more than {limits.RECIPE_NESTING} levels deep.")
     try:
-        parsed = json.loads(text, object_pairs_hook=_unique)
+        parsed = json.loads(re.sub(r"\r\n?", "\n", text), object_pairs_hook=_unique)
         msgspec.json.encode(parsed)  # An escape can spell half a character, which cannot be saved.
     except json.JSONDecodeError as error:
+        curly = error.doc[error.pos : error.pos + 1] in ("“", "”", "„")
+        cause = "an editor has made the quotation marks curly" if curly else error.msg
         raise TaupaintError(
             f"It is not valid JSON near line {error.lineno}, column {error.colno}: "
-            f"{error.msg.removesuffix(' at')}. Correct that line, or use another copy."
+            f"{cause.removesuffix(' at')}. Correct that line, or use another copy."
         ) from None
     except UnicodeError:
         raise TaupaintError("It has a \\u escape that is not valid Unicode. Correct it.") from None
