@@ -1,6 +1,5 @@
 """Which commands can be used now, and if not, why."""
 
-from taupaint import Hyperbolic
 from taupaint_app.commands import Commands
 from taupaint_app.document import edits
 from taupaint_app.workspaces.base import Desk, Workspace
@@ -33,9 +32,9 @@ def update(commands: Commands, desk: Desk, workspace: Workspace | None, exportin
 
 
 def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str]:
-    document, step = desk.document, desk.document.step
-    painting = "brush" in workspace.tools
-    hyperbolic = isinstance(step.path, Hyperbolic) and step.velocity is None
+    document, step = desk.document, desk.document.radon
+    painting, on_pass = "brush" in workspace.tools, document.view.step == document.pass_index
+    hyperbolic = on_pass and step.path.fits_raw_reflections and step.velocity is None
     reasons: dict[str, str] = {}
     for names, wrong, reason in (
         ("undo", not document.history.done, "Nothing has been changed."),
@@ -43,6 +42,7 @@ def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str
         ("previous", document.view.gather == 0, "This is the first gather."),
         ("next", document.view.gather >= len(document.data) - 1, "This is the last gather."),
         ("clear", not edits.mask_of(document.committed, document).shapes, "Nothing is painted."),
+        ("invert clear export_panel", not on_pass, "Choose a Radon pass under Steps."),
         ("flip invert clear smaller larger", not painting, "This is for the Filter workspace."),
         ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
         ("event", document.shelf.source.scene is None, "This is for synthetic gathers."),

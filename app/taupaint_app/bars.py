@@ -118,9 +118,9 @@ class StatusBar(QStatusBar):
         behind = not filtering.settled and not filtering.working
         if frame is None or behind or filtering.stale:
             self.figures.clear()
-        elif frame.misfit is not None and frame.removed_share is not None:
-            misfit, removed = (_percent(each) for each in (frame.misfit, frame.removed_share))
-            self.figures.setText(f"misfit {misfit}    removed {removed}")
+        elif frame.removed_share is not None:
+            misfit = "" if frame.misfit is None else f"misfit {_percent(frame.misfit)}    "
+            self.figures.setText(f"{misfit}removed {_percent(frame.removed_share)}")
 
 
 def _percent(share: float) -> str:

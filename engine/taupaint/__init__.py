@@ -3,6 +3,8 @@
 This table is the scripting interface. A step of ours is known once it has a line here.
 """
 
+# isort: skip_file
+
 import types
 import typing
 

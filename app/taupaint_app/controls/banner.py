@@ -1,6 +1,6 @@
-"""A refusal, shown above the plots without getting in the way."""
+"""Refusals and warnings, shown by the plots without getting in the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout
@@ -26,3 +26,20 @@ class Banner(QFrame):
         self.message.setText(text or "")
         self._undo.setVisible(can_undo)
         self.setHidden(not text)
+
+
+class Caution(QFrame):
+    """Why a result is doubtful, under the plots that show it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "caution")
+        self.message = Note(" ", role="")
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(12, 4, 8, 4)
+        layout.addWidget(self.message, 1)
+        self.hide()
+
+    def say(self, warnings: Sequence[str]) -> None:
+        self.message.setText("\n".join(warnings))
+        self.setHidden(not warnings)

@@ -23,12 +23,13 @@ class DisplaySection(Section):
         )
 
     def refresh(self) -> None:
-        document, display, step = self.document, self.document.view.display, self.document.step
+        document, display, step = self.document, self.document.view.display, self.document.radon
         far = Display(far=document.gather.geometry.far or 1.0)
         self.always.show_settings(display, self.units, far)
+        moving = step.velocity or document.recipe.picks
         both = len(path_axes(step.path, document.gather, display)) > 1
         self.gained.show_settings(display if self._panel and step.gain != Gain() else None)
-        self.corrected.show_settings(display if self._panel and step.velocity else None)
+        self.corrected.show_settings(display if self._panel and moving else None)
         self.reciprocal.show_settings(display if self._panel and both else None)
 
     def _set(self, display: Display, label: str) -> None:

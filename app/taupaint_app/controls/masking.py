@@ -3,7 +3,7 @@
 from taupaint import Mask, Matching, Slower, TaupaintError
 from taupaint.settings import Control
 from taupaint_app.controls.form import Form, Rows
-from taupaint_app.controls.section import Section
+from taupaint_app.controls.section import PassSection
 from taupaint_app.controls.widgets import Note, button, excuse
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
@@ -23,10 +23,10 @@ _ADAPTIVE = Control(
 )
 
 
-class MaskSection(Section):
+class MaskSection(PassSection):
     def __init__(self, document: Document) -> None:
         super().__init__("Mask", document)
-        self.mode = self.step_form("mode")
+        self.mode = self.pass_form("mode")
         self.taper = self.add(Form(self._set_taper))
         self.rows = self.add(Rows())
         self.rows.add("slower", float | None, _SLOWER, self._set_slower)
@@ -37,10 +37,10 @@ class MaskSection(Section):
         self.subtraction = self.add(Rows())
         self.subtraction.add("adaptive", bool, _ADAPTIVE, self._set_adaptive)
         self.matching = self.part_form("matching")
-        self.dead = self.step_form("dead")
+        self.dead = self.pass_form("dead")
 
     def refresh(self) -> None:
-        document, step = self.document, self.document.step
+        document, step = self.document, self.document.radon
         mask = edits.mask_of(document.recipe, document)
         self.mode.show_settings(step)
         self.dead.show_settings(step)
@@ -81,5 +81,5 @@ class MaskSection(Section):
         self.change(_ADAPTIVE.label, matching=Matching() if on else None)
 
     def _drop(self) -> None:
-        others = [each for each in self.document.step.controls if each[0] != self.document.key]
-        self.document.edit("Drop a control mask", edits.with_step(self.document, controls=others))
+        others = [each for each in self.document.radon.controls if each[0] != self.document.key]
+        self.document.edit("Drop a control mask", edits.with_pass(self.document, controls=others))

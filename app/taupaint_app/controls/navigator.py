@@ -80,7 +80,7 @@ class LineStrip(QWidget):
     def marks(self) -> tuple[list[int], list[int]]:
         """The indices of the gathers that have picks, and of those that are mask controls."""
         recipe, keys = self._document.committed, self._document.data.keys
-        masked = [key for step in recipe.passes for key, _ in step.controls]
+        masked = [key for step in recipe.steps for key, _ in step.by_gather]
         picks, masks = (np.flatnonzero(np.isin(keys, each)) for each in (recipe.picks.cdps, masked))
         return picks.tolist(), masks.tolist()
 

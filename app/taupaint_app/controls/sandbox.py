@@ -45,11 +45,13 @@ class SandboxSection(Section):
         self.export = button("Export…", "Writes the synthetic itself, unfiltered.", export)
         self.add(row(self.delete, self.export))
 
+    @property
+    def applies(self) -> bool:
+        return scenes.scene_in(self.document.recipe) is not None
+
     def refresh(self) -> None:
         scene, event = scenes.scene_in(self.document.recipe), self._tool.event
-        self.setHidden(scene is None)
-        if scene is None:
-            return
+        assert scene is not None
         self._hint.say(
             f"Event {(self._tool.chosen or 0) + 1} of {len(scene.events)}:"
             if event

@@ -60,6 +60,11 @@ class Section(QFrame):
         self._fold()
 
     @property
+    def applies(self) -> bool:
+        """Whether it has anything to do with what is on show."""
+        return True
+
+    @property
     def units(self) -> Units:
         return Units(self.document.gather.unit)
 
@@ -70,10 +75,10 @@ class Section(QFrame):
         return widget
 
     def change(self, label: str, **changes: Any) -> None:
-        """Edit the pass on show."""
-        self.document.edit(label, edits.with_step(self.document, **changes), merge=True)
+        """Edit the document's Radon pass."""
+        self.document.edit(label, edits.with_pass(self.document, **changes), merge=True)
 
-    def step_form(self, *names: str) -> Form:
+    def pass_form(self, *names: str) -> Form:
         """A form for some of the pass's own fields."""
 
         def apply(step: Any, label: str) -> None:
@@ -89,8 +94,10 @@ class Section(QFrame):
         """Show the document as it is now."""
 
     def catch_up(self) -> None:
-        self.refresh()
-        self.more.setHidden(not any(form.has_rare for form in self._forms))
+        self.setHidden(not self.applies)
+        if self.applies:
+            self.refresh()
+            self.more.setHidden(not any(form.has_rare for form in self._forms))
 
     def _fold(self) -> None:
         self._body.setHidden(not self.head.isChecked())
@@ -105,6 +112,14 @@ class Section(QFrame):
         self.head.setChecked(True)
         for form in self._forms:
             form.show_rare(shown)
+
+
+class PassSection(Section):
+    """Some of the settings of a Radon pass, hidden while another kind of step is on show."""
+
+    @property
+    def applies(self) -> bool:
+        return self.document.view.step == self.document.pass_index
 
 
 def _toggle(text: str, role: str) -> QToolButton:

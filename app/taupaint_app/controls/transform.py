@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from taupaint import qc
-from taupaint.radon.paths import PATHS
+from taupaint import Path, qc, registry
 from taupaint.settings import Control
 from taupaint_app.controls.editors import Units
 from taupaint_app.controls.form import Rows
-from taupaint_app.controls.section import Section
+from taupaint_app.controls.section import PassSection
 from taupaint_app.controls.widgets import Chooser, Note, button
 from taupaint_app.document import edits
 from taupaint_app.document.filtering import Filtering
@@ -19,12 +18,12 @@ _EDGES = (
 )
 
 
-class TransformSection(Section):
+class TransformSection(PassSection):
     def __init__(self, filtering: Filtering) -> None:
         super().__init__("Transform", filtering.document)
         self._filtering = filtering
         self._advice: qc.Advice | None = None
-        self.family = Chooser([family.label for family in PATHS])
+        self.family = Chooser()
         self.family.setToolTip("The shape of the events that become points on the panel.")
         self.family.activated.connect(self._choose)
         self.add(Rows()).add_widget("Paths", self.family)
@@ -33,14 +32,15 @@ class TransformSection(Section):
         self.band = self.add(Rows())
         for edge, control in enumerate(_EDGES):
             self.band.add(str(edge), float, control, partial(self._move_edge, edge))
+        self.taper = self.pass_form("band_taper")
         self._summary = self.add(Note())
         self._warning = self.add(Note(role="warning"))
         self.fix = self.add(button("Fix the axis", "Takes the range and count advised.", self._fix))
 
     def refresh(self) -> None:
-        document, path = self.document, self.document.step.path
+        document, path = self.document, self.document.radon.path
         axes = path_axes(path, document.gather, document.view.display)
-        self.family.setCurrentIndex(PATHS.index(type(path)))
+        self.family.offer_kinds(registry.kinds(Path), type(path))
         self.path.show_settings(path, Units(document.gather.unit, axes[0], path.p_max - path.p_min))
         words = [
             f"{axis.name} {axis.scale / path.p_max:.0f} to "
@@ -51,9 +51,10 @@ class TransformSection(Section):
         self._range.say("".join(words))
         for edge, value in enumerate(self._band()):
             self.band.put(str(edge), value)
+        self.taper.show_settings(document.radon)
         frame = self._filtering.frame
-        if frame is not None and frame.done is not None and frame.request.step.path == path:
-            self._summary.say(frame.done.panels[0].operator.summary)
+        if frame is not None and frame.radon is not None and frame.request.radon.path == path:
+            self._summary.say(frame.radon.panels[0].operator.summary)
             if not frame.request.draft:
                 self._advice = frame.advice
         elif frame is None or self._filtering.stale:
@@ -63,22 +64,22 @@ class TransformSection(Section):
         self.fix.setHidden(self._advice is None)
 
     def _band(self) -> tuple[float, float]:
-        return self.document.step.band or (0.0, 0.5 / self.document.gather.dt)
+        return self.document.radon.band or (0.0, 0.5 / self.document.gather.dt)
 
     def _move_edge(self, edge: int, value: float) -> None:
         low, high = self._band()
         self.change("Band", band=(low, value) if edge else (value, high))
 
     def _choose(self, index: int) -> None:
-        document = self.document
-        if type(document.step.path) is not PATHS[index]:
+        document, family = self.document, registry.kinds(Path)[index]
+        if type(document.radon.path) is not family:
             before = edits.mask_of(document.committed, document).shapes
-            document.edit("Paths", edits.with_family(document, PATHS[index]))
-            if before != document.step.mask.shapes:
+            document.edit("Paths", edits.with_family(document, family))
+            if before != document.radon.mask.shapes:
                 document.said.emit(
                     "What was painted belonged to the old paths. Undo brings it back."
                 )
 
     def _fix(self) -> None:
-        if self._advice is not None and type(self._advice.path) is type(self.document.step.path):
+        if self._advice is not None and type(self._advice.path) is type(self.document.radon.path):
             self.change("Fix the axis", path=self._advice.path)

@@ -56,7 +56,7 @@ class SemblanceSection(Section):
 
     def refresh(self) -> None:
         self.settings.show_settings(self.document.recipe.semblance, self.units, self.automatic)
-        self.gain.show_settings(self.document.step.gain)
+        self.gain.show_settings(self.document.radon.gain)
 
     def _set(self, settings: SemblanceSettings, label: str) -> None:
         self.document.edit(label, self.document.committed.replace(semblance=settings), merge=True)
@@ -109,4 +109,4 @@ class NmoSection(Section):
         self.note = self.add(Note())
 
     def refresh(self) -> None:
-        self.settings.show_settings(self.document.step.nmo)
+        self.settings.show_settings(self.document.radon.nmo)

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPaintEvent, QWheelEvent
@@ -111,6 +112,11 @@ class Chooser(QComboBox):
         if list(words) != [self.itemText(index) for index in range(self.count())]:
             self.clear()
             self.addItems(list(words))
+
+    def offer_kinds(self, kinds: Sequence[type[Any]], current: type[Any]) -> None:
+        """Classes by their labels. A `current` one that is not among them leaves it blank."""
+        self.offer([kind.label for kind in kinds])
+        self.setCurrentIndex(kinds.index(current) if current in kinds else -1)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """A choice too long for the box ends in an ellipsis; Qt would cut it through a letter."""

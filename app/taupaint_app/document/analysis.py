@@ -13,6 +13,7 @@ from taupaint import (
     Recipe,
     SemblanceSettings,
     Velocity,
+    blemishes,
     progress,
     stack_trace,
     supergather,
@@ -30,7 +31,7 @@ _STRETCHES = (1.1, 1.9)
 
 @dataclass(frozen=True)
 class ScanRequest:
-    """The spectrum of gather `index` after `recipe`, which has no passes if the input is wanted."""
+    """The spectrum of gather `index` after `recipe`, which has no steps if the input is wanted."""
 
     shelf: Shelf
     index: int
@@ -105,6 +106,7 @@ class Scanner:
 
 
 def _gained(gather: Gather, gain: Gain) -> Gather:
+    gather = blemishes.cleaned(gather)
     factors, samples = gain.factors(gather), gather.live_samples.astype(np.float32, copy=False)
     return gather.replace(samples=samples if factors is None else samples * factors)
 

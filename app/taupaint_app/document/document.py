@@ -1,12 +1,13 @@
 """The open data, its recipe and where the user is looking."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from taupaint import Gather, Pass, Recipe, TaupaintError, io
+from taupaint import Gather, Pass, Recipe, Step, TaupaintError, io
 from taupaint.recipe import View
 from taupaint_app.document.history import Change, History
 from taupaint_app.document.loading import Shelf, Work
@@ -54,9 +55,22 @@ class Document(QObject):
         return self.gather.key or 0
 
     @property
-    def step(self) -> Pass:
-        """The pass that is being looked at."""
-        return self.recipe.passes[self.view.step]
+    def step(self) -> Step:
+        """The step that is being looked at."""
+        return self.recipe.steps[self.view.step]
+
+    @property
+    def pass_index(self) -> int | None:
+        """The place of `radon` among the steps; None if the recipe has no pass."""
+        return _pass_index(self.committed, self.view.step)
+
+    @property
+    def radon(self) -> Pass:
+        """The pass that tools and controls work on. See `radon_pass`."""
+        return self.pass_in(self.recipe)
+
+    def pass_in(self, recipe: Recipe) -> Pass:
+        return radon_pass(recipe, self.view.step, self.gather, self.data.kind)
 
     @property
     def modified(self) -> bool:
@@ -96,7 +110,7 @@ class Document(QObject):
     ) -> None:
         """One undo step. With `merge`, quick repeats of it share the step.
 
-        `step` is the pass to show afterwards, if that is another.
+        `step` is the one to show afterwards, if that is another.
         """
         before = self.view.step
         self.view = self.view.replace(step=before if step is None else step)
@@ -149,8 +163,8 @@ class Document(QObject):
         self._update()
 
     def _keep_step(self) -> None:
-        if not 0 <= self.view.step < len(self.recipe.passes):
-            self.view = self.view.replace(step=max(len(self.recipe.passes) - 1, 0))
+        if not 0 <= self.view.step < len(self.recipe.steps):
+            self.view = self.view.replace(step=max(len(self.recipe.steps) - 1, 0))
 
     def _update(self) -> None:
         self._keep_step()
@@ -182,10 +196,26 @@ class Document(QObject):
         self.refused.emit(error)
 
 
+def radon_pass(recipe: Recipe, index: int, gather: Gather, kind: str) -> Pass:
+    """Step `index` if it is a pass, or else the recipe's last, or else one that suits the data."""
+    place = _pass_index(recipe, index)
+    step = _suggested(gather, kind) if place is None else recipe.steps[place]
+    assert isinstance(step, Pass)
+    return step
+
+
+def _pass_index(recipe: Recipe, index: int) -> int | None:
+    places = [place for place, step in enumerate(recipe.steps) if isinstance(step, Pass)]
+    return index if index in places else max(places, default=None)
+
+
+_suggested = lru_cache(1)(Pass.suggest)
+
+
 def _local(change: Change) -> bool:
     """Whether a change belongs to one gather, so that it cannot be seen on the others."""
     before, after = (
-        (recipe.picks, recipe.killed, [step.controls for step in recipe.passes if step.controls])
+        (recipe.picks, recipe.killed, [step.by_gather for step in recipe.steps if step.by_gather])
         for recipe in (change.before, change.after)
     )
     return before != after

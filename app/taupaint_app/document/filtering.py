@@ -17,7 +17,7 @@ _PATIENCE = 200
 
 
 class Filtering(QObject):
-    """`frame` is the newest picture of the pass on show, and `problem` what kept it from coming.
+    """`frame` is the newest picture of the step on show, and `problem` what kept it from coming.
 
     It computes only while `wanted`. `changed` is sent for a new frame, and when it goes `stale`.
     `warm` is run on the worker's thread before any frame, to compile what drawing needs.
@@ -63,13 +63,13 @@ class Filtering(QObject):
         if not self.working:
             return
         frame = self.frame
-        if frame and frame.done and _inversion(frame.request) == _inversion(self._current()):
-            stopped = edits.with_step(self.document, stop_after=frame.done.steps)
+        if frame and frame.radon and frame.request.costly == self._current().costly:
+            stopped = edits.with_pass(self.document, stop_after=frame.radon.iterations)
             if stopped != self.document.recipe:
                 self.document.edit("Stop the solver", stopped)
                 return
         self.worker.stop()
-        self._fail(TaupaintError("Stopped before there was a panel for these settings."))
+        self._fail(TaupaintError("Stopped before there was a result for these settings."))
 
     def retry(self) -> None:
         self._request = None
@@ -77,9 +77,8 @@ class Filtering(QObject):
 
     def _current(self) -> Request:
         document, view = self.document, self.document.view
-        return Request(
-            document.recipe, document.gather, view.step, view.display, document.previewing
-        )
+        shown = view.display, document.previewing, view.whole, document.data.kind
+        return Request(document.recipe, document.gather, view.step, *shown)
 
     def _forget(self) -> None:
         self.worker.stop()
@@ -107,7 +106,7 @@ class Filtering(QObject):
                     yield from framer.prepare(ahead)
 
         # An inversion that is interrupted has to start again, so one still needed is left to run.
-        other = before is None or _inversion(before) != _inversion(request)
+        other = before is None or before.costly != request.costly
         interrupt = not request.draft and other
         self._request, self.problem = request, None
         self.worker.submit(job, interrupt or self._ahead(before))
@@ -135,10 +134,3 @@ class Filtering(QObject):
         self._late.stop()
         self.stale = True
         self.changed.emit()
-
-
-def _inversion(request: Request) -> tuple[object, ...]:
-    recipe, step = request.recipe, request.step
-    picks = recipe.picks if step.velocity == "picks" else None
-    earlier = recipe.passes[: request.index]
-    return request.gather, recipe.killed, earlier, picks, edits.inversion_of(step)

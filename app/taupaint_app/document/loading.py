@@ -62,8 +62,10 @@ def _work(shelf: Shelf, recipe: Recipe | None, path: Path | None) -> Work:
     gather = shelf.gather(index)
     if recipe is None:
         recipe = Recipe((), view=default_view(gather, shelf.data.kind))
-    if not recipe.passes:
-        recipe = recipe.replace(passes=(default_pass(gather, shelf.data.kind),))
+    if not recipe.steps:
+        recipe = recipe.replace(steps=(default_pass(gather, shelf.data.kind),))
+    # Picks are drawn and edited in the data's own unit.
+    recipe = recipe.replace(picks=recipe.picks.for_offsets(gather.unit))
     view = recipe.view.replace(gather=index)
     return Work(shelf, gather, recipe.replace(source=shelf.source, view=view), path)
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.fft
 
 from taupaint import Gather, Panel
 from taupaint.arrays import Floats
 from taupaint.recipe import Display
+from taupaint.solvers.envelopes import envelope
+from taupaint.steps import Image
 
 _SAMPLED = 200_000
 
@@ -40,14 +41,6 @@ class Picture:
         return float(self.values[np.abs(self.x - x).argmin(), row])
 
 
-def envelope(values: Floats) -> Floats:
-    """The magnitude of the analytic signal along the last axis."""
-    length = values.shape[-1]
-    size = scipy.fft.next_fast_len(length + 32, real=True)
-    turned = scipy.fft.irfft(scipy.fft.rfft(values, size) * np.complex64(-1j), size)
-    return np.asarray(np.hypot(values, turned[..., :length]), np.float32)
-
-
 def clip_level(values: Floats, percentile: float) -> float:
     """A percentile of the magnitudes that are not zero."""
     flat = values.ravel()
@@ -73,10 +66,17 @@ def gather_picture(
 def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture:
     """A panel at `x = scale * p`. It is clipped a fifth as often as a gather, being sparser."""
     signed = display.panel_style == "density"
-    values = np.ascontiguousarray(panel.values, np.float32) if signed else envelope(panel.values)
+    values = np.ascontiguousarray(panel.values, np.float32) if signed else panel.envelope()
     peak = float(np.abs(values).max())
     high = max(clip_level(values, 100 - (100 - display.clip) / 5), 0.05 * peak)
     first = float(panel.tau[0])
     return Picture(
         values, scale * panel.p, first, panel.gather.dt, -high if signed else 0.0, high, True
     )
+
+
+def image_picture(image: Image) -> Picture:
+    values = np.ascontiguousarray(image.values, np.float32)
+    high = image.limit or clip_level(values, 99.5)
+    low = -high if values.min() < 0 else 0.0
+    return Picture(values, np.asarray(image.x, np.float64), image.y0, image.dy, low, high)

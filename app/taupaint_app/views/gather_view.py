@@ -93,6 +93,13 @@ class GatherView(Plot):
         order = np.argsort(self.places)
         return float(np.interp(x, self.places[order], self.offsets[order])) if self._by_trace else x
 
+    def place_of(self, offset: float) -> float:
+        """The reverse of `offset_at`."""
+        if not self._by_trace:
+            return offset
+        order = np.argsort(self.offsets)
+        return float(np.interp(offset, self.offsets[order], self.places[order]))
+
     def readout(self, at: Pointer) -> str:
         if (trace := self.trace_at(at.x)) is None:
             return ""

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QObject, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from taupaint_app.commands import Commands
-from taupaint_app.controls.banner import Banner
+from taupaint_app.controls.banner import Banner, Caution
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.dialogs import pictures
 from taupaint_app.document import preferences
@@ -68,6 +68,7 @@ class Workspace(QWidget):
         self.active = False
         self.problem: str | None = None
         self.banner = Banner(self.document.undo, self.retry)
+        self.caution = Caution()
         self.sidebar = Sidebar()
         self.workers: list[Worker] = []
         self._plots: list[Plot] = []
@@ -83,7 +84,7 @@ class Workspace(QWidget):
 
     @property
     def needs_frame(self) -> bool:
-        """Whether the pass on show should be computed."""
+        """Whether the step on show should be computed."""
         return True
 
     @property
@@ -123,12 +124,13 @@ class Workspace(QWidget):
         self.desk.enlisted.emit((worker, stop or stopped))
         return worker
 
-    def side_by_side(self, *plots: Plot, shares: tuple[int, ...] = ()) -> QSplitter:
+    def side_by_side(self, *plots: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:
         """Plots on one time axis, in a splitter that remembers how it was left."""
-        splitter, name = QSplitter(childrenCollapsible=False), f"layout/{self.name}"
+        splitter, name = QSplitter(childrenCollapsible=False), f"layout/{self.name}/{len(plots)}"
         for place, plot in enumerate(plots):
             splitter.addWidget(plot)
-            plot.number_y(place == 0)
+            if isinstance(plot, Plot):
+                plot.number_y(place == 0)
         splitter.setSizes([10 * share for share in shares or [100] * len(plots)])
         if (state := preferences.recall(name, QByteArray)) is not None:
             splitter.restoreState(state)
@@ -143,6 +145,7 @@ class Workspace(QWidget):
         column.setSpacing(0)
         column.addWidget(self.banner)
         column.addWidget(stage, 1)
+        column.addWidget(self.caution)
         outer = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         outer.setProperty("role", "outer")
         outer.addWidget(sidebar)
@@ -176,12 +179,19 @@ class Workspace(QWidget):
         self.refresh()
         if not self.document.previewing:
             self.sidebar.refresh()
+            if (warnings := self.warnings()) is not None:
+                self.caution.say(warnings)
         problem = self.problem or (self.filtering.problem if self.needs_frame else None)
         self.banner.say(problem, bool(self.document.history.done))
 
     def refresh(self) -> None:
         """Ask for what the document now needs, and draw what has come."""
         raise NotImplementedError
+
+    def warnings(self) -> tuple[str, ...] | None:
+        """What is doubtful in the result on show; None while that is not yet known."""
+        frame = self.filtering.frame if self.needs_frame and not self.filtering.problem else None
+        return () if frame is None else frame.warnings if frame.final else None
 
     def forget(self) -> None:
         """Drop what has been computed: other data is open, or the user wants another try."""

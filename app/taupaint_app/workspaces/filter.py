@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from taupaint import Gain, Hyperbolic
 from taupaint.settings import Control
 from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.form import Rows
 from taupaint_app.controls.inversion import InversionSection
 from taupaint_app.controls.masking import MaskSection
 from taupaint_app.controls.output import OutputSection
-from taupaint_app.controls.passes import PassesSection
 from taupaint_app.controls.prepare import PrepareSection
 from taupaint_app.controls.section import Sidebar
+from taupaint_app.controls.steps import StepSettingsSection, StepsSection
 from taupaint_app.controls.transform import TransformSection
 from taupaint_app.document.frames import Frame, path_axes
 from taupaint_app.tools.brush import Brush
+from taupaint_app.tools.lines import GatherLineTool
 from taupaint_app.tools.outlines import BoxTool, LineTool, PolygonTool
 from taupaint_app.tools.picks import SNAP, PickMarks, PickTool
 from taupaint_app.tools.traces import Killer, Tracer
@@ -25,7 +25,9 @@ from taupaint_app.views.pointer import Pointer, Tool
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import Desk, Workspace
 from taupaint_app.workspaces.guides import Guides
+from taupaint_app.workspaces.part_marks import PartMarks
 from taupaint_app.workspaces.sandbox import Sandbox
+from taupaint_app.workspaces.step_plots import StepPlots
 
 _SIDE = Control("Show the negative side's panel", "Each side has its own panel, under one mask.")
 
@@ -37,13 +39,16 @@ class FilterWorkspace(Workspace):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.flipped = self.negative = False
+        self.flipped = False
         document, offsets = self.document, Span(self)
         self.input, self.filtered, self.removed = self.gathers = [
             GatherView(title, offsets, desk.times) for title in ("Input", "Filtered", "Removed")
         ]
         self.panel = PanelView("Radon panel", y=desk.times)
         plots = [self.add_plot(each) for each in (self.input, self.panel, *self.gathers[1:])]
+        self.exhibits = StepPlots(self, offsets)
+        self.parts = PartMarks(document, self.gathers)
+        self._line = GatherLineTool(self.input, document)
         self.guides = Guides(self.filtering, self.panel, self.gathers)
         self.picks = PickMarks(self.panel, document)
         self._killed = self.input.dots("#ff5a3c", "t", 10)
@@ -61,16 +66,21 @@ class FilterWorkspace(Workspace):
         self._panel_tools["event"] = self._panel_tools["brush"]
         self.sandbox = Sandbox(self, *plots)
 
-        self.passes, self.prepare = PassesSection(document), PrepareSection(document)
+        self.steps, self.settings = StepsSection(document), StepSettingsSection(self.filtering)
+        self.prepare = PrepareSection(document)
         self.transform = TransformSection(self.filtering)
         self.inversion = InversionSection(self.filtering)
         self.masking, self.output = MaskSection(document), OutputSection(document)
         self.display = DisplaySection(document)
         self.side = self.display.add(Rows())
         self.side.add("negative", bool, _SIDE, self._show_side)
-        sections = self.passes, self.prepare, self.transform, self.inversion, self.masking
-        stage = self.side_by_side(*plots, shares=(112, 108, 92, 92))
-        self.assemble(Sidebar(self.sandbox.section, *sections, self.output, self.display), stage)
+        of_pass = self.prepare, self.transform, self.inversion, self.masking
+        sections = self.sandbox.section, self.steps, self.settings, *of_pass
+        self._stage = self.side_by_side(
+            *plots[:2], self.exhibits, *plots[2:], shares=(112, 108, 108, 92, 92)
+        )
+        self._columns = 0
+        self.assemble(Sidebar(*sections, self.output, self.display), self._stage)
         desk.toolbox.changed.connect(self.catch_up)
 
     def flip(self, flipped: bool) -> None:
@@ -79,7 +89,6 @@ class FilterWorkspace(Workspace):
         self.catch_up()
 
     def forget(self) -> None:
-        self.negative = False
         self.sandbox.forget()
 
     def catch_up(self) -> None:
@@ -94,8 +103,10 @@ class FilterWorkspace(Workspace):
 
     def refresh(self) -> None:
         frame, stale = self.filtering.frame, self.filtering.stale
+        if frame is None or frame.done is not None:
+            self._arrange(frame)
         if frame is None:
-            for plot in self.plots:
+            for plot in (self.panel, *self.gathers):
                 plot.draw(None, "grey")
         elif frame.done is None:
             self._draw_input(frame)
@@ -104,7 +115,7 @@ class FilterWorkspace(Workspace):
             self._draw_results(frame)
         current = frame is not None and frame.request.gather is self.document.gather
         self.input.mark_stale(stale and not current)
-        for plot in (self.panel, self.filtered, self.removed):
+        for plot in (self.panel, *self.exhibits.plots, self.filtered, self.removed):
             plot.mark_stale(stale)
         rasterise([plot.image for plot in (self.panel, *self.gathers)])  # The slowest first.
         self.guides.preview()
@@ -116,12 +127,11 @@ class FilterWorkspace(Workspace):
         flipped = self.flipped and frame.filtered is not None
         picture = frame.filtered if flipped else frame.input
         self.input.show_gather(picture, request.gather.unit, request.display, leads=not flipped)
-        shown = [
-            "with gain" * (request.display.gained and request.step.gain != Gain()),
-            "after NMO" * (request.display.corrected and request.step.velocity is not None),
-        ]
-        title = f"Input to pass {request.index + 1}" if request.index else "Input"
-        remark = ", ".join(filter(None, shown))
+        later = request.index and not request.whole
+        title, remark = (
+            f"Input to step {request.index + 1}" if later else "Input",
+            frame.viewing.remark,
+        )
         self.input.heading.put(title="Filtered (flipped)" if flipped else title, remark=remark)
         killed = [trace for key, trace in request.recipe.killed if key == request.gather.key]
         places = [] if flipped else self.input.places[killed].tolist()
@@ -129,40 +139,55 @@ class FilterWorkspace(Workspace):
             self._killed_shown, (top, bottom) = places, frame.input.y_range
             self._killed.setData(places, [top + 0.01 * (bottom - top)] * len(places))
 
+    def _arrange(self, frame: Frame | None) -> None:
+        """Between the input and the output stands the panel, or what another step shows."""
+        self.exhibits.show_frame(frame)
+        self.panel.setHidden(frame is not None and frame.radon is None)
+        if self.exhibits.columns != self._columns:
+            self._columns = self.exhibits.columns
+            self._stage.setSizes([1120, 1080, 1080 * self._columns, 920, 920])
+
     def _draw_results(self, frame: Frame) -> None:
-        request, done = frame.request, frame.done
-        assert done is not None
-        display, unit, step = request.display, request.gather.unit, request.step
-        side = -1 if self.negative else 0
-        self.panel.show_panel(frame.panels[side], request.axes, display, done.factors[side])
+        request, step = frame.request, frame.request.step
+        display, unit = request.display, request.gather.unit
+        self._draw_panel(frame)
         self.filtered.show_gather(frame.filtered, unit, display, leads=False)
         self.removed.show_gather(frame.removed, unit, display, leads=False)
-        self.side.setHidden(len(frame.panels) < 2)
-        self.side.put("negative", self.negative)
-        iterate = done.panels[side].iterate
-        remarks = [
-            ("negative side" if self.negative else "positive side") * (len(frame.panels) > 1),
-            f"iterate {iterate.number}" * (iterate.number < iterate.total and not request.draft),
-        ]
-        self.panel.heading.put(remark=", ".join(filter(None, remarks)))
-        later = sum(each.enabled for each in request.recipe.passes[request.index + 1 :])
-        self.filtered.heading.put(
-            remark="pass switched off"
-            if not step.enabled
-            else f"before {later} more pass{'es' * (later > 1)}"
-            if later
-            else "on new offsets" * (frame.interpolated is not None)
+        later = sum(each.enabled for each in request.recipe.steps[request.index + 1 :])
+        later *= not (request.whole and frame.final)
+        remarks = {
+            "step switched off": not (step.enabled or request.whole),
+            f"before {later} more step{'s' * (later > 1)}": later
+            and not (request.whole and frame.final),
+            "on new offsets": frame.interpolated is not None,
+        }
+        self.filtered.heading.put(remark=next((w for w, holds in remarks.items() if holds), ""))
+        blank = frame.done is not None and frame.removed_share == 0 and step.idle(frame.done.input)
+        hint = "paint on the panel" if frame.radon else "draw on the input" * bool(step.drawn)
+        self.removed.heading.put(remark=hint * blank)
+
+    def _draw_panel(self, frame: Frame) -> None:
+        done, request = frame.radon, frame.request
+        index, part = self.parts.show(done)
+        signs = {each.sign for each in done.prepared.parts} if done else set()
+        self.side.setHidden(len(signs) < 2)
+        if done is None:
+            self.panel.draw(None, "grey")
+            return
+        self.panel.show_panel(
+            frame.panels[index], request.axes, request.display, done.factors[index]
         )
-        painted = any(mask.shapes for _, mask in step.masks_at(request.gather.key))
-        blank = step.mode == "remove" and not painted
-        self.removed.heading.put(remark="paint on the panel" * blank)
+        self.side.put("negative", done.prepared.parts[index].sign < 0)
+        iterate = done.panels[index].iterate
+        early = f"iterate {iterate.number}" * (iterate.number < iterate.total and not request.draft)
+        self.panel.heading.put(remark=", ".join(filter(None, (part, early))))
 
     def _equip(self) -> None:
         """Hand each plot its tool. The panel takes none until it shows the paths in the recipe."""
-        name, frame, path = self.desk.toolbox.name, self.filtering.frame, self.document.step.path
-        drawn = self.panel.image.picture is not None and frame is not None
-        ready = drawn and frame is not None and self.panel.axes == self._axes()
-        pickable = ready and isinstance(path, Hyperbolic) and self.document.step.velocity is None
+        document, name, radon = self.document, self.desk.toolbox.name, self.document.radon
+        drawn = self.panel.image.picture is not None and document.view.step == document.pass_index
+        ready = drawn and self.panel.axes == self._axes()
+        pickable = ready and radon.path.fits_raw_reflections and radon.velocity is None
         self.picks.product = self.panel.p_scale
         self.picks.refresh(pickable)
         self.panel.use(
@@ -170,14 +195,16 @@ class FilterWorkspace(Workspace):
         )
         if self.panel.tool is not None:
             self.panel.tool.refresh()
+        self._line.refresh()
         for view, tracer in zip(self.gathers, self._tracers, strict=True):
             own = {"kill": self._killer, "event": self.sandbox.editable and self.sandbox.tool}
-            tool = view is self.input and not self.flipped and own.get(name)
+            drawing = bool(document.step.drawn) and name != "pan" and self._line
+            tool = view is self.input and not self.flipped and (own.get(name) or drawing)
             view.use(tool or (None if name == "pan" else tracer))
 
     def _axes(self) -> object:
         document = self.document
-        return path_axes(document.step.path, document.gather, document.view.display)
+        return path_axes(document.radon.path, document.gather, document.view.display)
 
     def _peak(self, at: Pointer) -> tuple[float, float]:
         """The strongest point of the panel within snapping distance."""
@@ -193,5 +220,5 @@ class FilterWorkspace(Workspace):
         return float(picture.x[columns[column]]), float(times[rows[row]])
 
     def _show_side(self, negative: bool) -> None:
-        self.negative = negative
-        self.catch_up()
+        offset = abs(self.document.view.offset or 0.0) or 1e-9
+        self.document.look(offset=-offset if negative else offset)

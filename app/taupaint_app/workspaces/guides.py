@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import Qt
 
-from taupaint import Formula, TaupaintError, Velocity
+from taupaint import Path, TaupaintError, Velocity
 from taupaint.arrays import Floats
+from taupaint.recipe.parts import Part, part_at
 from taupaint_app.document.filtering import Filtering
 from taupaint_app.theme import CURVE
 from taupaint_app.views.gather_view import GatherView
@@ -29,26 +30,24 @@ class Guides:
 
     def follow(self, track: tuple[Floats, Floats] | None) -> None:
         """Mark the place on the panel of an event that was traced as `(offsets, times)`."""
-        frame, self.marked = self._filtering.frame, None
+        self.marked = None
         self._mark.clear()
-        if track is not None and frame is not None:
-            offsets, times = track
-            if (velocity := self._hidden_nmo()) is not None:
-                times = np.array([_corrected(velocity, *each) for each in zip(*track, strict=True)])
-            tau, p = frame.request.step.path.fit(self._as_transformed(offsets), times)
+        if track is not None and (shown := self._shown()) is not None:
+            (offsets, times), (part, path, transformed, drawn) = track, shown
+            times = _recorrected(times, offsets, drawn, transformed)
+            tau, p = path.fit(np.abs(offsets) if part.sign else offsets, times)
             self.marked = float(tau), float(p)
             self._mark.setData([self.marked[1] * self._panel.p_scale], [self.marked[0]])
         self._draw(self.marked)
 
     def preview(self) -> None:
-        """A formula has no shape that the user knows, so some of its paths stay on the input."""
-        frame, view = self._filtering.frame, self._gathers[0]
-        path = frame.request.step.path if frame else None
-        shown = (path, view.places.tobytes(), view.ys.whole) if isinstance(path, Formula) else None
-        if shown == self._fanned:
+        """Some paths of a family whose shape the user cannot know stay on the input."""
+        view, path = self._gathers[0], (shown := self._shown()) and shown[1]
+        fan = (path, view.places.tobytes(), view.ys.whole) if path and path.preview_curves else None
+        if fan == self._fanned:
             return
-        self._fanned, order, x, y = shown, np.argsort(view.places), [], []
-        for p in np.linspace(path.p_min, path.p_max, _FAN) if path and shown else ():
+        self._fanned, order, x, y = fan, np.argsort(view.places), [], []
+        for p in np.linspace(path.p_min, path.p_max, _FAN) if path and fan else ():
             if (times := self._times((float(np.mean(view.ys.whole)), p), view.offsets)) is not None:
                 x += [*view.places[order], np.nan]
                 y += [*times[order], np.nan]
@@ -64,25 +63,42 @@ class Guides:
             view.show_path(None if point is None else self._times(point, view.offsets))
 
     def _times(self, point: tuple[float, float], offsets: Floats) -> Floats | None:
-        if (frame := self._filtering.frame) is None or not len(offsets):
+        if (shown := self._shown()) is None or not len(offsets):
             return None
+        part, path, transformed, drawn = shown
+        x = np.abs(offsets) if part.sign else offsets
         try:
-            times = frame.request.step.path.times(*point, self._as_transformed(offsets))
+            times = _recorrected(path.times(*point, x), offsets, transformed, drawn)
         except TaupaintError:  # A formula may have no value beyond the panel's range.
             return None
-        if (velocity := self._hidden_nmo()) is not None:
-            return np.where(times >= 0, np.hypot(times, offsets / velocity(times)), np.nan)
+        if part.centre is None:
+            return times
+        own = part.gather.offsets
+        inside = (x >= own.min()) & (x <= own.max()) & (offsets * part.sign >= 0)
+        return np.where(inside, times, np.nan)
+
+    def _shown(self) -> tuple[Part, Path, Velocity | None, Velocity | None] | None:
+        """The part on show and its paths, with the NMO of its transform and of the pictures."""
+        frame = self._filtering.frame
+        if frame is None or (done := frame.radon) is None:
+            return None
+        prepared = done.prepared
+        index = part_at(prepared.parts, self._filtering.document.view.offset)
+        velocities = prepared.settings.velocity, frame.viewing.velocity
+        return prepared.parts[index], done.panels[index].path, *velocities
+
+
+def _recorrected(
+    times: Floats, offsets: Floats, old: Velocity | None, new: Velocity | None
+) -> Floats:
+    """Times that are after NMO by `old`, as they are after NMO by `new`. None is no NMO."""
+    if old == new:
         return times
-
-    def _as_transformed(self, offsets: Floats) -> Floats:
-        frame = self._filtering.frame
-        return np.abs(offsets) if frame and frame.prepared.sides[0].sign else offsets
-
-    def _hidden_nmo(self) -> Velocity | None:
-        """The velocity of NMO that the transform has and the gathers on show have not."""
-        frame = self._filtering.frame
-        shown = frame is None or frame.request.display.corrected
-        return None if frame is None or shown else frame.prepared.settings.velocity
+    if old is not None:
+        times = np.where(times >= 0, np.hypot(times, offsets / old(times)), np.nan)
+    if new is None:
+        return times
+    return np.array([_corrected(new, *each) for each in zip(offsets, times, strict=True)])
 
 
 def _corrected(velocity: Velocity, offset: float, time: float) -> float:

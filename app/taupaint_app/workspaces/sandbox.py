@@ -46,7 +46,8 @@ class Sandbox:
     def editable(self) -> bool:
         """Whether the gather is a scene, with its events drawn at their own times."""
         document = self._document
-        corrected = document.view.display.corrected and document.step.velocity is not None
+        frame = self._workspace.filtering.frame
+        corrected = frame is not None and frame.viewing.velocity is not None
         return scenes.scene_in(document.recipe) is not None and not corrected
 
     @property
@@ -72,8 +73,8 @@ class Sandbox:
                 self.score = None
         document, frame = self._document, self._workspace.filtering.frame
         scene = document.shelf.source.scene
-        if frame and (done := frame.done) and scene and frame.request.gather is document.gather:
-            before, after = frame.request.gather, frame.interpolated or done.filtered
+        if frame and frame.result and scene and frame.request.gather is document.gather:
+            before, after = frame.request.gather, frame.result.output
 
             def job() -> Iterator[tuple[scenes.Score | None]]:
                 yield (scenes.scored(scene, before, after),)

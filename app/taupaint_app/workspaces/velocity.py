@@ -112,7 +112,7 @@ class VelocityWorkspace(Workspace):
             wanted = recipe.replace(regrid=None)
         index, display = min(document.view.gather, len(document.data) - 1), document.view.display
         request = ScanRequest(
-            document.shelf, index, wanted, document.step.gain, recipe.semblance, display
+            document.shelf, index, wanted, document.radon.gain, recipe.semblance, display
         )
         if request != self._scan_asked:
             self._scan_asked, self.problem, scanner = request, None, self._scanner
@@ -132,7 +132,7 @@ class VelocityWorkspace(Workspace):
             scan.picture,
             scan.request.display,
             picks.at(scan.gather.key) if picks else None,
-            document.step.nmo,
+            document.radon.nmo,
             self.choices.stretch,
             document.previewing,
         )
@@ -167,7 +167,7 @@ class VelocityWorkspace(Workspace):
     def _take(self, scan: Scan) -> None:
         self.scan, request = scan, scan.request
         self.gather.show_gather(scan.picture, scan.gather.unit, request.display)
-        title = "Filtered gather" if request.recipe.passes else "Gather"
+        title = "Filtered gather" if request.recipe.steps else "Gather"
         self.gather.heading.put(title=title, remark="with gain" * (request.gain != Gain()))
         if scan.semblance is not None:
             self.semblance.show_spectrum(scan.semblance, scan.gather.unit)

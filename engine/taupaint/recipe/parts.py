@@ -42,6 +42,11 @@ def shares_at(parts: tuple[Part, ...], offsets: Floats) -> Floats:
     return shares
 
 
+def part_at(parts: tuple[Part, ...], offset: float | None) -> int:
+    """The index of the part that counts most at an offset; with None, the first."""
+    return 0 if offset is None else int(shares_at(parts, np.array([offset]))[:, 0].argmax())
+
+
 def _sides(gather: Gather, apart: bool) -> tuple[Part, ...]:
     halves = {1: gather.offsets >= 0, -1: gather.offsets < 0} if apart else {}
     usable = {

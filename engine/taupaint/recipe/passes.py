@@ -226,7 +226,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         return {
             "prepare": self.preparation(gather, picks),
             "invert": self.transform,
-            "mask": self.primaries(picks, gather.key, gather.unit),
+            "result": self.primaries(picks, gather.key, gather.unit),
         }
 
     def run(self, gather: Gather, context: Context) -> PassResult:
@@ -247,7 +247,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
             if inversion.early:
                 yield lambda: self._modelled(inversion, context, final=False)
             inversion.advance()
-        yield lambda: self._modelled(inversion, context, final=not context.draft)
+        yield lambda: self._modelled(inversion, context, final=True)
 
     def warnings(self, result: StepResult) -> tuple[str, ...]:
         assert isinstance(result, PassResult)

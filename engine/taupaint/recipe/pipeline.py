@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
@@ -12,11 +13,10 @@ from taupaint.recipe.plan import Plan
 from taupaint.recipe.regrid import Regrid
 from taupaint.recipe.result import Result
 from taupaint.steps import Step, StepResult
+from taupaint.steps.base import RESULT
 from taupaint.velocity import VelocityField
 
 Value = TypeVar("Value")
-
-_RESULT = "the result"
 
 
 class _Context:
@@ -34,8 +34,9 @@ class _Context:
         self.picks, self.draft = picks, draft
         self._cache, self._scratch, self._keys = cache, scratch, {}
         key: Hashable = type(step), gather
-        for stage, depends in {**step.stages(gather, picks), _RESULT: step}.items():
+        for stage, depends in step.stages(gather, picks).items():
             self._keys[stage] = key = key, depends
+        self._keys[RESULT] = key, step
 
     def cached(
         self, stage: str, make: Callable[[], Value], valid: Callable[[Value], bool] = lambda _: True
@@ -50,7 +51,7 @@ class _Context:
 
     def finished(self) -> StepResult | None:
         """The final result, if it is at hand."""
-        return self._cache.find(_RESULT, self._keys[_RESULT])
+        return self._cache.find(RESULT, self._keys[RESULT])
 
 
 class Pipeline:
@@ -93,6 +94,8 @@ class Pipeline:
     def input_of(self, plan: Plan, index: int, gather: Gather) -> Gather:
         """The gather as it reaches step `index`."""
         self._make_room(plan)
+        if index == 0:
+            return self.alive(plan, gather)
         return self.run(plan.replace(steps=plan.steps[:index], regrid=None), gather).filtered
 
     def follow(
@@ -107,8 +110,10 @@ class Pipeline:
 
         def kept(make: Callable[[], StepResult]) -> StepResult:
             done = _checked(make())
+            if draft or not done.final:
+                return replace(done, final=False)
             # The next step knows its input by identity, so a final result is made only once.
-            return context.cached(_RESULT, lambda: done) if done.final and not draft else done
+            return context.cached(RESULT, lambda: done)
 
         for make in step.follow(gather, context):
             yield partial(kept, make)
@@ -135,7 +140,7 @@ def _checked(done: StepResult) -> StepResult:
     if not isinstance(made, Gather) or made.geometry != done.input.geometry:
         raise TaupaintError(
             f'The step "{done.step.label}" must give a Gather with the offsets and times of its '
-            f"input, {done.input!r}, but it gave {made if isinstance(made, Gather) else type(made)}."
+            f"input, {done.input!r}. It gave {made if isinstance(made, Gather) else type(made)}."
         )
     return done
 

@@ -60,7 +60,7 @@ class Display(Settings, frozen=True):
         bool, Control("Show with the gain", "Draws gathers with the gain that the transform sees.")
     ] = True
     corrected: Annotated[
-        bool, Control("Show after NMO", "Draws gathers NMO-corrected when the pass uses NMO.")
+        bool, Control("Show after NMO", "Draws gathers NMO-corrected with the picks.")
     ] = False
     by_trace: Annotated[
         bool,
@@ -85,7 +85,11 @@ class Display(Settings, frozen=True):
 
 
 class View(Settings, frozen=True):
-    """Where the user was. `times` is the visible range in seconds, or None for all of it."""
+    """Where the user was. `times` is the visible range in seconds, or None for all of it.
+
+    With `whole`, the input and output on show are the recipe's, and not those of `step` alone.
+    `offset` says which side or window of traces has its panel on show.
+    """
 
     gather: int = 0
     step: int = 0
@@ -95,3 +99,5 @@ class View(Settings, frozen=True):
     # The page of the QC workspace, and the (tau, p) that was chosen on its panel.
     qc_page: str = "Fit"
     qc_point: tuple[float, float] | None = None
+    whole: bool = False
+    offset: float | None = None

@@ -16,6 +16,8 @@ from taupaint.velocity import VelocityField
 
 Value = TypeVar("Value")
 
+RESULT = "result"
+
 
 class Context(Protocol):
     """What the pipeline lends a step while it works on one gather."""
@@ -89,8 +91,8 @@ class Step(Settings, frozen=True, kw_only=True, tag_field="type"):
     def stages(self, gather: Gather, picks: VelocityField) -> dict[str, Hashable]:
         """Each cached stage, in order, with what it depends on.
 
-        A stage also depends on the gather and on the stages before it, and the result on all the
-        stages and all the settings.
+        A stage also depends on the gather and on the stages before it. The result depends on all
+        the stages and all the settings, and on anything more that is listed last as "result".
         """
         return {}
 

@@ -29,7 +29,7 @@ class Event:
 
 def event_of(done: PassResult, side: int, point: Point) -> Event:
     """Without the gain, which would hide the very trend that is looked for."""
-    prepared, part = done.prepared, done.prepared.sides[side]
+    prepared, part = done.prepared, done.prepared.parts[side]
     before, after = (
         qc.event_amplitudes(
             part.gather.replace(samples=prepared.corrected(gather.live_samples)[part.rows]),
@@ -75,7 +75,7 @@ class AmplitudesPage(Page):
 
     def measures(self, subject: Subject) -> list[Measure]:
         done = subject.done
-        shown, event = (done, subject.display), (done, subject.side, subject.point)
+        shown, event = (done, subject.display), (done, subject.part, subject.point)
         return [
             self.panel.measure(subject),
             Measure((self.gather,), _input_of, shown, partial(self._draw_input, subject)),

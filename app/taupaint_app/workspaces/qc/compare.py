@@ -30,7 +30,7 @@ def _common_misfit(setup: Setup) -> float:
     """That of the solver which fits least closely, so that the others can all reach it."""
     problem = setup.problem()
     _, iterate = next(tradeoff.at_equal_misfit(problem, None, tradeoff.COMPARED[-1:]))
-    return min(max(tradeoff.misfit(problem, iterate.values), 1e-6), 0.99)
+    return min(max(tradeoff.misfit(problem, iterate.terms), 1e-6), 0.99)
 
 
 @lru_cache(len(tradeoff.COMPARED))
@@ -39,7 +39,7 @@ def _solved(setup: Setup, solver: Solver, target: float) -> tuple[Panel, float]:
     problem = setup.problem()
     iterate = tradeoff.at_misfit(problem, solver, target)
     panel = Panel(iterate, setup.gather, setup.path, problem.operator)
-    return panel, tradeoff.misfit(problem, iterate.values)
+    return panel, tradeoff.misfit(problem, iterate.terms)
 
 
 def compared(
@@ -84,6 +84,9 @@ class ComparePage(Page):
     def _draw(self, subject: Subject, view: PanelView, found: Compared) -> str:
         self.found[view] = found
         view.show_panel(found.picture, subject.frame.request.axes, subject.display)
+        solver = tradeoff.COMPARED[self.panels.index(view)]
+        runs = solver.label_for(subject.setup.path)
+        view.heading.put(title=type(solver).__name__ if runs == solver.label else runs)
         view.heading.put(remark=f"misfit {percent(found.misfit)}, damping {found.damping:.2g}")
         missed = [
             each.heading.title

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from taupaint import Panel
-from taupaint.solvers import Damped, Solver, tradeoff
+from taupaint.solvers import Solver, tradeoff
 from taupaint.spectrum import round_figures
 from taupaint_app.document import edits
 from taupaint_app.theme import theme
@@ -33,18 +33,9 @@ def curve_of(setup: Setup, solver: Solver) -> tradeoff.LCurve:
 
 def place_of(setup: Setup, solver: Solver, panel: Panel) -> tuple[float, float] | None:
     """The misfit and the norm of the panel on show."""
-    if not isinstance(solver, Damped):
+    if not solver.has_damping:
         return None
-    return tradeoff.misfit(setup.problem(), panel.values), solver.norm(panel.values)
-
-
-def _undamped(solver: Solver) -> Solver:
-    """The solver without the settings that its L-curve does not depend on."""
-    if not isinstance(solver, Damped):
-        return solver
-    plain = type(solver)()
-    names = "damping", "rule", "target", "noise"
-    return solver.replace(**{name: getattr(plain, name) for name in names})
+    return tradeoff.misfit(setup.problem(), panel.terms), solver.norm(panel.terms)
 
 
 class LCurveChart(Chart):
@@ -129,7 +120,7 @@ class DampingPage(Page):
 
     def measures(self, subject: Subject) -> list[Measure]:
         setup, solver = subject.setup, subject.step.solver
-        curve, fit = (setup, _undamped(solver)), (subject.done, subject.display)
+        curve, fit = (setup, solver.with_damping(1.0)), (subject.done, subject.display)
         return [
             self.panel.measure(subject),
             Measure((self.residual,), fit_of, fit, partial(self._draw_residual, subject)),
@@ -151,7 +142,7 @@ class DampingPage(Page):
         self._drawn_for = key
         self.chart.show_curve(found)
         self._draw_place(self._place)
-        self.chart.heading.put(remark=key[1].label)
+        self.chart.heading.put(remark=key[1].label_for(key[0].path))
         return (
             "The curve has no corner: choose by the residual."
             if found.corner is None
@@ -160,7 +151,7 @@ class DampingPage(Page):
 
     def _choose(self, at: Pointer) -> None:
         document, subject, damping = self.document, self._subject, self.chart.damping_at(at)
-        solver = document.step.solver
-        if subject and damping and self._drawn_for == (subject.setup, _undamped(solver)):
+        solver = document.radon.solver
+        if subject and damping and self._drawn_for == (subject.setup, solver.with_damping(1.0)):
             changed = solver.replace(damping=damping, rule="fixed")
-            document.edit("Damping", edits.with_step(document, solver=changed))
+            document.edit("Damping", edits.with_pass(document, solver=changed))

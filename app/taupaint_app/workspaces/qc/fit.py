@@ -8,7 +8,8 @@ import numpy as np
 from taupaint import TaupaintError, qc
 from taupaint.arrays import Floats
 from taupaint.recipe import Display, PassResult
-from taupaint.recipe.inversion import Inversion, Task
+from taupaint.recipe.inversion import Inversion, Transform
+from taupaint.recipe.prepared import Prepared
 from taupaint.spectrum import bandwidth
 from taupaint_app.document.pictures import Picture, gather_picture
 from taupaint_app.views.chart import Chart, whole_ticks
@@ -31,25 +32,26 @@ class Fit:
 
 
 def fit_of(done: PassResult, display: Display) -> Fit:
-    """Of both sides together. Muted samples do not count, as in the status bar's figure."""
+    """Of all parts together. Muted samples do not count, as in the status bar's figure."""
     prepared, data = done.prepared, done.prepared.gather
     model = prepared.joined([panel.model().samples for panel in done.panels])
-    known = prepared.joined([side.gather.samples for side in prepared.sides]) != 0
+    known = prepared.joined([part.gather.samples for part in prepared.parts]) != 0
     misfit = qc.misfit(data, data.replace(samples=model), known)
     picture = gather_picture(data, display)
     residual = gather_picture(misfit.residual, display, like=picture)
     return Fit(misfit, picture, residual, bandwidth(data).high)
 
 
-def convergence(task: Task, steps: int) -> Floats:
-    """The misfit after each of the solver's `steps`, found by solving again."""
-    if steps < 2:
-        raise TaupaintError(f"{task.solver.label} took one step here, so it has no iterations.")
-    inversion, misfits = Inversion(task), []
-    while not inversion.reached(steps):
-        inversion.advance()
+def convergence(prepared: Prepared, transform: Transform, iterations: int) -> Floats:
+    """The misfit after each of the solver's `iterations`, found by solving again."""
+    if iterations < 2:
+        raise TaupaintError(f"{transform.solver.label} gave its panel at once, with no iterations.")
+    inversion, misfits = Inversion(prepared, transform), []
+    while len(misfits) < inversion.iterations:
         residual, data = np.sum([panel.energies for panel in inversion.panels], axis=0)
         misfits.append(np.sqrt(residual / data))
+        if not inversion.reached(iterations):
+            inversion.advance()
     return np.array(misfits)
 
 
@@ -81,12 +83,12 @@ class FitPage(Page):
         self.place(self.data, self.residual, charts, shares=(112, 94, 130))
 
     def measures(self, subject: Subject) -> list[Measure]:
-        step, done = subject.step, subject.done
-        task = Task(done.prepared, step.path, step.solver, step.band, step.ignore_mutes)
+        done = subject.done
+        solving = done.prepared, subject.step.transform, done.iterations
         plots = self.data, self.residual, self.by_trace, self.by_frequency
         return [
             Measure(plots, fit_of, (done, subject.display), partial(self._draw, subject)),
-            Measure((self.by_iteration,), convergence, (task, done.steps), self._draw_steps),
+            Measure((self.by_iteration,), convergence, solving, self._draw_iterations),
         ]
 
     def _draw(self, subject: Subject, fit: Fit) -> str:
@@ -116,7 +118,7 @@ class FitPage(Page):
             f"{misfit.offsets[worst]:.6g} {unit}: {percent(by_trace[worst])}."
         )
 
-    def _draw_steps(self, misfits: Floats) -> None:
+    def _draw_iterations(self, misfits: Floats) -> None:
         chart = self.by_iteration
         chart.put(chart.series[0], np.arange(1, len(misfits) + 1), 100 * misfits)
         chart.cover(margin=0.02)

@@ -49,7 +49,7 @@ class JudgedPanel(PanelView):
     def follow(self, subject: Subject) -> None:
         if subject == self._subject:
             return
-        self._subject, frame, side = subject, subject.frame, subject.side
+        self._subject, frame, side = subject, subject.frame, subject.part
         mask = subject.done.factors[side]
         self.show_panel(frame.panels[side], frame.request.axes, subject.display, mask)
         self._draw_limits()

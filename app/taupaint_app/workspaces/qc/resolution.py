@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from taupaint import L2, qc
+from taupaint import qc
 from taupaint.solvers import Solver
 from taupaint_app.document.pictures import Picture
 from taupaint_app.views.chart import Chart
@@ -35,13 +35,6 @@ def conditioning_of(setup: Setup, damping: float) -> qc.Conditioning:
     return qc.conditioning(problem.operator, problem.weights, damping)
 
 
-def _as_solved(subject: Subject) -> Solver:
-    """The solver with the damping that it found: a search would find another for a lone spike."""
-    solver, damping = subject.step.solver, subject.panel.iterate.damping
-    searched = getattr(solver, "rule", "fixed") != "fixed" and damping
-    return solver.replace(rule="fixed", damping=damping) if searched else solver
-
-
 class ResolutionPage(Page):
     name = "Resolution"
     question = "What can this geometry tell apart?"
@@ -70,8 +63,11 @@ class ResolutionPage(Page):
         self.panel.follow(subject)
 
     def measures(self, subject: Subject) -> list[Measure]:
-        setup, solver = subject.setup, _as_solved(subject)
-        damping = (solver if isinstance(solver, L2) else L2()).damping
+        # A search would find another damping for a lone spike.
+        setup, solver = subject.setup, subject.step.solver
+        if solver.searches_damping:
+            solver = solver.with_damping(subject.panel.iterate.damping)
+        damping = solver.least_squares_damping
         spread = setup, solver, subject.point, subject.frame.request.axes[0].scale
         return [
             self.panel.measure(subject),

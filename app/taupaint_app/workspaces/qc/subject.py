@@ -1,4 +1,4 @@
-"""What a page judges: one side of one finished pass."""
+"""What a page judges: one part of one finished pass."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,19 +23,19 @@ class Setup:
     """An inversion without its solver. What is measured on it outlasts a change of damping."""
 
     prepared: Prepared
-    side: int
+    part: int
     path: Path
     band: Band | None
     ignore_mutes: bool
 
     @property
     def gather(self) -> Gather:
-        return self.prepared.sides[self.side].gather
+        return self.prepared.parts[self.part].gather
 
     def problem(self) -> Problem:
-        side = self.prepared.sides[self.side]
-        known = self.prepared.known(side) if self.ignore_mutes else None
-        return tradeoff.pose(side.gather, self.path, self.band, known)
+        part = self.prepared.parts[self.part]
+        known = self.prepared.known(part) if self.ignore_mutes else None
+        return tradeoff.pose(part.gather, self.path, self.band, known)
 
 
 @dataclass(frozen=True)
@@ -43,18 +43,18 @@ class Subject:
     """`chosen` is the `(tau, p)` last clicked, and `target` a misfit to compare at."""
 
     frame: Frame
-    side: int
+    part: int
     chosen: Point | None
     target: float | None
 
     @property
     def done(self) -> PassResult:
-        assert self.frame.done is not None
-        return self.frame.done
+        assert self.frame.radon is not None
+        return self.frame.radon
 
     @property
     def step(self) -> Pass:
-        return self.frame.request.step
+        return self.frame.request.radon
 
     @property
     def display(self) -> Display:
@@ -66,12 +66,12 @@ class Subject:
 
     @property
     def panel(self) -> Panel:
-        return self.done.panels[self.side]
+        return self.done.panels[self.part]
 
     @property
     def setup(self) -> Setup:
         step = self.step
-        return Setup(self.frame.prepared, self.side, step.path, step.band, step.ignore_mutes)
+        return Setup(self.done.prepared, self.part, self.panel.path, step.band, step.ignore_mutes)
 
     @cached_property
     def point(self) -> Point:
@@ -82,7 +82,7 @@ class Subject:
             if panel.tau[0] <= tau <= panel.tau[-1] and panel.p[0] <= p <= panel.p[-1]:
                 return self.chosen
         first, last = np.searchsorted(panel.tau, times[[0, -1]])
-        painted = self.done.factors[self.side]
+        painted = self.done.factors[self.part]
         kept = painted if self.step.mode == "keep" else 1 - painted
         size = np.abs(panel.values * (kept if kept.any() else 1))[:, first : last + 1]
         if edge := len(size) // 20:  # What lies beyond the range piles up there.

@@ -4,9 +4,10 @@ from collections import defaultdict
 
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
+from taupaint.recipe.parts import part_at
 from taupaint_app.controls.inversion import InversionSection
-from taupaint_app.controls.passes import PassesSection
 from taupaint_app.controls.section import Sidebar
+from taupaint_app.controls.steps import StepsSection
 from taupaint_app.controls.transform import TransformSection
 from taupaint_app.controls.widgets import plain_label
 from taupaint_app.views.chart import Chart
@@ -65,7 +66,7 @@ class QcWorkspace(Workspace):
         self.finding.setContentsMargins(10, 3, 10, 5)
         self.finding.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         column.addWidget(self.finding)
-        sections = self.reading, self.transform, self.inversion, PassesSection(self.document)
+        sections = self.reading, self.transform, self.inversion, StepsSection(self.document)
         self.assemble(Sidebar(*sections, QcDisplaySection(self.document)), stage)
 
     @property
@@ -108,17 +109,19 @@ class QcWorkspace(Workspace):
         else:
             self._ask([])
             self._mark_waiting(subject)
-        sided = subject is not None and page.sided and len(subject.done.panels) > 1
+        signs = {part.sign for part in subject.done.prepared.parts} if subject else set()
+        sided = page.sided and len(signs) > 1
         self.reading.guide.say(page.guide)
         self.reading.side.show_settings(self.choices if sided else None)
         self.reading.target.show_settings(self.choices if isinstance(page, ComparePage) else None)
 
     def _current(self) -> Subject | None:
         frame = self.filtering.frame
-        if frame is None or frame.done is None:
+        if frame is None or frame.radon is None:
             return None
-        side = len(frame.done.panels) - 1 if self.choices.negative else 0
-        subject = Subject(frame, side, self.document.view.qc_point, self.choices.target)
+        offset = abs(self.document.view.offset or 0.0) or 1e-9
+        part = part_at(frame.radon.prepared.parts, -offset if self.choices.negative else offset)
+        subject = Subject(frame, part, self.document.view.qc_point, self.choices.target)
         if subject != self._subject:
             self._subject = subject
         return self._subject
@@ -156,6 +159,8 @@ class QcWorkspace(Workspace):
     def _mark_waiting(self, subject: Subject | None) -> None:
         filtering, drawn = self.filtering, self._ledgers[self.page].drawn
         waiting = "There is no panel." if filtering.problem else "Waiting for the panel…"
+        if self.document.view.step != self.document.pass_index:
+            waiting, drawn = "These pages judge a Radon pass. Choose one under Steps.", set()
         late = filtering.stale or subject is None or not subject.frame.final
         for plot in self.page.plots:
             if isinstance(plot, JudgedPanel) and subject is not None:

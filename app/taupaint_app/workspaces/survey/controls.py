@@ -106,7 +106,7 @@ class SectionDisplay(Section):
     def refresh(self) -> None:
         display = self.document.view.display
         self.always.show_settings(display)
-        self.gained.show_settings(display if self.document.step.gain != Gain() else None)
+        self.gained.show_settings(display if self.document.radon.gain != Gain() else None)
 
     def _set(self, display: Display, label: str) -> None:
         self.document.look(display=display)

@@ -31,7 +31,7 @@ class Order:
 
     @classmethod
     def of(cls, shelf: Shelf, recipe: Recipe, every: int) -> "Order":
-        return cls(shelf, Recipe(recipe.passes, recipe.picks, killed=recipe.killed), every)
+        return cls(shelf, Recipe(recipe.steps, recipe.picks, killed=recipe.killed), every)
 
     @property
     def indices(self) -> range:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taupaint import Gain, Gather, Recipe
+from taupaint import Gain, Gather, Recipe, blemishes
 from taupaint.batch.correction import correction
 from taupaint.io import Dataset
 from taupaint.recipe import Pipeline
@@ -42,6 +42,6 @@ class Scanned:
         return len(self.data)
 
     def __getitem__(self, index: int) -> Gather:
-        gather = Pipeline().alive(self.recipe, self.data[index])
+        gather = blemishes.cleaned(Pipeline().alive(self.recipe, self.data[index]))
         factors = self.gain.factors(gather)
         return gather if factors is None else gather.replace(samples=gather.live_samples * factors)

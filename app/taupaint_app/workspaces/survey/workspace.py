@@ -94,7 +94,7 @@ class SurveyWorkspace(Workspace):
     def autopick(self) -> None:
         """Replace the picks with automatic ones over the whole line, in one undo step."""
         document, choices, recipe = self.document, self.choices, self.document.committed
-        gathers = Scanned(document.data, recipe, document.step.gain)
+        gathers = Scanned(document.data, recipe, document.radon.gain)
         guide = recipe.picks if recipe.picks and choices.corridor else None
         settings = recipe.semblance, choices.pick_every, choices.smoothing
 
@@ -158,7 +158,7 @@ class SurveyWorkspace(Workspace):
 
     def _ask_pictures(self) -> None:
         stacks, display = self.stacks, self.document.view.display
-        gain = self.document.step.gain if display.gained else Gain()
+        gain = self.document.radon.gain if display.gained else Gain()
         if stacks is None or (stacks, display, gain) == self._pictures_asked:
             return
         self._pictures_asked = stacks, display, gain
