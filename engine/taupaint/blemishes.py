@@ -43,6 +43,10 @@ class Blemishes:
             *["Lone wild samples are kept out of the fit, and left in the data."] * bool(self.wild),
         )
 
+    def levelled(self) -> Floats:
+        """A copy of the live samples, without the bias. Mutes stay zero."""
+        return _levelled(self.gather.live_samples, self.bias)
+
     def removed(self) -> Gather:
         """The gather with no bias, and its wild samples interpolated. Mutes stay zero."""
         gather = self.gather

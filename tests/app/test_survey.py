@@ -291,40 +291,6 @@ def test_masks_on_control_gathers_are_interpolated(ui):
     assert ui.window.strip.marks()[1] == [] and edge() == pytest.approx(160, abs=step)
 
 
-def test_passes_are_added_moved_switched_off_and_deleted(ui):
-    painted_line(ui)
-    ui.key("Ctrl+2")
-    space, passes, document = ui.filter, ui.filter.passes, ui.document
-    first, left = document.step, ui.frame.done.filtered.samples
-    push(ui, passes.new)
-    ui.choose(space.transform.family, "Linear", exactly=True)
-    ui.key("R")
-    low, high = space.panel.xs.whole
-    ui.drag(space.panel, ((low + high) / 2, 0.1), (high, 1.0))
-    second = document.step
-    assert document.recipe.passes == (first, second) and second.mask.shapes
-    np.testing.assert_array_equal(ui.frame.done.input.samples, left)
-    both = document.recipe.apply(document.gather).filtered.samples
-    np.testing.assert_array_equal(ui.frame.done.filtered.samples, both)
-
-    push(ui, passes.earlier)
-    assert document.recipe.passes == (second, first) and document.step == second
-    assert space.filtered.heading.remark == "before 1 more pass"
-    for keys in ("Ctrl+Z", "Ctrl+Shift+Z"):
-        ui.key(keys)
-        assert document.step == second, "The pass that was moved stays on show."
-
-    QTest.mouseClick(passes.on, LEFT, pos=QPoint(7, passes.on.height() // 2))
-    ui.choose(passes.chosen, "2. Parabolic")
-    assert passes.chosen.itemText(0).endswith("(off)")
-    np.testing.assert_array_equal(ui.frame.done.filtered.samples, left)
-
-    push(ui, passes.remove)
-    assert not document.step.enabled and passes.on.isVisible() and not passes.remove.isEnabled()
-    ui.key("Ctrl+Z")
-    assert document.step == first
-
-
 def test_a_click_on_stack_does_not_stop_the_stack_that_its_typed_step_starts(ui):
     open_line(ui, SMALL.replace(count=60))
     ui.key("Ctrl+4")

@@ -125,10 +125,10 @@ def test_a_click_kills_a_trace_and_another_revives_it(example):
     ui = example
     ui.key("K")
     ui.click(ui.filter.input, 1100, 2)
-    assert np.flatnonzero(~ui.frame.prepared.source.live).tolist() == [40]
+    assert np.flatnonzero(~ui.frame.done.input.live).tolist() == [40]
     assert not ui.filter.input.image.picture.values[40].any()
     ui.click(ui.filter.input, 1100, 1)
-    assert ui.frame.prepared.source.live.all()
+    assert ui.frame.done.input.live.all()
 
 
 def test_time_is_linked_and_home_fits(example):

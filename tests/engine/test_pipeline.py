@@ -146,7 +146,7 @@ def test_stopping_early_gives_that_iterate():
     gather, step = SCENE.gather(), tp.Pass(PATH, tp.Cauchy(), MASK)
     models = Pipeline().follow(tp.Recipe([step]), step, gather)
     second = [next(models)() for _ in range(2)][-1]
-    stopped = run(gather, solver=tp.Cauchy(), stop_after=second.steps)
+    stopped = run(gather, solver=tp.Cauchy(), stop_after=second.iterations)
     assert np.array_equal(stopped.filtered.samples, second.filtered.samples)
 
 

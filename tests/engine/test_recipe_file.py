@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taupaint as tp
-from taupaint import limits, progress
+from taupaint import limits, progress, registry
 from taupaint.errors import Stopped
 from taupaint.mask import AnyShape
 from taupaint.radon.paths import PATHS
@@ -51,7 +51,8 @@ def holds(whole, part):
 
 def test_version_1_opens_whole_and_gives_its_result():
     recipe = tp.Recipe.load(SAMPLE)
-    assert holds(json.loads(storage.encode(recipe)), TREE)
+    saved, old = json.loads(storage.encode(recipe)), dict(TREE)
+    assert holds(saved["steps"], old.pop("passes")) and holds(saved, {**old, "version": 2})
     scene, result = recipe.source.scene, recipe.apply(recipe.source.open()[0])
     assert score(scene.signal(), scene.gather().samples) < 7
     assert score(scene.signal(), result.filtered.samples) > 15
@@ -96,7 +97,9 @@ def every_kind():
     yield from (tp.Recipe([step]) for step in sample.passes)
     for family, solver in zip(itertools.cycle(PATHS), SOLVERS):
         yield tp.Recipe([tp.Pass(family(1e-4, 1e-3, 5), solver())])
-    yield PLAIN.replace(source=Source(line=Line()))
+    yield PLAIN.replace(source=Source(line=Line()), curves=[(1, 0, [(10, 300), (20, 200)])])
+    for kind in registry.kinds(tp.Step):
+        yield tp.Recipe([kind.suggest(GATHER, "shot")])
     for offsets in (tp.Spaced(233, -25), tp.Distances([("ANMO", 71.2)])):
         yield PLAIN.replace(source=Source(["a.sgy"], tp.ReadOptions(offsets=offsets)))
 
@@ -113,21 +116,34 @@ def test_only_the_paths_are_required():
     assert decoded({"format": "taupaint", "version": 1, "passes": [{"path": path}]}) == PLAIN
 
 
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n", "\n\xa0\t"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
-def test_a_recipe_survives_an_editor(encoding):
+def test_a_recipe_survives_an_editor(encoding, ending):
     recipe = PLAIN.replace(source=Source(["données/地震.sgy"]))
-    text = storage.encode(recipe).decode().replace("\n", "\r\n")
-    assert decoded(text.encode(encoding)) == recipe
+    text = storage.encode(recipe).decode().replace("\n", ending)
+    for whole in (text, f"\ufeff{text}\x1a"):
+        assert decoded(whole.encode(encoding)) == recipe
+
+
+def test_a_fault_in_version_1_is_named_as_the_file_has_it():
+    path = {"type": "linear", "p_min": 0, "p_max": 1e-3, "count": "five"}
+    with pytest.raises(tp.TaupaintError, match=r"\$\.passes\[0\]\.path\.count"):
+        decoded({"format": "taupaint", "version": 1, "passes": [{"path": path}]})
 
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version": 1', '"version": 2, "novel": 1', "version 2, from a newer TauPaint"),
-        ('"version": 1', '"version": true', "whole number"),
+        ('"version": 2', '"version": 3, "novel": 1', "version 3, from a newer TauPaint"),
+        ('"version": 2', '"version": 1', 'version 1 has "passes"'),
+        ('"type": "pass",', "", r"missing.*type.*steps\[0\]"),
+        ('"type": "pass"', '"type": "despike"', 'step "despike" is not installed'),
+        ('"count"', "“count”", "quotation marks curly"),
+        ("{", "{\\rtf1 {", "word processor"),
+        ('"version": 2', '"version": true', "whole number"),
         ('"taupaint"', '"other"', "not a recipe"),
-        ('"count": 5', '"count": 5,,', "near line 10"),
-        ('"count": 5', '"count": 5, "cuont": 6', r"cuont.*passes\[0\].path"),
+        ('"count": 5', '"count": 5,,', "near line 11"),
+        ('"count": 5', '"count": 5, "cuont": 6', r"cuont.*steps\[0\].path"),
         ('"count": 5', '"count": 5, "count": 6', '"count" is given twice'),
         ('"count": 5', '"count": 5000000000', "count must be at most 20000"),
         ('"count": 5', '"count": ' + "9" * 5000, "number"),
@@ -202,7 +218,12 @@ def damaged(tree, damage):
     return tree
 
 
-SMALL = [{**TREE, "passes": [{**step, "enabled": True}]} for step in TREE["passes"]]
+LATEST = json.loads((SAMPLE.parent / "version-2.taupaint").read_bytes())
+SMALL = [
+    {**tree, name: [{**step, "enabled": True}]}
+    for tree, name in ((TREE, "passes"), ({**LATEST, "regrid": None}, "steps"))
+    for step in tree[name]
+]
 NOISE = np.random.default_rng(0).standard_normal((8, 96))
 GATHER = tp.Gather(NOISE, 0.004, 50.0 * np.arange(-2, 6), key=2)
 
@@ -223,7 +244,7 @@ def use(content):
         assert result.interpolated is None or np.isfinite(result.interpolated.samples).all()
 
 
-@pytest.mark.parametrize("tree", SMALL, ids=lambda tree: tree["passes"][0]["path"]["type"])
+@pytest.mark.parametrize("tree", SMALL)
 def test_the_recipes_to_be_damaged_work_while_whole(tree):
     use(tree)
 
@@ -249,4 +270,7 @@ def test_damaged_bytes_are_read_as_written_or_refused(tree, at, lost, patch):
     at %= len(content)
     content = content[:at] + patch + content[at + lost :]
     with suppress(tp.TaupaintError):
-        assert holds(json.loads(storage.encode(decoded(content))), json.loads(content))
+        saved, written = json.loads(storage.encode(decoded(content))), json.loads(content)
+        if written["version"] == 1:
+            saved |= {"version": 1, "passes": saved["steps"]}
+        assert holds(saved, written)

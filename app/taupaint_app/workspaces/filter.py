@@ -128,11 +128,9 @@ class FilterWorkspace(Workspace):
         picture = frame.filtered if flipped else frame.input
         self.input.show_gather(picture, request.gather.unit, request.display, leads=not flipped)
         later = request.index and not request.whole
-        title, remark = (
-            f"Input to step {request.index + 1}" if later else "Input",
-            frame.viewing.remark,
-        )
-        self.input.heading.put(title="Filtered (flipped)" if flipped else title, remark=remark)
+        title = f"Input to step {request.index + 1}" if later else "Input"
+        title = "Filtered (flipped)" if flipped else title
+        self.input.heading.put(title=title, remark=frame.viewing.remark)
         killed = [trace for key, trace in request.recipe.killed if key == request.gather.key]
         places = [] if flipped else self.input.places[killed].tolist()
         if places != self._killed_shown:
@@ -157,8 +155,7 @@ class FilterWorkspace(Workspace):
         later *= not (request.whole and frame.final)
         remarks = {
             "step switched off": not (step.enabled or request.whole),
-            f"before {later} more step{'s' * (later > 1)}": later
-            and not (request.whole and frame.final),
+            f"before {later} more step{'s' * (later > 1)}": later,
             "on new offsets": frame.interpolated is not None,
         }
         self.filtered.heading.put(remark=next((w for w, holds in remarks.items() if holds), ""))

@@ -67,11 +67,11 @@ class Plan(Settings, metaclass=Adapting, frozen=True):
         velocity = moving[-1].nmo_velocity(self.picks, key, unit) if moving else None
         return None if velocity is None else (velocity, settings)
 
-    def nmo_velocity(self, step: Pass, key: float | None, unit: str = "m") -> Velocity | None:
+    def nmo_velocity(self, step: Pass, key: float | None, unit: str = "") -> Velocity | None:
         """The velocity of the pass's NMO on gather `key`; None if it has no NMO."""
         return step.nmo_velocity(self.picks, key, unit)
 
-    def primaries(self, step: Pass, key: float | None, unit: str = "m") -> Velocity | None:
+    def primaries(self, step: Pass, key: float | None, unit: str = "") -> Velocity | None:
         """The velocity that a mask from picks follows on gather `key`."""
         return step.primaries(self.picks, key, unit)
 
