@@ -82,7 +82,7 @@ class Driver:
 
     @property
     def shapes(self):
-        return self.document.step.masks_at(self.document.key)[0][1].shapes
+        return self.document.radon.masks_at(self.document.key)[0][1].shapes
 
     def settle(self):
         """Wait until nothing is being opened, computed or exported."""
@@ -176,6 +176,13 @@ class Driver:
         box.activated.emit(index)
         if settle:
             self.settle()
+
+    def add_step(self, label):
+        menu = self.filter.steps.kinds
+        menu.aboutToShow.emit()
+        (action,) = [each for each in menu.actions() if each.text() == label]
+        action.trigger()
+        self.settle()
 
     def move(self, plot, x, y):
         QTest.mouseMove(plot.viewport(), plot.pixel_of(x, y).toPoint())
