@@ -2,7 +2,7 @@
 
 import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -11,8 +11,9 @@ from typing import Any
 import distributed
 
 import taupaint
-from taupaint import cores, progress
+from taupaint import cores, progress, registry
 from taupaint.batch.faults import cause
+from taupaint.batch.task import Task
 from taupaint.errors import TaupaintError
 
 _IN_FLIGHT_EACH = 3
@@ -23,7 +24,13 @@ _CONNECT_SECONDS = 10
 class _Job(distributed.WorkerPlugin):
     """Brings the recipe and the index once to each worker, also to those that join later."""
 
-    def __init__(self, task: Callable[[int], Any]) -> None:
+    def __init__(self, task: Task[Any]) -> None:
+        # A class is pickled as its name, so each worker imports the module that registers it.
+        self.kinds = {}
+        for kind in registry.kinds_in(task.recipe):
+            name = f'"{registry.tag_of(kind)}" ({kind.__module__}.{kind.__qualname__})'
+            with _sending(name):
+                self.kinds[name] = pickle.dumps(kind)
         self.version, self.pickled = taupaint.__version__, pickle.dumps(task)
 
     @cached_property
@@ -33,7 +40,21 @@ class _Job(distributed.WorkerPlugin):
                 f"A worker has TauPaint {taupaint.__version__}, and this is {self.version}. "
                 "Install the same version on all of them."
             )
+        for name, kind in self.kinds.items():
+            with _sending(name):
+                pickle.loads(kind)
         return pickle.loads(self.pickled)
+
+
+@contextmanager
+def _sending(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (ImportError, AttributeError, pickle.PickleError) as error:
+        raise TaupaintError(
+            f"The recipe needs {kind}, which the workers cannot import. Define it at the top of a "
+            "module, and install that for every worker."
+        ) from error
 
 
 def _work(name: str, index: int) -> Any:
@@ -93,9 +114,10 @@ class _Cluster:
 
 
 @contextmanager
-def connected(address: str, task: Callable[[int], Any], name: str) -> Iterator[_Cluster]:
+def connected(address: str, task: Task[Any], name: str) -> Iterator[_Cluster]:
     if not address.strip():
         raise TaupaintError("The scheduler's address is empty. Give it as tcp://HOST:PORT.")
+    job = _Job(task)
     progress.report("Connecting to the scheduler")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -106,7 +128,7 @@ def connected(address: str, task: Callable[[int], Any], name: str) -> Iterator[_
         ) from error
     try:
         try:
-            client.register_plugin(_Job(task), name=name)
+            client.register_plugin(job, name=name)
         except Exception as error:
             raise TaupaintError(
                 f"The cluster at {address} cannot load the job. {cause(error)} Install this "

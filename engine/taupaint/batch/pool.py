@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from taupaint import cores, progress
+from taupaint.batch.task import Task
 from taupaint.errors import TaupaintError
 from taupaint.io import Dataset
 
@@ -80,7 +81,7 @@ def check_workers(jobs: int | None, scheduler: str | None) -> None:
 
 
 def results(
-    task: Callable[[int], Value],
+    task: Task[Value],
     indices: Sequence[int],
     jobs: int | None,
     scheduler: str | None,
@@ -104,7 +105,7 @@ def results(
 
 
 def _workers(
-    task: Callable[[int], Any], count: int, jobs: int | None, scheduler: str | None, name: str
+    task: Task[Any], count: int, jobs: int | None, scheduler: str | None, name: str
 ) -> AbstractContextManager[Workers]:
     if scheduler is None:
         return _threads(task, count, jobs)

@@ -1,7 +1,9 @@
 """Runs on a real Dask cluster of processes, which the tests start on loopback."""
 
+import importlib
 import logging
 import os
+import site
 import socket
 import sys
 
@@ -10,8 +12,8 @@ import psutil
 import pytest
 
 import taupaint as tp
-from taupaint import batch
-from tests.engine.batch.lines import PICKS, RECIPE, at, filtering, line, names, stopped
+from taupaint import batch, registry
+from tests.engine.batch.lines import MASK, PATH, PICKS, RECIPE, at, filtering, line, names, stopped
 
 distributed = pytest.importorskip("distributed")
 
@@ -61,6 +63,40 @@ def test_workers_that_cannot_read_the_input_say_so(tmp_path, address):
     with away, pytest.raises(tp.TaupaintError, match=r"On a worker: Cannot read .*in\.sgy"):
         batch.run(RECIPE, data, tmp_path / "out.sgy", scheduler=address)
     assert names(tmp_path) == []
+
+
+EXTENSION = """
+import pathlib
+import taupaint as tp
+from taupaint import registry
+
+@registry.register
+class Cubic(tp.Parabolic, frozen=True, tag="far_cubic"):
+    def moveout(self, offsets):
+        if pathlib.Path(__file__).with_name("starved").exists():
+            raise MemoryError
+        return abs(offsets) ** 3 / 450
+"""
+
+
+def test_a_registered_kind_reaches_the_workers_or_is_named(tmp_path, address, monkeypatch):
+    (tmp_path / "far_paths.py").write_text(EXTENSION)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(
+        registry, "_kinds", {base: {**each} for base, each in registry._kinds.items()}
+    )
+    path = importlib.import_module("far_paths").Cubic(PATH.p_min, PATH.p_max, PATH.count)
+    recipe, data, out = tp.Recipe([tp.Pass(path, mask=MASK)]), line(tmp_path), tmp_path / "out.sgy"
+    with pytest.raises(tp.TaupaintError, match=r'"far_cubic" .* workers cannot import'):
+        batch.run(recipe, data, out, scheduler=address)
+    with distributed.Client(address, set_as_default=False) as client:
+        client.run(site.addsitedir, str(tmp_path))
+    (tmp_path / "starved").touch()
+    with pytest.raises(tp.TaupaintError, match=r"On a worker: .* not enough memory"):
+        batch.run(recipe, data, out, scheduler=address)
+    (tmp_path / "starved").unlink()
+    assert not batch.run(recipe, data, out, scheduler=address, resume=True).failures
+    assert np.array_equal(tp.open(out)[3].samples, recipe.apply(data[3]).filtered.samples)
 
 
 def test_workers_of_another_version_are_refused(tmp_path, address, monkeypatch):
