@@ -3,14 +3,16 @@
 import os
 import sys
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from taupaint import Gain, Gather, Recipe, TaupaintError, io, progress, qc
+from taupaint import Gather, Recipe, TaupaintError, io, progress, qc
 from taupaint.recipe.locating import located
+from taupaint.recipe.parts import part_at
+from taupaint.steps import Traces
 from taupaint_app.controls.widgets import plain_label
 from taupaint_app.document.frames import Frame, Framer, Request
 from taupaint_app.launch import application
@@ -28,25 +30,26 @@ _WIDTH = 1200
 
 
 def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> None:
-    """Input, panel with mask, filtered and removed for each pass on one gather, then spectra."""
+    """For each step on one gather: input, panel or exhibits, filtered, removed. Then spectra."""
     printing.require_format(target)
     gather, framer = data[index], Framer()
     recipe, warnings = located(recipe, data)
-    passes = [number for number, step in enumerate(recipe.passes) if step.enabled]
-    if not passes:
-        raise TaupaintError("The recipe has no pass to draw. Switch one on, and save it again.")
+    steps = [number for number, step in enumerate(recipe.steps) if step.enabled]
+    if not steps:
+        raise TaupaintError("The recipe has no step to draw. Switch one on, and save it again.")
     name = f"{data.name}, {data.key_name} {gather.key:.10g}" if len(data) > 1 else data.name
     with _Sheet() as sheet:
-        for number in passes:
+        for number in steps:
             frame = _frame(framer, recipe, gather, number)
-            step, which = frame.request.step, f", pass {number + 1}" * (len(recipe.passes) > 1)
+            step, which = frame.request.step, f", step {number + 1}" * (len(recipe.steps) > 1)
+            misfit = "" if frame.misfit is None else f" Misfit {100 * frame.misfit:.1f} %."
             sheet.say(
-                f"{name}{which}: {step.path.label}, {step.solver.label}, {step.mode}. "
-                f"Misfit {100 * (frame.misfit or 0):.1f} %, "
-                f"removed {100 * (frame.removed_share or 0):.1f} % of the energy."
+                f"{name}{which}: {', '.join((step.summary, *step.details))}.{misfit} "
+                f"Removed {100 * (frame.removed_share or 0):.1f} % of the energy."
             )
-            sheet.add(_plots(frame), 560 if len(passes) == 1 else 420)
-        for warning in warnings:
+            sheet.add(_plots(frame), 560 if len(steps) == 1 else 420)
+            warnings += frame.warnings
+        for warning in dict.fromkeys(warnings):
             sheet.say(warning)
         sheet.add([ChartView(_spectra(recipe, gather, framer))], 210)
         sheet.save(target, data.paths)
@@ -132,8 +135,7 @@ def _frame(framer: Framer, recipe: Recipe, gather: Gather, number: int) -> Frame
 
 
 def _plots(frame: Frame) -> list[Plot]:
-    request, done = frame.request, frame.done
-    assert done is not None
+    request = frame.request
     display, plots = request.display, list[Plot]()
     for title, picture in (
         ("Input", frame.input),
@@ -142,18 +144,33 @@ def _plots(frame: Frame) -> list[Plot]:
     ):
         plots.append(view := GatherView(title))
         view.show_gather(picture, request.gather.unit, display)
-    gained = display.gained and request.step.gain != Gain()
-    corrected = display.corrected and request.step.velocity is not None
-    remarks = filter(None, ("with gain" * gained, "after NMO" * corrected))
-    plots[0].heading.put(remark=", ".join(remarks))
-    for side, (picture, factors) in enumerate(zip(frame.panels, done.factors, strict=True)):
-        plots.insert(1 + side, panel := PanelView("Radon panel"))
-        panel.show_panel(picture, request.axes, display, factors)
-        if len(frame.panels) > 1:
-            panel.heading.put(remark="negative side" if side else "positive side")
+    plots[0].heading.put(remark=frame.viewing.remark)
+    plots[1:1] = _between(frame)
     for plot in plots:
         plot.ys.cover(*(request.recipe.view.times or frame.input.y_range))
     return plots
+
+
+def _between(frame: Frame) -> Iterator[Plot]:
+    """The panels of a pass, or the gathers that another step exhibits."""
+    request, done = frame.request, frame.radon
+    for exhibit, picture in frame.exhibits:
+        if isinstance(exhibit, Traces) and picture is not None:
+            view = GatherView(exhibit.title)
+            view.show_gather(picture, request.gather.unit, request.display)
+            yield view
+    if done is None:
+        return
+    parts = done.prepared.parts
+    windowed = request.radon.window is not None
+    for number in [part_at(parts, request.recipe.view.offset)] if windowed else range(len(parts)):
+        panel = PanelView("Radon panel")
+        panel.show_panel(frame.panels[number], request.axes, request.display, done.factors[number])
+        if windowed:
+            panel.heading.put(remark=f"window {number + 1} of {len(parts)}")
+        elif len(parts) > 1:
+            panel.heading.put(remark="negative side" if number else "positive side")
+        yield panel
 
 
 def _spectra(recipe: Recipe, gather: Gather, framer: Framer) -> Chart:

@@ -55,6 +55,7 @@ from taupaint.recipe import (
     Regrid as Regrid,
     Result as Result,
 )
+from taupaint.recipe.locating import located as located
 from taupaint.registry import register as register
 from taupaint.settings import Control as Control
 from taupaint.solvers import (
@@ -85,6 +86,7 @@ from taupaint.velocity import (
     supergather as supergather,
     write_velocities as write_velocities,
 )
+from taupaint.velocity.picking import pick_confidence as pick_confidence
 
 __version__ = "0.1.0"
 

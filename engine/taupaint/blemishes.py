@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taupaint.arrays import Flags, Floats
+from taupaint.arrays import Flags, Floats, Integers
 from taupaint.cores import kernel
 from taupaint.gather import Gather
 
@@ -137,7 +137,7 @@ def _bias(counts: Floats, totals: Floats, energies: Floats) -> Floats:
     return np.where(agreed & (size > _OF_QUIET * quiet) & (size > _OF_LOUD * loud), bias, 0.0)
 
 
-def _wild(samples: Floats, peaks: Floats, rows: Floats) -> tuple[tuple[int, int], ...]:
+def _wild(samples: Floats, peaks: Floats, rows: Integers) -> tuple[tuple[int, int], ...]:
     """`peaks[trace, block]` finds the suspects cheaply. `rows` are in order of offset."""
     if len(rows) < 3:
         return ()

@@ -7,6 +7,7 @@ import taupaint as tp
 from taupaint import blemishes
 from taupaint.recipe.defaults import default_pass
 from taupaint.recipe.parts import parts_of, shares_at
+from taupaint.recipe.suitability import unsuited
 from taupaint.synthetic.scene import Event, Scene, score
 from tests.engine.test_pipeline import CURVED, FAR, SCENE, run
 
@@ -72,14 +73,15 @@ def test_gain_can_follow_offset():
 
 
 @pytest.mark.parametrize("gain", [tp.Gain(), tp.Gain(2), tp.Gain(agc=0.5)])
-@pytest.mark.parametrize("bias", [0.03, 128, np.linspace(-3e3, 5e3, 60)[:, None]], ids=str)
+@pytest.mark.parametrize("bias", [0.03, 128, np.linspace(-3e3, 5e3, 60)[:, None]], ids=np.size)
 def test_a_bias_is_kept_out_of_the_fit_and_in_the_data(bias, gain):
     gather = NOISY.replace(samples=NOISY.samples.astype(float))
     biased = gather.samples + bias
     for samples in (gather.samples, biased):
         samples[20, 500:520] = samples[40:, :60] = 0  # A gap, and a mute.
     right, got = (run(gather.replace(samples=s), gain=gain) for s in (gather.samples, biased))
-    assert score(right.removed.samples, got.removed.samples) > 25
+    gained = right.passes[0].prepared.gained  # Taking t squared off amplifies early noise.
+    assert score(gained(right.removed.samples), gained(got.removed.samples)) > 25
     assert "bias" in got.warnings[0] and not right.warnings
 
 
@@ -124,5 +126,5 @@ def test_a_reverse_shot_is_filtered_like_the_forward_one_or_the_pass_says_why_no
     assert np.array_equal(there.filtered.samples, back.filtered.samples)
     assert there.removed_share > 0.3 and not back.warnings
     signed = tp.Recipe([step.replace(sides="together")])
-    assert "reverse shot" in signed.apply(reverse).warnings[0]
-    assert not signed.apply(forward).warnings
+    assert "Sides apart" in next(unsuited(signed.apply(reverse), "shot"))
+    assert not list(unsuited(signed.apply(forward), "shot"))

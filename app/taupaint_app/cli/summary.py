@@ -2,7 +2,7 @@
 
 from taupaint import io
 from taupaint.io.dataset import counted
-from taupaint.recipe import Pass, Recipe
+from taupaint.recipe import Recipe
 from taupaint_app.cli.reading import hint
 
 
@@ -22,7 +22,9 @@ def recipe_lines(recipe: Recipe) -> list[str]:
         for name in io.ReadOptions.__struct_fields__:
             if (value := getattr(recipe.source.options, name)) is not None:
                 facts.append((f"Read with {name}", f"{value}"[:80]))
-    facts += [(f"Pass {number}", _pass(step)) for number, step in enumerate(recipe.passes, 1)]
+    for number, step in enumerate(recipe.steps, 1):
+        words = (step.summary, *step.details, *["switched off"] * (not step.enabled))
+        facts.append((f"Step {number}", ", ".join(words)))
     if recipe.picks:
         facts.append(("Picks", f"on {counted(len(recipe.picks.functions), 'gather')}"))
     if recipe.killed:
@@ -30,20 +32,6 @@ def recipe_lines(recipe: Recipe) -> list[str]:
     if recipe.regrid is not None:
         facts.append(("Output", f"on {counted(len(recipe.regrid.offsets), 'new offset')}"))
     return _table(facts)
-
-
-def _pass(step: Pass) -> str:
-    words = [type(step.path).__name__, type(step.solver).__name__, step.mode]
-    if step.controls:
-        words.append(f"masks on {counted(len(step.controls), 'gather')}")
-    else:
-        words.append(f"a mask of {counted(len(step.mask.shapes), 'shape')}")
-    extras = {
-        "with NMO": step.velocity is not None,
-        "adaptive subtraction": step.matching is not None,
-        "switched off": not step.enabled,
-    }
-    return ", ".join(words + [word for word, applies in extras.items() if applies])
 
 
 def _table(facts: list[tuple[str, str]]) -> list[str]:

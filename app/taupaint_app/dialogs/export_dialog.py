@@ -63,7 +63,7 @@ class ExportDialog(QDialog):
         self.corrected = check_box("The output after NMO", "As NAME_nmo, beside the output.")
         self.removed.setChecked(self.order.removed is not None)
         recipe = document.committed
-        moved = recipe.picks or any(step.velocity for step in recipe.passes)
+        moved = recipe.picks or any(step.velocity for step in recipe.passes if step.enabled)
         self.corrected.setChecked(bool(moved and self.order.corrected))
         excuse(self.corrected, "" if moved else "There are no velocities. Pick some first.")
         self.which = Chooser([f"All {len(data):,}", "The one on show", "A range"])

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from taupaint import TaupaintError, batch, write_panel
 from taupaint.io.dataset import counted
 from taupaint.io.segy.words import ENDIAN, su_note
+from taupaint.recipe.parts import part_at
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, Order
 from taupaint_app.document.filtering import Filtering
@@ -69,25 +70,29 @@ class Exporter(QObject):
     def export_panel(self) -> None:
         document, frame = self._document, self._filtering.frame
         suggested = saving.suggested_name(document, "_panel.npz")
-        if frame is None or (done := frame.done) is None:
+        if frame is None or (done := frame.radon) is None:
             return
         if (
             target := ask.file_to_save(self._window, "Export the panel", suggested, FORMATS)
         ) is None:
             return
         axis, inputs, key = frame.request.axes[0], document.data.paths, document.key
-        # The second side of a split spread goes beside the first.
+        # The second side of a split spread goes beside the first. Of windows, the one on show.
+        windowed = frame.request.radon.window is not None
+        shown = part_at(done.prepared.parts, document.committed.view.offset)
+        panels = done.panels[shown : shown + 1] if windowed else done.panels
         targets: list[Path] = [target, target.with_stem(f"{target.stem}_negative")]
 
         def job() -> Iterator[tuple[str, list[str]]]:
             notes = []
-            for panel, name in zip(done.panels, targets, strict=False):
+            for panel, name in zip(panels, targets, strict=False):
                 p = axis.scale * panel.p
-                notes += write_panel(name, panel.values, panel.tau, p, axis.unit, key, inputs)
-            names = " and ".join(name.name for name in targets[: len(done.panels)])
+                values = panel.terms if panel.order else panel.values
+                notes += write_panel(name, values, panel.tau, p, axis.unit, key, inputs)
+            names = " and ".join(name.name for name in targets[: len(panels)])
             yield f"Exported the panel to {names}", list(dict.fromkeys(notes))
 
-        if len(done.panels) == 1 or not targets[1].exists() or self._may_replace(targets[1]):
+        if len(panels) == 1 or not targets[1].exists() or self._may_replace(targets[1]):
             self.worker.submit(job)
 
     def _may_replace(self, path: Path) -> bool:

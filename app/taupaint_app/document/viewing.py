@@ -31,7 +31,8 @@ class Viewing:
         """The samples of the source, or of a gather like it, as they are drawn."""
         if self._biased:  # It would hide the signal, the more so with gain.
             gather = blemishes.cleaned(gather)
-        samples, factors = gather.live_samples.astype(np.float32, copy=False), self._factors
+        samples: Floats = gather.live_samples.astype(np.float32, copy=False)
+        factors = self._factors
         if factors is not None:
             if gather.geometry != self.source.geometry:
                 factors = factors_at(gather.offsets, self.source.offsets, factors)

@@ -9,9 +9,10 @@ from taupaint import Panel, Pass, Recipe, TaupaintError, Velocity, nmo
 from taupaint.arrays import Floats
 from taupaint.recipe import Display, PassResult, Pipeline, Source, View
 from taupaint.settings import Settings
+from taupaint.solvers.envelopes import envelope
 from taupaint.synthetic.scene import Scene
 from taupaint.velocity.spectra import Spectrum
-from taupaint_app.document.pictures import clip_level, envelope
+from taupaint_app.document.pictures import clip_level
 from taupaint_app.document.scenes import Score, scored
 from taupaint_app.lessons.base import Findings, Step
 from taupaint_app.lessons.charts import Curve, Rows, image, traces
@@ -46,7 +47,9 @@ def played(recipe: Recipe, **changes: Any) -> PassResult:
     """What the recipe's pass, with any `changes`, makes of its scene."""
     step = recipe.passes[0].replace(**changes)
     *_, last = Pipeline().follow(recipe, step, scene_of(recipe).gather())
-    return last()
+    done = last()
+    assert isinstance(done, PassResult)
+    return done
 
 
 def score_of(recipe: Recipe, **changes: Any) -> Score:

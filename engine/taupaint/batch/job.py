@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from taupaint.batch.correction import correction
 from taupaint.batch.faults import refusal_of_data, stopping_at
 from taupaint.batch.report import Figures, measured
 from taupaint.batch.spool import packed
@@ -69,10 +68,10 @@ class Job:
         return result.removed if role == "removed" else result.output
 
     def _corrected(self, gather: Gather, key: float) -> Gather:
-        found = correction(self.recipe, key)
+        found = self.recipe.correction(key, gather.unit)
         assert found is not None
         velocity, settings = found
-        shift = settings.shift(gather.geometry, velocity.for_offsets(gather.unit))
+        shift = settings.shift(gather.geometry, velocity)
         return gather.replace(samples=shift.apply(gather.samples, gather.live))
 
 

@@ -78,7 +78,7 @@ def identity(
     contents = [_sampled(Stamp.of(path), _SAMPLED_BYTES // len(data.paths)) for path in data.paths]
     return Identity(
         taupaint.__version__,
-        _digest((recipe.passes, recipe.picks, recipe.killed, recipe.regrid)),
+        _digest((recipe.steps, recipe.picks, recipe.killed, recipe.regrid)),
         _digest((data.keys.tolist(), contents or checksum(data, 0, data[0]))),
         _digest(data.options),
         _digest(np.asarray(indices, np.int64).data),

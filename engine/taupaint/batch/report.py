@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import Dataset
@@ -102,22 +101,10 @@ def measured(recipe: Recipe, data: Dataset, index: int, gather: Gather) -> tuple
     """Filter one gather."""
     key = data.keys[index].item()
     result = Pipeline().run(recipe, gather)
-    if not result.passes:
-        return result, Figures(index, key, None, 0.0)
-    first, last = result.passes[0], result.passes[-1]
     # A gather gives weight zero to its traces that are not finite.
-    if (first.input.live & ~result.filtered.live).any():
+    if result.steps and (result.steps[0].input.live & ~result.filtered.live).any():
         raise TaupaintError(
             "The result holds NaN or infinity. Lower the gain or raise the damping."
         )
-    removed, whole = (
-        _energies(last.prepared.gained(part.samples))[first.input.live].sum()
-        for part in (result.removed, first.input)
-    )
-    share = float(removed / whole) if whole else 0.0
-    warnings = tuple(dict.fromkeys(unsuited(result, data.kind)))
-    return result, Figures(index, key, last.misfit, share, None, warnings)
-
-
-def _energies(samples: Floats) -> Floats:
-    return np.asarray(np.einsum("xt,xt->x", samples, samples, dtype=np.float64))
+    warnings = tuple(dict.fromkeys((*result.warnings, *unsuited(result, data.kind))))
+    return result, Figures(index, key, result.misfit, result.removed_share, None, warnings)

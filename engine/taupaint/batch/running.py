@@ -8,7 +8,6 @@ from pathlib import Path
 
 from taupaint import cores, files, io
 from taupaint.batch import pool
-from taupaint.batch.correction import correction
 from taupaint.batch.faults import cause
 from taupaint.batch.job import Job, Role
 from taupaint.batch.journal import identity, read_identity
@@ -175,11 +174,8 @@ def _require_safe(targets: Iterable[Path], inputs: Sequence[FileName], data: io.
 
 def _require_sense(recipe: Recipe, data: io.Dataset, targets: dict[Role, Path]) -> None:
     """Refuse at once what would fail on every gather."""
-    key = data.keys[0].item()
-    for step in recipe.passes:
-        if step.enabled:
-            recipe.nmo_velocity(step, key)
-    if "corrected" in targets and correction(recipe, key) is None:
+    recipe.require_runnable()
+    if "corrected" in targets and recipe.correction(data.keys[0].item()) is None:
         raise TaupaintError(
             "NMO-corrected gathers need velocities, and the recipe has none. Pick some first."
         )

@@ -10,7 +10,6 @@ import numpy as np
 from taupaint import progress
 from taupaint.arrays import Floats
 from taupaint.batch import pool
-from taupaint.batch.correction import correction
 from taupaint.batch.faults import refusal_of_data, stopping_at
 from taupaint.batch.report import measured
 from taupaint.errors import TaupaintError
@@ -69,8 +68,8 @@ class _Stacker:
             result, figures = measured(self.recipe, self.data, index, gather)
             pair = [Pipeline().alive(self.recipe, gather), result.filtered]
             speeds = None
-            if found := correction(self.recipe, key):
-                velocity, settings = found[0].for_offsets(gather.unit), found[1]
+            if found := self.recipe.correction(key, gather.unit):
+                velocity, settings = found
                 settings = settings.replace(stretch_mute=settings.stretch_mute or STRETCH_MUTE)
                 shift = settings.shift(gather.geometry, velocity)
                 pair = [each.replace(samples=shift.apply(each.live_samples)) for each in pair]

@@ -37,7 +37,7 @@ class StageCache:
 
     def find(self, stage: str, key: Hashable) -> Any:
         """The value, or None."""
-        return self._stages.get(stage, {}).get(key)
+        return self._stages[stage].get(key) if stage in self._stages else None
 
     def _charge(self, value: object) -> int:
         least, most = _BYTES_A_STAGE // self.capacity, _BYTES_A_STAGE // self.least

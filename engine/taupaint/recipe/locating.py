@@ -50,8 +50,8 @@ def located(recipe: AnyPlan, data: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:
         return holder.replace(**changes) if changes else holder
 
     recipe = moved(recipe)
-    steps = tuple(moved(step) if step.enabled else step for step in recipe.passes)
-    return recipe.replace(passes=steps), tuple(dict.fromkeys(said))
+    steps = tuple(moved(step) if step.enabled else step for step in recipe.steps)
+    return recipe.replace(steps=steps), tuple(dict.fromkeys(said))
 
 
 def regathered(recipe: AnyPlan, before: Dataset, after: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:

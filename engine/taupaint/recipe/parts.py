@@ -73,7 +73,8 @@ def _windows(side: Part, size: int) -> list[Part]:
     count = -(-(len(filled) - size) // (size // 2)) + 1
     starts = np.linspace(0, len(filled) - size, count).round().astype(int)
     lows, highs = filled[starts], filled[starts + size - 1]
-    centres = ((lows + highs) / 2).tolist()
+    # By rank, so that on an uneven spread too each centre lies within the next window.
+    centres = np.interp(starts + (size - 1) / 2, np.arange(len(filled)), filled).tolist()
     windows = []
     for low, high, centre, shares in zip(lows, highs, centres, _blend(x, centres), strict=True):
         rows = np.flatnonzero((shares > 0) | ((x >= low) & (x <= high)))

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
+from taupaint.io.dataset import counted
 from taupaint.mask import Grid, Mask, controls
 from taupaint.mask.controls import Blend, Controls, blend_at
 from taupaint.prepare.gain import Gain
@@ -159,6 +160,19 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         return f"Radon, {self.path.label.lower()}: {self.mode}"
 
     @property
+    def details(self) -> tuple[str, ...]:
+        masks = f"a mask of {counted(len(self.mask.shapes), 'shape')}"
+        if self.controls:
+            masks = f"masks on {counted(len(self.controls), 'gather')}"
+        extras = {
+            "with NMO": self.velocity is not None,
+            "adaptive subtraction": self.matching is not None,
+            f"windows of {self.window} traces": self.window is not None,
+        }
+        extra = (words for words, holds in extras.items() if holds)
+        return self.solver.label_for(self.path), masks, *extra
+
+    @property
     def by_gather(self) -> Controls:
         return self.controls
 
@@ -210,6 +224,10 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         apart = self.sides == "apart"
         return Preparation(self.gain, velocity, self.nmo, apart, self.window, self.times)
 
+    def prepared(self, gather: Gather, context: Context) -> Prepared:
+        settings = self.preparation(gather, context.picks)
+        return context.cached("prepare", lambda: Prepared(gather, settings))
+
     def require(self, picks: VelocityField) -> None:
         if (picks if self.velocity == "picks" else self.velocity) == VelocityField():
             raise TaupaintError(
@@ -237,9 +255,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         hand and goes no further, so the brush stays live under a slow solver."""
 
         def begin() -> Inversion:
-            settings = self.preparation(gather, context.picks)
-            prepared = context.cached("prepare", lambda: Prepared(gather, settings))
-            return Inversion(prepared, self.transform)
+            return Inversion(self.prepared(gather, context), self.transform)
 
         limit = self.stop_after
         inversion = context.cached("invert", begin, lambda kept: kept.serves(limit))

@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
 from taupaint.recipe.cache import StageCache
+from taupaint.recipe.passes import Pass
 from taupaint.recipe.plan import Plan
+from taupaint.recipe.prepared import Prepared
 from taupaint.recipe.regrid import Regrid
 from taupaint.recipe.result import Result
 from taupaint.steps import Step, StepResult
@@ -29,7 +31,7 @@ class _Context:
         step: Step,
         gather: Gather,
         picks: VelocityField,
-        draft: bool,
+        draft: bool = False,
     ) -> None:
         self.picks, self.draft = picks, draft
         self._cache, self._scratch, self._keys = cache, scratch, {}
@@ -51,7 +53,8 @@ class _Context:
 
     def finished(self) -> StepResult | None:
         """The final result, if it is at hand."""
-        return self._cache.find(RESULT, self._keys[RESULT])
+        found: StepResult | None = self._cache.find(RESULT, self._keys[RESULT])
+        return found
 
 
 class Pipeline:
@@ -97,6 +100,10 @@ class Pipeline:
         if index == 0:
             return self.alive(plan, gather)
         return self.run(plan.replace(steps=plan.steps[:index], regrid=None), gather).filtered
+
+    def prepared(self, plan: Plan, step: Pass, gather: Gather) -> Prepared:
+        """The gather as a pass transforms it, with its gain and NMO on."""
+        return step.prepared(gather, _Context(self._cache, self._scratch, step, gather, plan.picks))
 
     def follow(
         self, plan: Plan, step: Step, gather: Gather, draft: bool = False

@@ -58,7 +58,7 @@ class Plan(Settings, metaclass=Adapting, frozen=True):
             if step.enabled:
                 step.require(self.picks)
 
-    def correction(self, key: float | None, unit: str) -> tuple[Velocity, NmoSettings] | None:
+    def correction(self, key: float | None, unit: str = "") -> tuple[Velocity, NmoSettings] | None:
         """The NMO for a stack of gather `key`: by the picks, or else as the last pass with NMO."""
         moving = [step for step in self.passes if step.enabled and step.velocity is not None]
         settings = moving[-1].nmo if moving else NmoSettings()

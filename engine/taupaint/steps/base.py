@@ -77,6 +77,11 @@ class Step(Settings, frozen=True, kw_only=True, tag_field="type"):
         return self.label
 
     @property
+    def details(self) -> tuple[str, ...]:
+        """Phrases that follow the summary where there is room, as in `taupaint info`."""
+        return ()
+
+    @property
     def by_gather(self) -> tuple[tuple[float, Hashable], ...]:
         """Settings that the user has made for single gathers, with their keys."""
         return ()

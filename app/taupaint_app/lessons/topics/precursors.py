@@ -4,8 +4,8 @@ import numpy as np
 
 from taupaint import L2, Box, Cauchy, Linear, Mask, Panel, Pass, Recipe, Regrid
 from taupaint.solvers import tradeoff
+from taupaint.solvers.envelopes import envelope
 from taupaint.synthetic.teleseismic import ss_precursors
-from taupaint_app.document.pictures import envelope
 from taupaint_app.lessons.base import Findings, Step
 from taupaint_app.lessons.charts import Chart, Curve, image
 from taupaint_app.lessons.staging import (

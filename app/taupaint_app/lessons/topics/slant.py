@@ -4,8 +4,8 @@ import numpy as np
 
 from taupaint import Linear, Pass, Recipe, Stack
 from taupaint.arrays import Floats
+from taupaint.solvers.envelopes import envelope
 from taupaint.synthetic.scene import Event, Scene
-from taupaint_app.document.pictures import envelope
 from taupaint_app.lessons.base import Findings, Step
 from taupaint_app.lessons.staging import peak, played, scene_of, staged
 

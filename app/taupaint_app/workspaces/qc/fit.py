@@ -46,7 +46,7 @@ def convergence(prepared: Prepared, transform: Transform, iterations: int) -> Fl
     """The misfit after each of the solver's `iterations`, found by solving again."""
     if iterations < 2:
         raise TaupaintError(f"{transform.solver.label} gave its panel at once, with no iterations.")
-    inversion, misfits = Inversion(prepared, transform), []
+    inversion, misfits = Inversion(prepared, transform), list[float]()
     while len(misfits) < inversion.iterations:
         residual, data = np.sum([panel.energies for panel in inversion.panels], axis=0)
         misfits.append(np.sqrt(residual / data))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from taupaint import Gain, Gather, Recipe, blemishes
-from taupaint.batch.correction import correction
 from taupaint.io import Dataset
 from taupaint.recipe import Pipeline
 from taupaint_app.document.pictures import Picture
@@ -23,7 +22,7 @@ def field_picture(recipe: Recipe, data: Dataset, times: tuple[float, float]) -> 
     rows, step = np.linspace(*times, _ROWS, retstep=True)
     values = np.empty((len(keys), _ROWS), np.float32)
     for column, key in zip(values, keys.tolist(), strict=True):
-        if (found := correction(recipe, key)) is None:
+        if (found := recipe.correction(key)) is None:
             return None
         column[:] = found[0](rows)
     least, most = float(values.min()), float(values.max())
