@@ -8,6 +8,7 @@ This table is the scripting interface. A step of ours is known once it has a lin
 import types
 import typing
 
+from taupaint import transforms
 from taupaint.errors import TaupaintError as TaupaintError
 from taupaint.gather import Gather as Gather
 from taupaint.io import (
@@ -36,9 +37,9 @@ from taupaint.prepare.nmo import (
     stack_trace as stack_trace,
 )
 from taupaint.prepare.shift import Shift as Shift
-from taupaint.radon import operator as operator
-from taupaint.radon.discrete import DiscreteRadon as DiscreteRadon
-from taupaint.radon.paths import (
+from taupaint.transforms import operator as operator
+from taupaint.transforms.discrete import DiscreteRadon as DiscreteRadon
+from taupaint.transforms.paths import (
     AbsoluteLinear as AbsoluteLinear,
     ApexParabolic as ApexParabolic,
     Formula as Formula,
@@ -47,7 +48,7 @@ from taupaint.radon.paths import (
     Linear as Linear,
     Parabolic as Parabolic,
 )
-from taupaint.radon.paths.base import Path as Path, SeparablePath as SeparablePath
+from taupaint.transforms.paths.base import Path as Path, SeparablePath as SeparablePath
 from taupaint.recipe import (
     Matching as Matching,
     Pass as Pass,
@@ -87,6 +88,8 @@ from taupaint.velocity import (
     write_velocities as write_velocities,
 )
 from taupaint.velocity.picking import pick_confidence as pick_confidence
+
+transforms.answer_to_former_name()
 
 __version__ = "0.1.0"
 

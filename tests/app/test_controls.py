@@ -10,10 +10,10 @@ from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QAbstractButton
 
 import taupaint as tp
-from taupaint.radon.paths import PATHS
 from taupaint.solvers import SOLVERS
 from taupaint.synthetic import cases
 from taupaint.synthetic.marine import Line
+from taupaint.transforms.paths import PATHS
 from taupaint_app.commands import Command
 from taupaint_app.controls.editors import Editor
 from taupaint_app.document import edits, frames

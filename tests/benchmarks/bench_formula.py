@@ -4,7 +4,7 @@ from functools import partial
 
 import taupaint as tp
 from taupaint import qc
-from taupaint.radon.paths import Formula
+from taupaint.transforms.paths import Formula
 from tests.benchmarks.harness import MARINE_BAND, MARINE_PATH, figure, marine, seconds
 
 

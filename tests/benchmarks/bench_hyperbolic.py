@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 import taupaint as tp
-from taupaint.radon.hyperbolic.choice import new_operator
-from taupaint.radon.hyperbolic.exact import stack_error
-from taupaint.radon.hyperbolic.options import cheapest
 from taupaint.synthetic import reflectivity
 from taupaint.synthetic.reflectivity import BAND, SLOWNESSES
+from taupaint.transforms.hyperbolic.choice import new_operator
+from taupaint.transforms.hyperbolic.exact import stack_error
+from taupaint.transforms.hyperbolic.options import cheapest
 from tests.benchmarks import harness
 
 SIZES = (100, 180, 320, 560, 1000)

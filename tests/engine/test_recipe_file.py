@@ -19,12 +19,12 @@ import taupaint as tp
 from taupaint import limits, progress, registry
 from taupaint.errors import Stopped
 from taupaint.mask import AnyShape
-from taupaint.radon.paths import PATHS
 from taupaint.recipe import Source, storage
 from taupaint.settings import Settings, fields
 from taupaint.solvers import SOLVERS
 from taupaint.synthetic.marine import Line
 from taupaint.synthetic.scene import score
+from taupaint.transforms.paths import PATHS
 
 SAMPLE = Path(__file__).parent / "samples" / "version-1.taupaint"
 TREE = json.loads(SAMPLE.read_bytes())

@@ -5,8 +5,8 @@ import segyio
 
 import taupaint as tp
 from taupaint import qc
-from taupaint.radon.paths import PATHS
 from taupaint.spectrum import bandwidth
+from taupaint.transforms.paths import PATHS
 
 BAND = (2, 80)
 

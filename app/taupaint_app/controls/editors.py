@@ -8,8 +8,8 @@ from typing import Any, Literal, Union, get_args, get_origin
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
 
-from taupaint.radon.paths import Axis
 from taupaint.settings import Control
+from taupaint.transforms.paths import Axis
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.widgets import Chooser
 

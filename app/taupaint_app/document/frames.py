@@ -9,11 +9,11 @@ import numpy as np
 
 from taupaint import Gain, Gather, Panel, Pass, Path, Recipe, Step, StepResult, TaupaintError, qc
 from taupaint.arrays import Floats
-from taupaint.radon.paths import Axis
 from taupaint.recipe import Display, PassResult, Pipeline, Result
 from taupaint.recipe.suitability import unsuited
 from taupaint.steps import Curves, Exhibit, Image
 from taupaint.steps.base import RESULT
+from taupaint.transforms.paths import Axis
 from taupaint_app.document.document import radon_pass
 from taupaint_app.document.pictures import Picture, gather_picture, image_picture, panel_picture
 from taupaint_app.document.viewing import Viewing

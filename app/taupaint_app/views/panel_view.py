@@ -1,8 +1,8 @@
 """A Radon panel, labelled in the user's terms."""
 
 from taupaint.arrays import Floats
-from taupaint.radon.paths import Axis
 from taupaint.recipe import Display
+from taupaint.transforms.paths import Axis
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import MASK
 from taupaint_app.views.axes import even_ticks, named, reciprocal_ticker

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMainWindow
 
-from taupaint.radon.paths.base import spacing
+from taupaint.transforms.paths.base import spacing
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import theme
 from taupaint_app.views.axes import Ruler

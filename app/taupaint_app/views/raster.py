@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from taupaint.arrays import Floats, Integers
 from taupaint.cores import kernel
-from taupaint.radon.paths.base import spacing
+from taupaint.transforms.paths.base import spacing
 from taupaint_app.document.pictures import Picture
 
 Pixels = NDArray[np.uint32]

@@ -10,12 +10,12 @@ from taupaint import limits
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.radon import operator
-from taupaint.radon.base import checked_band
-from taupaint.radon.paths import Path
-from taupaint.radon.paths.base import spacing
-from taupaint.radon.paths.search import Events
 from taupaint.spectrum import Bandwidth, bandwidth, round_figures
+from taupaint.transforms import operator
+from taupaint.transforms.base import checked_band
+from taupaint.transforms.paths import Path
+from taupaint.transforms.paths.base import spacing
+from taupaint.transforms.paths.search import Events
 
 _PROBES = 129
 # A range is too wide past this many repeats of the panel, or record lengths of moveout.

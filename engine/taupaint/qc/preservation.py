@@ -9,7 +9,7 @@ from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.qc.fit import require_alike
-from taupaint.radon.paths import Path
+from taupaint.transforms.paths import Path
 
 _TAPS = 8
 

@@ -9,11 +9,11 @@ from taupaint.arrays import Floats, Integers
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array
-from taupaint.radon import operator as radon_operator
-from taupaint.radon.base import Operator
-from taupaint.radon.paths import Path
 from taupaint.solvers.base import Solver
 from taupaint.solvers.panel import radon
+from taupaint.transforms import operator as radon_operator
+from taupaint.transforms.base import Operator
+from taupaint.transforms.paths import Path
 
 # The largest condition number that double precision can tell from infinity.
 SINGULAR = 1e15

@@ -9,7 +9,7 @@ from taupaint.arrays import Floats
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.radon.paths.base import spacing
+from taupaint.transforms.paths.base import spacing
 
 _WAVENUMBERS = 64
 _FLOOR = 1e-10

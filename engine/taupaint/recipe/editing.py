@@ -6,10 +6,10 @@ from typing import Any
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Mask, Slower
-from taupaint.radon.paths import Parabolic, Path
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.slower import widened
 from taupaint.recipe.suggestions import suggested_path
+from taupaint.transforms.paths import Parabolic, Path
 from taupaint.velocity import Velocity, VelocityField
 
 # Any further beyond the suggested range, and the mask would cover the aliases of the primaries.

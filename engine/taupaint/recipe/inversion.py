@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from taupaint.radon.base import Band
-from taupaint.radon.paths import Path
 from taupaint.recipe.parts import Part
 from taupaint.recipe.prepared import Prepared
 from taupaint.solvers import Solver
 from taupaint.solvers.panel import Panel, iterates
+from taupaint.transforms.base import Band
+from taupaint.transforms.paths import Path
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ from taupaint.mask import Grid, Mask, controls
 from taupaint.mask.controls import Blend, Controls, blend_at
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
-from taupaint.radon.base import checked_band
-from taupaint.radon.paths import Path
 from taupaint.recipe.doubts import doubts
 from taupaint.recipe.drafts import Drafter
 from taupaint.recipe.inversion import Inversion, Transform
@@ -27,6 +25,8 @@ from taupaint.settings import Adapting, Control
 from taupaint.solvers import L2, Solver
 from taupaint.solvers.panel import Panel
 from taupaint.steps import Context, Step, StepResult
+from taupaint.transforms.base import checked_band
+from taupaint.transforms.paths import Path
 from taupaint.velocity import Velocity, VelocityField
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
-from taupaint.radon.paths.base import spacing
 from taupaint.settings import Control, Settings
 from taupaint.spectrum import round_figures
+from taupaint.transforms.paths.base import spacing
 
 
 class Regrid(Settings, frozen=True):

@@ -7,8 +7,8 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.gather import Geometry
-from taupaint.radon.paths import Path
 from taupaint.spectrum import round_figures
+from taupaint.transforms.paths import Path
 from taupaint.velocity import Velocity
 
 _MARGIN = 2.5

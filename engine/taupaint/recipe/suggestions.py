@@ -8,9 +8,9 @@ from taupaint import blemishes
 from taupaint.gather import Gather
 from taupaint.mask import Mask
 from taupaint.prepare.gain import Gain
-from taupaint.radon.paths import Hyperbolic, Linear, Parabolic, Path
 from taupaint.solvers import L2
 from taupaint.spectrum import Bandwidth, bandwidth, round_figures
+from taupaint.transforms.paths import Hyperbolic, Linear, Parabolic, Path
 
 # The strongest of 64 patches of a gather, over the median one.
 _UNEVEN = 10

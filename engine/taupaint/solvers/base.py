@@ -9,11 +9,11 @@ import numpy as np
 
 from taupaint.arrays import Flags, Floats
 from taupaint.errors import TaupaintError
-from taupaint.radon.base import Operator
-from taupaint.radon.high_order import Polynomials, combined
-from taupaint.radon.paths.base import Path
 from taupaint.settings import Settings
 from taupaint.solvers.search import Trial
+from taupaint.transforms.base import Operator
+from taupaint.transforms.high_order import Polynomials, combined
+from taupaint.transforms.paths.base import Path
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from taupaint import progress
 from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
-from taupaint.radon.base import ByFrequency
-from taupaint.radon.discrete import runs
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, Solver, rescaled
+from taupaint.transforms.base import ByFrequency
+from taupaint.transforms.discrete import runs
 
 _BLOCK_ENTRIES = 1 << 18
 _BLOCKS_A_REPORT = 16

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from taupaint.arrays import Complexes, Floats
-from taupaint.radon.base import ByFrequency
-from taupaint.radon.high_order import HighOrderOperator
 from taupaint.solvers.base import Problem
 from taupaint.solvers.descent import Descent
+from taupaint.transforms.base import ByFrequency
+from taupaint.transforms.high_order import HighOrderOperator
 
 Fit = Callable[[Floats], Floats]
 

@@ -7,13 +7,13 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from taupaint.arrays import Floats
-from taupaint.radon.paths.base import Path
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, Solver
 from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.envelopes import blur, dominant_period, smooth_rows
 from taupaint.solvers.normal import NormalEquations
 from taupaint.solvers.sparse import Sparse, sparse_iterates
+from taupaint.transforms.paths.base import Path
 
 _START_DAMPING = 0.1
 # Iterations of conjugate gradients for each reweighting, each run starting from the last panel.

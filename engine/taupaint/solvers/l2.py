@@ -7,11 +7,11 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
-from taupaint.radon.base import ByFrequency
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, misfit
 from taupaint.solvers.damped import Damped
 from taupaint.solvers.descent import Descent
+from taupaint.transforms.base import ByFrequency
 
 
 class L2(Damped, frozen=True, tag="l2"):

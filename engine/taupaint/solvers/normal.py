@@ -13,7 +13,7 @@ import scipy.fft
 from taupaint import progress
 from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.cores import for_blocks, kernel
-from taupaint.radon.base import ByFrequency
+from taupaint.transforms.base import ByFrequency
 
 _FREQUENCIES = 32
 # What the preconditioner `1 / (Q + _SHIFT)` takes for the diagonal of the normal matrix. The true

@@ -13,13 +13,13 @@ from taupaint.arrays import Flags, Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array
 from taupaint.mask import Grid, Mask
-from taupaint.radon import operator
-from taupaint.radon.base import Operator
-from taupaint.radon.high_order import Polynomials, combined
-from taupaint.radon.paths import Path
 from taupaint.settings import Settings
 from taupaint.solvers.base import Iterate, Problem, Solver
 from taupaint.solvers.envelopes import envelope
+from taupaint.transforms import operator
+from taupaint.transforms.base import Operator
+from taupaint.transforms.high_order import Polynomials, combined
+from taupaint.transforms.paths import Path
 
 
 @dataclass(frozen=True, eq=False)

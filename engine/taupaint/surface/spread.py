@@ -11,8 +11,8 @@ from scipy.ndimage import uniform_filter1d
 from taupaint.arrays import Complexes, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
-from taupaint.radon.paths.base import spacing
 from taupaint.spectrum import Bandwidth, bandwidth
+from taupaint.transforms.paths.base import spacing
 
 FEWEST = 4
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import taupaint as tp
-from taupaint.radon.butterfly.phases import turn
-from taupaint.radon.butterfly.plan import Plan, Shape
-from taupaint.radon.butterfly.trees import Domain, Orders, Tree
-from taupaint.radon.hyperbolic.exact import stack_error
-from taupaint.radon.paths.hyperbolic import Hyperbolic
 from taupaint.synthetic import reflectivity
+from taupaint.transforms.butterfly.phases import turn
+from taupaint.transforms.butterfly.plan import Plan, Shape
+from taupaint.transforms.butterfly.trees import Domain, Orders, Tree
+from taupaint.transforms.hyperbolic.exact import stack_error
+from taupaint.transforms.paths.hyperbolic import Hyperbolic
 from tests.checks import dot_test, error
 
 TRAVELTIMES = {

@@ -5,7 +5,7 @@ import pytest
 
 import taupaint as tp
 from taupaint.cores import one_core
-from taupaint.radon.paths.hyperbolic import Hyperbolic
+from taupaint.transforms.paths.hyperbolic import Hyperbolic
 from tests.checks import dot_test, error
 
 METHODS = ("scan", "stretch", "butterfly", "exact")

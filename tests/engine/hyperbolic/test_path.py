@@ -9,12 +9,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 import taupaint as tp
 from taupaint.cores import one_core, serial_blas
-from taupaint.radon.hyperbolic.choice import new_operator
-from taupaint.radon.hyperbolic.options import cheapest
-from taupaint.radon.paths import AnyPath
-from taupaint.radon.paths.hyperbolic import Hyperbolic
 from taupaint.spectrum import bandwidth
 from taupaint.synthetic.reflectivity import reflections
+from taupaint.transforms.hyperbolic.choice import new_operator
+from taupaint.transforms.hyperbolic.options import cheapest
+from taupaint.transforms.paths import AnyPath
+from taupaint.transforms.paths.hyperbolic import Hyperbolic
 
 
 def blank(traces, spacing, length):

@@ -5,9 +5,9 @@ import pytest
 
 import taupaint as tp
 from taupaint import qc
-from taupaint.radon.paths import PATHS, ApexParabolic, Formula
 from taupaint.spectrum import bandwidth
 from taupaint.synthetic import cases
+from taupaint.transforms.paths import PATHS, ApexParabolic, Formula
 
 GATHER = cases.separation(0).gather()
 

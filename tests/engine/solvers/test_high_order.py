@@ -6,8 +6,8 @@ import pytest
 import taupaint as tp
 from taupaint import qc
 from taupaint.cores import one_core
-from taupaint.radon.high_order import HighOrderOperator, Polynomials
 from taupaint.solvers import tradeoff
+from taupaint.transforms.high_order import HighOrderOperator, Polynomials
 from tests.checks import dot_test, error
 
 X, T, BAND = np.linspace(50, 1200, 32), 0.004 * np.arange(220), (2, 70)

@@ -6,8 +6,8 @@ import scipy.linalg
 import scipy.signal
 
 import taupaint as tp
-from taupaint.radon.toeplitz import ToeplitzInverse
 from taupaint.solvers.normal import NormalEquations
+from taupaint.transforms.toeplitz import ToeplitzInverse
 from tests.checks import error
 from tests.engine.solvers.scenes import dense_panel, written_out
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from taupaint import Hyperbolic, Pass, Recipe, Stack, operator, progress
 from taupaint.arrays import Complexes, Floats
-from taupaint.radon.butterfly.trees import Tree, lagrange
-from taupaint.radon.hyperbolic.base import HyperbolicOperator
-from taupaint.radon.hyperbolic.exact import stack_error
 from taupaint.settings import Control, Settings
 from taupaint.synthetic.reflectivity import BAND, SLOWNESSES, reflections
 from taupaint.synthetic.scene import Event, Scene
+from taupaint.transforms.butterfly.trees import Tree, lagrange
+from taupaint.transforms.hyperbolic.base import HyperbolicOperator
+from taupaint.transforms.hyperbolic.exact import stack_error
 from taupaint_app.lessons.base import Findings, Step
 from taupaint_app.lessons.charts import Chart, Curve, image
 from taupaint_app.lessons.staging import exhibit, played, relative, scene_of, staged

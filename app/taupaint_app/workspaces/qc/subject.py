@@ -7,12 +7,12 @@ import numpy as np
 
 from taupaint import Gather, Panel, Pass
 from taupaint.arrays import Floats
-from taupaint.radon.base import Band
-from taupaint.radon.paths import Path
 from taupaint.recipe import Display, PassResult
 from taupaint.recipe.prepared import Prepared
 from taupaint.solvers import tradeoff
 from taupaint.solvers.base import Problem
+from taupaint.transforms.base import Band
+from taupaint.transforms.paths import Path
 from taupaint_app.document.frames import Frame
 
 Point = tuple[float, float]

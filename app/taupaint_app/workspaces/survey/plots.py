@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from taupaint import VelocityField
-from taupaint.radon.paths.base import spacing
 from taupaint.recipe import Display
+from taupaint.transforms.paths.base import spacing
 from taupaint_app.document.document import Document
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import CURVE

@@ -1,0 +1,60 @@
+"""What the hyperbolic methods share."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+import scipy.sparse
+
+from taupaint.arrays import Floats
+from taupaint.transforms.base import Operator
+from taupaint.transforms.hyperbolic.layout import Layout
+from taupaint.transforms.hyperbolic.preconditioner import RhoFilter
+
+
+class HyperbolicOperator(Operator):
+    """`d(t, x) = sum over p, tau of m(p, tau) k(t - T(tau, p, x))`, `k` being the ideal band-pass.
+
+    `error` is the measured relative RMS error for white noise in the band, and `raw_error` that
+    for noise which, like a gather with no gain, is strongest early and near. `nbytes` is the
+    memory that the operator keeps, and needs to work in, beyond its input and output.
+    """
+
+    method: ClassVar[str]
+    error = raw_error = 0.0
+    nbytes = 0
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout.geometry, layout.tau, layout.p, layout.band)
+        self.layout = layout
+        traces = np.arange(len(layout.rows))
+        self._in_order = np.array_equal(layout.rows, traces)
+        self._merge = scipy.sparse.csr_array(
+            (np.ones(len(traces), np.float32), (layout.rows, traces))
+        )
+
+    def diagonal(self, weights: Floats) -> float:
+        return float(weights.sum()) * self.layout.passband.share
+
+    def approximate_inverse(self, weights: Floats, damping: float) -> Callable[[Floats], Floats]:
+        return RhoFilter(self.layout, weights, damping)
+
+    def merged(self, samples: Floats) -> Floats:
+        """The sum of the traces at each distance."""
+        return samples if self._in_order else np.asarray(self._merge @ samples)
+
+    def _forward(self, values: Floats) -> Floats:
+        rows = self._spread(values)
+        return rows if self._in_order else rows[self.layout.rows]
+
+    def _adjoint(self, samples: Floats) -> Floats:
+        return self._stack(self.merged(samples))
+
+    @abstractmethod
+    def _spread(self, values: Floats) -> Floats:
+        """`forward`, to one row for each distance."""
+
+    @abstractmethod
+    def _stack(self, rows: Floats) -> Floats:
+        """`adjoint`, from one row for each distance."""
