@@ -23,6 +23,7 @@ analysis = Analysis(
     binaries=libraries,
     datas=[
         *collect_data_files("taupaint_resources"),
+        *collect_data_files("taupaint", includes=["**/*.html"]),
         *collect_data_files("obspy", includes=["RELEASE-VERSION"]),
         *copy_metadata("obspy"),
         *copy_metadata("taupaint"),

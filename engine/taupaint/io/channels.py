@@ -26,6 +26,8 @@ class Named(Protocol):
     def names(self) -> tuple[str, ...]: ...
     @property
     def event(self) -> str: ...
+    @property
+    def quantity(self) -> str: ...
 
 
 def component(channel: str) -> str:
@@ -63,7 +65,7 @@ def labels(records: Sequence[Named]) -> list[str]:
 
 def _kind(record: Named) -> str:
     channel = record.channel.upper()
-    parts = [record.event, component(channel)]
+    parts = [record.event, record.quantity, component(channel)]
     if len(channel) == 3 and len(record.names) >= 4 and channel[0] in f"FGDCESHBM{_SLOW}":
         sensor = _SENSORS.get(channel[1], f"sensor {channel[1]}")
         parts.insert(1, sensor or "long-period" * (channel[0] in _SLOW))

@@ -27,7 +27,12 @@ _START = 4_000_000
 _VALUE = r"[\s:=,;|]*([0-9]*[.,]?[0-9]+(?:e[+-]?[0-9]+)?)[\s,;|]*([a-zμ]*)"
 _BRACKETED = r"(?:[\s_]*[(\[]?(?:in )?([a-zμ]{1,12})[)\]]?)??"
 _INTERVAL = re.compile(
-    rf"\b(?:dt|delta[ _]?t|sampl(?:e|ing)[ _](?:interval|period)|time[ _]step){_BRACKETED}{_VALUE}"
+    r"\b(?:d[tz]|delta[ _]?[tz]|sampl(?:e|ing)[ _](?:interval|period)|(?:time|depth)[ _]step)"
+    rf"{_BRACKETED}{_VALUE}"
+)
+_DELAY = re.compile(
+    rf"^\W*(?:(?:recording[ _])?delay(?:[ _]time)?|t0|pre[ _-]?trigger){_BRACKETED}"
+    + _VALUE.replace("(", "([+-]?", 1)
 )
 _RATE = re.compile(
     rf"\b(?:fs|(?:sampl(?:e|ing)|measuring)[ _](?:rate|frequency)){_BRACKETED}{_VALUE}"
@@ -122,8 +127,10 @@ class ColumnDataset(LoadedDataset):
             self._values, names = self._values[:, 1:], names[1:]
         column = self._axis_column(names, options.times == "first" and not counting)
         if column is None:
-            stored, _ = Axis().settle(self, options.vertical, None)
-            return (*self.overridden(self._described_interval(), None, stored), stored)
+            dt, described = self._described_interval()
+            stored, _ = Axis().settle(self, options.vertical or described, None)
+            t0 = self._described_delay() if stored == "s" else None
+            return (*self.overridden(dt, t0, stored), stored)
         times, axis = self._values[:, column], _axis(names[column])
         source = f"column {column + counting + 1}"
         self._values = np.delete(self._values, column, axis=1)
@@ -142,9 +149,10 @@ class ColumnDataset(LoadedDataset):
                 )
         axis, given = axis or Axis(), options.vertical
         if not (given or axis.unit) and axis.name == "Time" and step:
-            dt = options.dt or self._described_interval()
+            dt, given = self._described_interval()
+            dt = options.dt or dt
             fitting = [u for u, s in units.SECONDS.items() if dt and abs(step * s / dt - 1) < 0.01]
-            given = next(iter(fitting), None)
+            given = given or next(iter(fitting), None)
             if not dt and step >= 0.1:
                 self.ask("vertical", f"The times rise by {step:g}, and their unit is not stated.")
         stored, scale = axis.settle(self, given, source)
@@ -168,24 +176,40 @@ class ColumnDataset(LoadedDataset):
         said = self.options.times == "first" or self.options.vertical
         return not said and column[0] in (0, 1) and bool((np.diff(column) == 1).all())
 
-    def _described_interval(self) -> float | None:
-        """From a line such as "Sample interval: 0.25 ms" or "fs = 1000 Hz"."""
+    def _described_interval(self) -> tuple[float | None, str | None]:
+        """From a line such as "dt = 0.25 ms" or "fs = 1000 Hz", with its unit if it is a depth."""
         if self.options.dt is not None:
-            return None
+            return None, None
         for line in self.text_header.splitlines():
             for pattern in (_INTERVAL, _RATE):
                 if not (found := pattern.search(line.lower())):
                     continue
                 value = float(found[2].replace(",", "."))
                 unit = units.symbol(found[1] or "") or units.symbol(found[3]) or ""
-                if unit in units.SECONDS or (pattern is _INTERVAL and not unit and value < 0.02):
+                deep = pattern is _INTERVAL and unit in units.METRES and unit not in ("in", "deg")
+                bare = pattern is _INTERVAL and not unit and not re.search("z|depth", found[0])
+                if deep or unit in units.SECONDS or (bare and value < 0.02):
                     dt = value * units.SECONDS.get(unit, 1.0)
                 elif pattern is _RATE and value and (unit in units.HERTZ or value >= 50):
                     dt = 1 / (value * units.HERTZ.get(unit, 1.0))
                 else:
                     continue
                 self.notes.append(f"The sample interval is from the line {line.strip()[:60]!r}.")
-                return float(f"{dt:.15g}")
+                return float(f"{dt:.15g}"), unit if deep else None
+        return None, None
+
+    def _described_delay(self) -> float | None:
+        """From a line such as "Delay: -50 ms". Without a unit it is only pointed out."""
+        for line in self.text_header.splitlines() if self.options.t0 is None else ():
+            if not (found := _DELAY.search(line.lower())):
+                continue
+            value, said = float(found[2].replace(",", ".")), line.strip()[:60]
+            unit = units.symbol(found[1] or "") or units.symbol(found[3])
+            if value and unit in units.SECONDS:
+                self.notes.append(f"The time of the first sample is from the line {said!r}.")
+                return (-abs(value) if "trigger" in found[0] else value) * units.SECONDS[unit]
+            if value:
+                self.ask("t0", f"The line {said!r} has no unit, so the times start at zero.")
         return None
 
     def _offsets(self, count: int) -> tuple[Floats, str | None]:

@@ -9,7 +9,7 @@ from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io.options import Distances
 from taupaint.tables.numbers import Column, read_numbers
-from taupaint.tables.rows import is_quantity, named_unit, words
+from taupaint.tables.rows import Row, is_quantity, named_unit, words
 from taupaint.tables.sheet import Sheet, read_sheet
 from taupaint.tables.text import naming, read_lines
 
@@ -99,6 +99,10 @@ def _roles(names: list[str], unit: str | None) -> dict[str, int]:
 def _distances(sheet: Sheet, unit: str | None) -> tuple[Distances | tuple[float, ...], str | None]:
     if not sheet.body:
         raise TaupaintError("It holds no distances. Put a station and a distance on each line.")
+    if len(sheet.body) == 1 and not sheet.names and sheet.body[0].numbers > 2:
+        line, listed = sheet.body[0]  # A plain list, written along one line.
+        if not any(row.line == line - 1 and len(row.cells) == len(listed) for row in sheet.above):
+            sheet.body = [Row(line, [cell]) for cell in listed]
     stated = None
     roles = _roles(sheet.names, unit)
     if sheet.separator == " " and len(sheet.names) != len(sheet.body[0].cells):
@@ -195,5 +199,5 @@ def _stations(sheet: Sheet, roles: dict[str, int], values: list[float]) -> list[
 def _code(role: str, text: str) -> str:
     """Data centres write an empty location as --, and spreadsheets turn 00 into 0."""
     if role != "location":
-        return text
+        return text.removesuffix(":")
     return text.zfill(2) if text.isdecimal() else text.strip("-")

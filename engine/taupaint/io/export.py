@@ -246,7 +246,8 @@ def usual_su_order(data: Dataset | None) -> ByteOrder:
 def has_extra_headers(data: Dataset) -> bool:
     """Whether `data` has the extra trace headers or the trailer of SEG-Y revision 2."""
     return isinstance(data, SegyDataset) and (
-        data.layout.header > HEADER or data.layout.end < data.stamp.size
+        data.layout.header > HEADER
+        or (data.layout.end < data.stamp.size and data.layout.binary("trailers") > 0)
     )
 
 

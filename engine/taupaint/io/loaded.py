@@ -61,6 +61,10 @@ class LoadedDataset(Dataset):
         self.notes += [note for note in blemishes.find(gather).notes if note not in self.notes]
         if len(rows) > 1 and "offsets" not in self.undecided and _constant(gather.offsets):
             self.ask("offsets", f"Every trace has the offset {gather.offsets[0]:g}. {ASK}")
+        counts = np.unique(gather.offsets[gather.live], return_counts=True)[1]
+        if len(counts) >= 3 and 2 <= counts.min() == counts.max():
+            note = f"Each offset comes {counts[0]} times, so a gather may mix components or shots."
+            self.notes += [note] * (note not in self.notes)
         self._gathers.append(gather)
         self._rows.append(rows)
         self._headers.append({"offset": gather.offsets, **headers})

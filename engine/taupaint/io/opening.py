@@ -22,7 +22,9 @@ from taupaint.io.segy.reader import SegyDataset, describe_segy
 
 Paths = FileName | Iterable[FileName]
 
+_FILES_TO_JUDGE_BY = 5
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF-", b"RIFF")
+_COMPRESSED = (b"\x1f\x8b\x08", b"BZh9", b"\xfd7zXZ", b"(\xb5/\xfd", b"7z\xbc\xaf", b"Rar!")
 _ALWAYS = ("dt", "offsets", "gather_key", "unit", "t0")
 
 
@@ -195,11 +197,19 @@ def _find(source: tuple[Path, ...], options: ReadOptions) -> tuple[str, list[Pat
         named.pop() if named else next((n for n in ("SAC", "MSEED") if n in found.values()), None)
     )
     if name is None:
+        first = list(found)[:_FILES_TO_JUDGE_BY]
+        if name := next(filter(None, map(_other_waveforms, first)), None):
+            found = {path: _other_waveforms(path) for path in found}
+    if name is None:
         raise TaupaintError(
             f"The folder {source[0]} holds no SAC or miniSEED files. Choose a file inside it."
         )
     members = [path for path, format in found.items() if format == name]
     return name, members, [path for path, format in found.items() if format != name]
+
+
+def _other_waveforms(path: Path) -> str | None:
+    return None if _marked(path) else waveforms.obspy_format(path)
 
 
 def _marked(path: Path) -> str | None:
@@ -224,7 +234,7 @@ def _unmarked(path: Path, options: ReadOptions) -> str:
         bitmap = head[:6] == b"BM" + (stamp.size % 2**32).to_bytes(4, "little")
         if not head or bitmap or head.startswith(_PICTURES):
             raise not_seismic(stamp)
-        if head.startswith(b"\x1f\x8b\x08"):
+        if head.startswith(_COMPRESSED):
             raise TaupaintError(f"{path} is compressed. Unpack it first.")
         # First, since a long text would be searched to its end as SEG-Y's extended headers.
         if columns.is_sample_table(path):

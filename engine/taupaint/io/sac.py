@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from taupaint import limits, progress
+from taupaint import limits, progress, units
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
@@ -38,6 +38,8 @@ _FOOTER = (
     *("delta", "b", "e", "o", "a", *(f"t{number}" for number in range(10)), "f"),
     *("evlo", "evla", "stlo", "stla", "sb", "sdelta"),
 )
+# By the header idep.
+_QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration", 50: "volts"}
 _FLATTENING = 1 / 298.257
 _PLACES = ("evla", "evlo", "stla", "stlo")
 _UNITS = {"gcarc": "deg", "az": "deg", "baz": "deg", "dist": "km", "coordinates": "deg"}
@@ -71,6 +73,7 @@ class SacDataset(SectionDataset):
         for done, stamp in enumerate(self.stamps):
             progress.report("Reading SAC files", done, len(paths))
             records.append(_read(stamp))
+        records = self._told_apart(records)
         kept = self.chosen(records)
         ids = {id(record) for record in kept}
         self.stamps = [s for s, each in zip(self.stamps, records, strict=True) if id(each) in ids]
@@ -81,6 +84,20 @@ class SacDataset(SectionDataset):
         distances, unit = self._distances(headers)
         aligned = [replace(each, start=at) for each, at in zip(records, starts, strict=True)]
         self.fill(aligned, distances, unit)
+
+    def _told_apart(self, records: list[Record]) -> list[Record]:
+        """Find the components of files that name none, and name what each record measures."""
+        if not any(each.channel for each in records):
+            ways = [_direction(each.headers) for each in records]
+            if all(ways) and len(set(ways)) > 1:
+                self.notes.append("No file names its component, so cmpinc and cmpaz tell them.")
+                records = [replace(r, channel=way) for r, way in zip(records, ways, strict=True)]
+        measured = [_QUANTITIES.get(each.headers.get("idep", 0), "") for each in records]
+        if len(set(measured) - {""}) > 1:
+            records = [replace(r, quantity=q) for r, q in zip(records, measured, strict=True)]
+        if len({each.headers.get("scale") or 1.0 for each in records}) > 1:
+            self.notes.append("The files differ in their scale header. As in SAC, it is not used.")
+        return records
 
     def _starts(self, headers: list[dict[str, Any]]) -> list[float]:
         """The time of each first sample, counted from the chosen zero."""
@@ -136,11 +153,16 @@ class SacDataset(SectionDataset):
             values = (
                 _arcs(headers, self.paths[0]) if name == "coordinates" else _column(headers, name)
             )
-            if values is not None:
+            blank = given is None and values is not None and len(values) > 1 and not values.any()
+            if values is not None and not blank:
                 unit = self.options.unit or _unit(name, headers[0], values)
                 self.distance_from = name
                 self.notes.append(f"The distances are from {name}, taken to be in {unit}.")
                 return values, unit
+        if given is None and (mixed := _either_distance(headers)) is not None:
+            self.distance_from = "gcarc"
+            self.notes.append("The distances are from gcarc, in deg, and from dist where it lacks.")
+            return mixed, "deg"
         choices = tuple(name for name in headers[0] if _column(headers, name) is not None)
         if given is not None:
             raise NeedsDecision(
@@ -301,6 +323,26 @@ def _arcs(headers: list[dict[str, Any]], path: Path) -> Floats | None:
     for at in (0, 2):
         places[at] = np.degrees(np.arctan((1 - _FLATTENING) ** 2 * np.tan(np.radians(places[at]))))
     return np.asarray(obspy_module("obspy.geodetics", path).locations2degrees(*places), float)
+
+
+def _either_distance(headers: list[dict[str, Any]]) -> Floats | None:
+    kilometres = units.METRES["deg"] / 1e3
+    arcs = np.array([each.get("gcarc", each.get("dist", np.nan) / kilometres) for each in headers])
+    return arcs if np.isfinite(arcs).all() and arcs.any() else None
+
+
+def _direction(header: dict[str, Any]) -> str:
+    """A component's letter, from its angles from the vertical and from north."""
+    if "cmpinc" not in header:
+        return ""
+    if not 45 < header["cmpinc"] % 180 < 135:
+        return "Z"
+    azimuth = header.get("cmpaz", 0.0)
+    # Rotated components point along or across the path, whichever way that runs.
+    turn = (azimuth - header.get("baz", np.nan)) % 180
+    if azimuth % 90 and abs(turn - 90 * round(np.nan_to_num(turn) / 90)) < 1:
+        return "T" if 45 < turn < 135 else "R"
+    return "E" if 45 < azimuth % 180 < 135 else "N"
 
 
 def _unit(name: str, header: dict[str, Any], values: Floats) -> str:

@@ -27,7 +27,7 @@ _ON_GRID = 0.02
 class Record:
     """One trace. `names` are those by which a table of distances may know it, the fullest first.
 
-    Records of different `event`s are kept apart. One that is not `live` gets weight zero.
+    Records that differ in `event` or `quantity` are kept apart. One not `live` gets weight zero.
     """
 
     samples: Floats
@@ -38,6 +38,7 @@ class Record:
     headers: dict[str, Any]
     live: bool = True
     event: str = ""
+    quantity: str = ""
 
     @property
     def end(self) -> float:

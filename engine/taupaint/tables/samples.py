@@ -18,6 +18,8 @@ _LINES_OF_DESCRIPTION = 2000
 _ROWS_TO_JUDGE_BY = 12
 _CELLS_IN_A_BLOCK = 50_000
 _NOT_FINITE = re.compile(r"(?i)[+-]?(nan|inf|infinity)")
+# In columns of fixed width, as Fortran writes them, a minus sign may touch the number before it.
+_TOUCHING = re.compile(r"(\.[0-9]++(?:[eEdD][+-][0-9]++)?+)(?=-[0-9]*\.[0-9])")
 _NUMERIC_LINE = re.compile(r"""(?i)(?=.*[0-9])(?:[-+0-9.,;|\s"'’=()de]|nan|inf)*+""")
 # What may stand before the numbers in a line that gives one for each column.
 _LABEL = re.compile(
@@ -51,6 +53,8 @@ def holds_samples(lines: Sequence[str]) -> bool:
 def read_samples(lines: Sequence[str]) -> Samples:
     """Every row must have as many numbers as most have, or it is refused with its line."""
     notes: list[str] = []
+    if any(_TOUCHING.search(line) for line in lines[-_ROWS_TO_JUDGE_BY * 8 :]):
+        lines = [_TOUCHING.sub(r"\1 ", line) for line in lines]
     separator, width, decimal = _form(lines, notes)
     above, start = _description(lines, separator, decimal, width)
     stop = len(lines)

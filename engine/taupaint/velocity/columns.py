@@ -1,6 +1,7 @@
 """Columns of location, time and velocity."""
 
 import re
+from bisect import bisect
 from itertools import pairwise
 
 import numpy as np
@@ -29,11 +30,18 @@ _KEYS: dict[str, Key] = {"CDP": "cdp", "shot": "shot", "inline": "inline", "cros
 _OTHER_THINGS = {"interval", "int", "x", "y", "z", "depth", "elevation", "easting", "northing"}
 _SPEED = re.compile(r"([^\W\d_]+) *(?:/|[ _]per[ _]) *([^\W\d_]+)|([a-z]+?)[ .*·]?([mnuμ]?s)\^?-1")
 _SHORT_SPEEDS = {"kms": "km", "kmps": "km", "fps": "ft", "fts": "ft", "mps": "m", "ms": "m"}
+_HEADING = re.compile(
+    r"(?i)[\s#%!/>\"]*(cdp|cmp|shot|sp|ffid)(?: ?(?:no|number)\.?)?"
+    r"[\s:=#,;\"]*([0-9]{1,9})[\s:,;\"]*"
+)
+# A little under the velocity of water in m/s. Hardly a table has its first pick so many ms down.
+_WATER = 1400
 _HEADER = "Add a header that names them: cdp, time, velocity."
 _OWN_HEADER = ["cdp", "time (s)", f"velocity ({OWN_UNIT})"]
 
 
 def read_columns(lines: list[str]) -> Table:
+    lines, blocks = _blocks(lines)
     sheet = read_sheet(lines, lambda names: {"time", "velocity"} <= set(_roles(names)), 2)
     table = Table(notes=sheet.notes)
     if not sheet.body:
@@ -42,14 +50,67 @@ def read_columns(lines: list[str]) -> Table:
     found = _numbers(sheet, roles, table)
     if not sheet.names:
         found = _reconsidered(found, sheet)
+        if _in_another_order(found):
+            raise TaupaintError(
+                f"From line {sheet.body[0].line} on, the values make little sense as "
+                f"{', '.join(found)}, in that order. {_HEADER}"
+            )
         table.notes.append(f"No header names the columns, so they were read as {', '.join(found)}.")
     places = _locations(found, table)
     if not sheet.names or sheet.names == _OWN_HEADER:
         table.key = None
     lines_used = [row.line for row in sheet.body]
+    if blocks and not set(found) & set(_PLACES):
+        places = _block_locations(blocks, lines_used, table)
     table.picks = list(map(Pick, places, found["time"], found["velocity"], lines_used))
     _require_one_place(sheet, roles, table)
+    if not blocks and not set(found) & set(_PLACES):
+        _require_one_function(table.picks)
     return table
+
+
+def _blocks(lines: list[str]) -> tuple[list[str], dict[int, tuple[str, float]]]:
+    """Take out headings such as "CDP 100", if there are several, and give them by their lines."""
+    found = {
+        number: (heading[1].lower(), float(heading[2]))
+        for number, line in enumerate(lines, 1)
+        if (heading := _HEADING.fullmatch(line))
+    }
+    if len(found) < 2:
+        return lines, {}
+    return ["" if number in found else line for number, line in enumerate(lines, 1)], found
+
+
+def _block_locations(
+    blocks: dict[int, tuple[str, float]], lines: list[int], table: Table
+) -> list[float]:
+    starts = list(blocks)
+    if lines[0] < starts[0]:
+        raise TaupaintError(
+            f"The pick on line {lines[0]} comes before the first location, on line {starts[0]}. "
+            "Put its own above it."
+        )
+    table.key = "cdp" if blocks[starts[0]][0] in ("cdp", "cmp") else "shot"
+    table.notes.append("Each pick is at the location named above it.")
+    return [blocks[starts[bisect(starts, line) - 1]][1] for line in lines]
+
+
+def _require_one_function(picks: list[Pick]) -> None:
+    """Refuse runs of picks that stand apart, or that each rise but would zigzag together."""
+    cuts = [at for at in range(1, len(picks)) if picks[at].time <= picks[at - 1].time]
+    runs = [picks[start:stop] for start, stop in pairwise([0, *cuts, len(picks)])]
+    if not cuts or min(map(len, runs)) < 2 or len({pick[:3] for pick in picks}) < len(picks):
+        return
+
+    def rises(run: list[Pick]) -> bool:
+        return all(before.value <= after.value for before, after in pairwise(run))
+
+    gaps = [at for at in range(1, len(picks)) if picks[at].line > picks[at - 1].line + 1]
+    if gaps == cuts or (all(map(rises, runs)) and not rises(sorted(picks))):
+        raise TaupaintError(
+            f"On line {picks[cuts[0]].line}, the times start again, as if for another location. "
+            "Add a column named cdp; or, if it is one function, sort it by time."
+        )
 
 
 def columns_text(field: VelocityField, unit: str | None) -> str:
@@ -179,6 +240,20 @@ def _reconsidered(found: dict[str, list[float]], sheet: Sheet) -> dict[str, list
             f"told which columns hold time and stacking velocity. {_HEADER}"
         )
     return found
+
+
+def _in_another_order(found: dict[str, list[float]]) -> bool:
+    """Whether what nameless columns would give as times are more likely velocities."""
+    times, values = np.array(found["time"]), np.array(found["velocity"])
+    fast = bool(times.min() >= _WATER)
+    if len(times) < 2:
+        return False
+    if fast and values.min() < (_WATER / 1e3 if values.max() <= 15 else _WATER):
+        return True
+    if "CDP" not in found or not (np.diff([found["CDP"], times]) > 0).all():
+        return False
+    # One pick at each CDP is as likely one function, with interval velocities or a picker's number.
+    return fast or (not np.ptp(values) and values[0] <= 15 and values[0].is_integer())
 
 
 def _locations(found: dict[str, list[float]], table: Table) -> list[float]:

@@ -13,6 +13,7 @@ FORMS = [
     CSV,
     CSV.replace(",", " "),
     CSV.replace(",", ";").replace(".", ",").replace("\n", ";;\r"),
+    BARE.replace(",", ": "),
     "sep=;\n" + CSV.replace(",", ";"),
     "Distances from the event of 2020\n\n" + CSV + ",\nTotal,1103.75\nMean,367.9\nMade by hand\n",
     "Event 12\n\n" + BARE + ",1103.75\n",
@@ -44,6 +45,10 @@ def test_every_form_gives_the_same_distances(read, text):
 )
 def test_a_plain_list(read, text):
     assert read(text).offsets == (5, 7.5)
+
+
+def test_a_list_along_one_line(read):
+    assert read("5, 7.5, 10\n").offsets == (5, 7.5, 10)
 
 
 def test_three_decimals_are_not_thousands(read):

@@ -173,3 +173,27 @@ def test_a_damaged_table_is_read_or_refused(tmp_path_factory, text, changes):
     path.write_text(text)
     with suppress(TaupaintError):
         assert io.open(path, dt=1)[0].samples.size <= 200
+
+
+@pytest.mark.parametrize(
+    ("lines", "dt", "t0", "vertical"),
+    [
+        ("dz = 0.5 m", 0.5, 0, "m"),
+        ("Depth step (ft): 2", 2, 0, "ft"),
+        ("dt = 1 ms\nDelay: -50 ms", 0.001, -0.05, "s"),
+        ("dt = 1 ms\n# Pre-trigger (ms) 20", 0.001, -0.02, "s"),
+    ],
+)
+def test_the_description_may_give_a_depth_step_or_a_delay(read, lines, dt, t0, vertical):
+    gather = read(f"{lines}\n{PLAIN}", offsets=X)[0]
+    assert (gather.dt, gather.t0, gather.vertical) == (dt, t0, vertical)
+
+
+def test_a_delay_without_a_unit_is_asked_about(read):
+    assert read("Delay 50\n" + PLAIN, dt=0.001, offsets=X).undecided == ("t0",)
+
+
+@pytest.mark.parametrize("form", ["11.4E", "7.4f"])
+def test_columns_of_fixed_width_may_touch(read, form):
+    text = "\n".join("".join(f"{value:{form}}" for value in row) for row in SAMPLES.T)
+    assert_allclose(read(text, dt=0.001, offsets=X)[0].samples, SAMPLES, rtol=1e-6)

@@ -294,3 +294,55 @@ def test_a_wrong_format_code_that_fits_the_size_is_asked_about(tmp_path, code, l
     with pytest.raises(io.NeedsDecision) as caught:
         opened(tmp_path, segy(made.whole_numbers(code, 12, length), code, binary={3225: ("h", 6)}))
     assert caught.value.option == "sample_format"
+
+
+def test_inlines_may_be_negative(tmp_path):
+    data = surveyed(tmp_path, grid(iline=[-1, 0, 1], xline=[-5, -4], offset=X) | {"cdp": 0})
+    assert [list(gather.offsets) for gather in data] == [list(X)] * 6
+
+
+def test_a_cdp_that_comes_again_and_again_is_noted(tmp_path):
+    data = surveyed(tmp_path, grid(cdp=[1, 2], spare=[1, 2, 3], offset=X))
+    assert noted(data, "Each offset comes 3 times") and not data.undecided
+
+
+def test_a_source_at_the_origin_does_not_hide_a_disagreement(tmp_path):
+    data = surveyed(tmp_path, {"cdp": 1, "offset": X // 2, "gx": X})
+    assert noted(data, "differs from the coordinates by up to 175")
+
+
+@pytest.mark.parametrize("sign", [np.abs, np.positive])
+def test_a_split_spread_without_signs_is_noted(tmp_path, sign):
+    steps = X - 210
+    words = {"cdp": 0, "fldr": 1, "offset": sign(steps), "sx": 900, "gx": 900 + steps}
+    assert noted(surveyed(tmp_path, words), "both sides") == (sign is np.abs)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize(("true", "label"), [(5, 2), (1, 2), (2, 5), (2, 1)])
+def test_floats_labelled_as_integers_and_the_reverse(tmp_path, order, true, label):
+    samples = made.whole_numbers(3)
+    data = opened(tmp_path, segy(samples, true, order, binary={3225: ("h", label)}))
+    assert_array_equal(everything(data), samples)
+    assert data.undecided == ("sample_format",)
+    exported(data, tmp_path / "out.sgy", np.negative)
+    assert_array_equal(everything(io.open(tmp_path / "out.sgy")), -samples)
+
+
+@pytest.mark.parametrize("zeros", [7, 500, 32_768])
+@pytest.mark.parametrize(("make", "name"), [(segy, "out.sgy"), (traces, "out.su")])
+def test_zeros_that_fill_a_block_are_no_traces(tmp_path, make, name, zeros):
+    samples = noise() * (np.arange(50) < 40)
+    data = opened(tmp_path, make(samples) + bytes(zeros))
+    assert_array_equal(everything(data), samples)
+    assert noted(data, f"{zeros:,} bytes of zeros") and not io.export.has_extra_headers(data)
+    exported(data, tmp_path / name, lambda samples: 2 * samples)
+    assert (tmp_path / name).read_bytes() == make(2 * samples)
+
+
+@pytest.mark.parametrize(
+    ("start", "cause"), [(b"   1SY1.0RECORD".ljust(128), "tape label"), (b"BZh91AY", "compressed")]
+)
+def test_what_is_wrapped_is_not_called_not_seismic(tmp_path, start, cause):
+    with pytest.raises(TaupaintError, match=cause):
+        opened(tmp_path, start + segy(noise()))

@@ -190,3 +190,47 @@ def test_a_version_4_mat_file(tmp_path):
     gather = io.open(tmp_path / "a.mat")[0]
     assert_array_equal(gather.samples, noise(3, 40))
     assert (gather.dt, gather.unit, list(gather.offsets)) == (0.004, "km", [1, 2, 4])
+
+
+@pytest.mark.parametrize(
+    ("kinds", "names"),
+    [
+        ([{"cmpinc": 0}, {"cmpinc": 90, "cmpaz": 2}, {"cmpinc": 90, "cmpaz": 92}], "Z, 2 is N"),
+        ([{"cmpinc": 90, "cmpaz": az, "baz": 40} for az in (220, 310)], "R, 2 is T"),
+        ([{"idep": "ivel"}, {"idep": "iacc"}], "velocity, 2 is acceleration"),
+    ],
+)
+def test_sac_files_without_channels_are_told_apart_by_other_headers(tmp_path, kinds, names):
+    for number, kind in enumerate(kinds):
+        for name, arc in PLACES.items():
+            path = tmp_path / "sac" / f"{name}{number}"
+            sac(path, np.full(9, number + 1), kstnm=name, gcarc=arc, kcmpnm="-12345", **kind)
+    data = io.open(tmp_path / "sac")
+    assert [set(g.samples.ravel()) for g in data] == [{n + 1} for n in range(len(kinds))]
+    assert noted(data, names)
+
+
+@pytest.mark.parametrize(
+    ("headers", "right", "unit"),
+    [
+        ([{"gcarc": 30}, {"dist": 4447.797}], [30, 40], "deg"),
+        ([{"gcarc": 0, "dist": 10}, {"gcarc": 0, "dist": 12}], [10, 12], "km"),
+    ],
+)
+def test_sac_distances_come_from_whichever_header_has_them(tmp_path, headers, right, unit):
+    for number, each in enumerate(headers):
+        sac(tmp_path / "sac" / f"{number}", noise(1)[0], **each)
+    gather = io.open(tmp_path / "sac")[0]
+    assert (list(gather.offsets), gather.unit) == (pytest.approx(right), unit)
+
+
+def test_a_folder_of_any_format_that_obspy_reads(tmp_path):
+    for name in PLACES:
+        trace(f"XX.{name}..BHZ", np.arange(20)).write(str(tmp_path / name), "SLIST")
+    (tmp_path / "ABOUT").write_text("Three stations")
+    assert list(io.open(tmp_path, offsets=PLACES)[0].offsets) == [10, 11, 12]
+
+
+def test_unmarked_components_of_seg2_are_noted(tmp_path):
+    strings = SHOT | {"RECEIVER_LOCATION": 3 * SHOT["RECEIVER_LOCATION"]}
+    assert noted(opened(tmp_path, made.seg2(noise(9), **strings)), "Each offset comes 3 times")

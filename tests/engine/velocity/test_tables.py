@@ -287,3 +287,26 @@ def test_nmo_flattens_whatever_the_units(read, text, unit, metres):
     samples = np.exp(-(((t - np.hypot(1, x[:, None] / 1828.8)) / 0.02) ** 2))
     flat = nmo(Gather(samples, 0.004, x / metres, unit=unit), read(text))
     assert set(flat.samples.argmax(axis=1)) == {250}
+
+
+@pytest.mark.parametrize("heading", ["CDP {}", "# cdp = {}", "CMP no. {}:\ntime velocity"])
+def test_blocks_under_their_locations(read, heading):
+    text = f"{heading.format(100)}\n0.5 1480\n1.25 2100\n\n{heading.format(200)}\n0.4 1500\n"
+    assert read(text) == FIELD.replace(key="cdp")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0.5 1500\n1.0 2000\n\n0.6 1600\n1.1 2100\n", "line 4, the times start again"),
+        ("t,v\n0.5,1480\n1.2,2000\n0.6,1700\n1.1,2500\n", "line 4, the times start again"),
+        ("0.5 1500\nCDP 1\n0.6 1600\nCDP 2\n0.7 1700\n", "before the first location"),
+        ("1480 0.5\n1700 1.0\n", "in that order"),
+        ("7 1480 500\n7 1700 1000\n", "in that order"),
+        ("500 1480 1480\n1000 1700 1800\n1500 2000 2900\n", "in that order"),
+        ("520 1.51 3\n920 1.72 3\n", "in that order"),
+    ],
+)
+def test_nameless_columns_that_would_be_misread_are_refused(read, text, cause):
+    with pytest.raises(TaupaintError, match=cause):
+        read(text)

@@ -182,7 +182,8 @@ class TraceFile:
         layout = self._source.layout
         if layout.format.width == 8 or (layout.format.integer and layout.format.width == 4):
             self._note(f"The {layout.format.label}s became 32-bit floats (7 significant digits).")
-        if layout.header > HEADER or layout.end < self._source.stamp.size:
+        trailer = layout.end < self._source.stamp.size and layout.binary("trailers") > 0
+        if layout.header > HEADER or trailer:
             self._note("The input's extra trace headers and trailer are not in the export.")
         if self._su and not layout.su:
             self._note("SU has no text or binary header, so the input's are not in the export.")

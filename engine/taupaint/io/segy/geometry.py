@@ -1,11 +1,12 @@
 """Offsets, from the header word or from the coordinates: whichever is the more exact."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from taupaint.arrays import Flags, Floats
+from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.io.offsets import ASK, along_line
 from taupaint.io.segy.index import Columns
@@ -17,6 +18,7 @@ _FOOT = 0.3048
 _DOUBTFUL = 0.05
 # Rounding by this share of the far offset moves an arrival at 5 s by half a millisecond at most.
 _NEGLIGIBLE = 1e-4
+_COORDINATES = ("sx", "sy", "gx", "gy", "scalco", "counit")
 _OTHER = "The coordinates can be chosen instead."
 
 
@@ -91,7 +93,11 @@ def _reconciled(columns: Columns, distances: Floats, live: Flags, found: Finding
                 f"scalar. Used the coordinates over {ratio}, which are more exact."
             )
             return signed(ratio) / ratio
-    if _one_ended(columns):  # Such coordinates are often station numbers.
+    if _one_ended(columns):  # Such coordinates are often station numbers, so this is no question.
+        found.notes.append(
+            f"The offset word differs from the coordinates by up to {miss:.4g}, but those of the "
+            f"source or of the receivers are all zero. Used the offset word. {_OTHER}"
+        )
         return offsets
     if any(np.abs(word * ratio - true).max() <= 4 + slack for ratio in (_FOOT, 1 / _FOOT)):
         cause = "One of the offset word and the coordinates is in feet, and the other in metres"
@@ -100,6 +106,19 @@ def _reconciled(columns: Columns, distances: Floats, live: Flags, found: Finding
     note = f"{cause}. Used the offset word. {_OTHER}"
     found.ask("offsets", note) if miss > _DOUBTFUL * word.max() else found.notes.append(note)
     return offsets
+
+
+def check_sides(columns: Columns, offsets: NDArray[Any], rows: Integers, found: Findings) -> None:
+    """Note a split spread, of traces `rows`, whose offsets have lost their signs."""
+    with suppress(TaupaintError):
+        own = {WORDS[name]: columns[WORDS[name]][rows] for name in _COORDINATES}
+        sides = np.sign(coordinate_offsets(own))
+        split = min((sides < 0).sum(), (sides > 0).sum()) > 1
+        if split and offsets[rows].min() >= 0:
+            found.notes.append(
+                "The offset word has no signs, but the receivers lie on both sides of the source. "
+                "Take the offsets from the coordinates to keep the sides apart."
+            )
 
 
 def _one_ended(columns: Columns) -> bool:

@@ -90,18 +90,22 @@ def check(columns: Columns, key: Key, found: Findings) -> None:
         )
 
 
-def check_repeats(columns: Columns, rows: Integers, found: Findings) -> None:
-    """Question a shot in which every receiver comes several times, as unmarked components do."""
+def check_repeats(columns: Columns, rows: Integers, kind: Kind, found: Findings) -> None:
+    """Question a shot in which every receiver comes several times, as unmarked components do.
+
+    Other gathers get only a note, since they may be supergathers.
+    """
     places = np.stack([columns[WORDS[name]][rows] for name in ("offset", "gx", "gy")])
     counts = np.unique(places, axis=1, return_counts=True)[1]
     # Without coordinates, the two sides of a split spread may share their offsets.
-    least = 2 if np.ptp(places[1:], axis=1).any() else 3
+    least = 2 if len(rows) and np.ptp(places[1:], axis=1).any() else 3
     if len(counts) >= 4 and least <= counts.min() == counts.max():
-        found.ask(
-            "gather_key",
-            f"Each offset comes {counts[0]} times in a gather, so it may mix components, cables or "
-            "repeated shots. Add the header word that tells them apart to the gather key.",
+        others = "cables or repeated shots" if kind == "shot" else "bins or surveys"
+        note = (
+            f"Each offset comes {counts[0]} times in a gather, so it may mix components, {others}. "
+            "Add the header word that tells them apart to the gather key."
         )
+        found.ask("gather_key", note) if kind == "shot" else found.notes.append(note)
 
 
 def numbers(columns: Columns, key: Key, notes: list[str] | None = None) -> NDArray[Any]:
@@ -213,8 +217,8 @@ def _binned(layout: Layout, columns: Columns, word: Word | None) -> Key:
         return ()
     for pair in (SU_BINS, BINS) if layout.su else (BINS, _CENTRES):
         first, second = (columns[each] for each in pair)
-        lines = pair == _CENTRES or (
-            _fits(first, _BINS_AN_INLINE) and _fits(second, _BINS_AN_INLINE)
+        lines = pair == _CENTRES or all(
+            _fits(np.abs(each), _BINS_AN_INLINE) for each in (first, second)
         )
         if not (first.any() and second.any() and lines):
             continue

@@ -4,9 +4,11 @@ Any header field may be junk, so each reading that the headers allow is tried ag
 reading is right if trace headers turn up where it expects them, and if it accounts for the size.
 """
 
+import re
 import sys
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any, BinaryIO, NamedTuple
@@ -33,6 +35,7 @@ from taupaint.io.segy.words import (
 
 _PROBES = 24
 _MOST_TEXTS = 10_000
+_MOST_PADDING = 1 << 21
 
 
 class NotSeismic(TaupaintError):
@@ -136,6 +139,39 @@ def spread(count: int, most: int) -> list[int]:
 
 def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[Layout, list[str]]:
     """The layout of a file and notes on it, or a refusal."""
+    try:
+        layout, notes = _find(stream, stamp, options)
+    except TaupaintError:
+        # Zeros that fill up a block of tape or disk may outnumber the traces of a small file.
+        used = _before_zeros(stream, stamp.size)
+        if not 0 < used < stamp.size - HEADER:
+            raise
+        with suppress(TaupaintError):
+            layout, notes = _find(stream, replace(stamp, size=used), options)
+            if layout.count > 1 and _in_step(stream, layout):
+                return _unpadded(stream, replace(layout, end=stamp.size), notes)
+        raise
+    return _unpadded(stream, layout, notes) if layout.spare else (layout, notes)
+
+
+def _unpadded(stream: BinaryIO, layout: Layout, notes: list[str]) -> tuple[Layout, list[str]]:
+    """End the traces where nothing but zeros follows."""
+    used = replace(layout, end=_before_zeros(stream, layout.end))
+    end = used.end + -used.spare % layout.stride
+    if end >= layout.end or not any(_timing(stream, layout, 0)):
+        return layout, notes
+    note = f"Skipped {counted(layout.end - end, 'byte')} of zeros after the last trace."
+    return replace(layout, end=end), [*notes, note]
+
+
+def _before_zeros(stream: BinaryIO, end: int) -> int:
+    """Where the zeros that reach up to `end` begin, if that is within `_MOST_PADDING`."""
+    start = max(end - _MOST_PADDING, 0)
+    kept = len(read_at(stream, start, end - start).rstrip(b"\0"))
+    return start + kept if kept else end
+
+
+def _find(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[Layout, list[str]]:
     orders: dict[str | None, tuple[Order, ...]] = {"big": (">",), "little": ("<",)}
     allowed = orders.get(options.byte_order, (">", "<"))
     chosen = samples.BY_NAME.get(options.sample_format or "")
@@ -207,6 +243,8 @@ def find_layout(stream: BinaryIO, stamp: Stamp, options: ReadOptions) -> tuple[L
             f"headers ({labelled[0].binary('ns')} samples a trace, in {stamp.size:,} bytes). "
             "It is damaged or cut short: get a new copy."
         )
+    if re.match(rb"(?s).{4}SY[0-9]\.[0-9]RECORD", preamble):
+        raise TaupaintError(f"{stamp.path} is SEG-Y after a tape label. Cut off those 128 bytes.")
     raise not_seismic(stamp)
 
 

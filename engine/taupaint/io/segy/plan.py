@@ -52,7 +52,8 @@ class CopyPlan:
             self._mend_counts()
         elif source.spare:
             self.notes.append("The last trace, which is cut short, is copied as it is.")
-        self.exact = self.layout == source and self.interval is None
+        whole = len(self.trailer) == data.stamp.size - after
+        self.exact = self.layout == source and self.interval is None and whole
         self._frozen = not changed and not CopyPlan(data).exact
         given = {"offsets": data.options.offsets, "start time": data.options.t0}
         given["interval"] = None if changed and self._given_interval() else data.options.dt
@@ -111,6 +112,11 @@ class CopyPlan:
         if source.spare:
             self.trailer = self.trailer[source.spare :]
             self.notes.append("The last trace, which is cut short, is left out.")
+        if self.trailer and not any(self.trailer):
+            self.trailer = b""
+            self._put("trailers", 0)
+            self.notes.append("The zeros after the last trace are left out.")
+        source = replace(source, preamble=self.layout.preamble)
         if source.joins:
             self.notes.append("Of the joined files' text and binary headers, the first are kept.")
         header = source.header if keep_extra_headers else HEADER

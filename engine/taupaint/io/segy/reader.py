@@ -143,8 +143,8 @@ class SegyDataset(Dataset):
         self._bins = keys.bins(columns, self.layout.su, firsts) if self.kind == "cmp" else None
         if self.options.gather_key is not None:
             keys.check(columns, key, found)
-        elif self.kind == "shot":
-            keys.check_repeats(columns, self.rows(0)[self.marked_live(0)], found)
+        else:
+            keys.check_repeats(columns, self.rows(0)[self.marked_live(0)], self.kind, found)
         if self._order is not None:
             self.notes.append(
                 f"The traces of each {self.key_name} are not stored together. They are collected "
@@ -158,7 +158,10 @@ class SegyDataset(Dataset):
     ) -> NDArray[Any] | tuple[float, ...] | Spaced:
         given = self.options.offsets
         if given is None:
-            return geometry.header_offsets(columns, self._live, found)
+            offsets = geometry.header_offsets(columns, self._live, found)
+            if self.kind == "shot":
+                geometry.check_sides(columns, offsets, self.rows(0)[self.marked_live(0)], found)
+            return offsets
         if isinstance(given, Distances):
             raise NeedsDecision(f"{self.format} traces have no station names. {ASK}", "offsets")
         if isinstance(given, tuple | Spaced):

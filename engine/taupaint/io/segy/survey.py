@@ -19,6 +19,7 @@ from taupaint.io.segy.layout import Layout, read_at, require_one_length, spread
 from taupaint.io.segy.words import SCALARS, SU_WORDS, WORDS, Word, scaled, word_name
 
 _DEAD = (2, 3)
+_INTEGERS = samples.BY_CODE[2]
 _HEAVIEST = 60
 _AUXILIARY = (*range(4, 11), *range(18, 23))
 
@@ -35,13 +36,22 @@ class Findings:
 
 def true_format(stream: BinaryIO, layout: Layout, found: Findings) -> samples.Format:
     """IBM writers normalise every word; IEEE floats look unnormalised about one time in twelve."""
-    if layout.format not in (samples.IBM, samples.IEEE):
+    if layout.format not in (samples.IBM, samples.IEEE, _INTEGERS):
         return layout.format
     size = min(layout.length, 1 << 14) * 4
     starts = map(layout.position, spread(layout.count, 64))
     raw = b"".join(read_at(stream, start + layout.header, size) for start in starts)
     words = np.frombuffer(raw, layout.order + "u4")
     words = words[words & 0xFFFFFF != 0]  # IBM zeros may carry any exponent.
+    if (other := _other_kind(words, layout.format)) != layout.format:
+        found.ask(
+            "sample_format",
+            f"The samples are labelled {layout.format.label}s, but make sense only as "
+            f"{other.label}s, and were read so. Compare the two.",
+        )
+        return other
+    if layout.format.integer:
+        return layout.format
     share = samples.unnormalised(words).mean() if len(words) else 0.0
     if layout.format == samples.IBM and share > 0.01 and round(share * len(words)) > 1:
         note = (
@@ -58,6 +68,22 @@ def true_format(stream: BinaryIO, layout: Layout, found: Findings) -> samples.Fo
         note = "The samples were read as IEEE floats, but look like IBM floats. Compare the two."
         found.ask("sample_format", note)
     return layout.format
+
+
+def _other_kind(words: NDArray[np.uint32], label: samples.Format) -> samples.Format:
+    """Whether words that are not zero hold floats labelled as integers, or the reverse.
+
+    As floats, small integers are next to nothing or next to infinity. As integers, floats are
+    huge and never pass through zero.
+    """
+    tops = words >> 24
+    if len(np.unique(words)) < 30 or not (tops >= 0x80).any() or not (tops < 0x80).any():
+        return label
+    if not label.integer:
+        return _INTEGERS if np.isin(tops, (0, 0xFF)).mean() > 0.99 else label
+    if (np.abs((tops & 0x7F) - 64.0) <= 20).mean() <= 0.99:
+        return label
+    return samples.IEEE if samples.unnormalised(words).mean() > 0.01 else samples.IBM
 
 
 def check_lengths(
@@ -206,7 +232,7 @@ def weighted(layout: Layout, columns: Columns, found: Findings) -> bool:
         cause = "cannot be true" if layout.format.integer else "are meant for integer samples"
         found.notes.append(f"Ignored the trace weighting factors ({said}), which {cause}.")
         return False
-    found.notes.append(f"Applied the trace weighting factors: 2 to the power of minus {said}.")
+    found.notes.append(f"Applied the trace weighting factors: 2 to the minus N, with N {said}.")
     return True
 
 
