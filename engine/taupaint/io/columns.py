@@ -71,6 +71,7 @@ class ColumnDataset(LoadedDataset):
             raise NeedsDecision(message, "times", ("first", "none"))
         self._table, self._values, self._lines = table, table.values, table.lines
         self._heads = [_cells(row, table) for row in table.above]
+        self._require_header_to_fit()
         if options.traces_in == "rows":
             self._values, self._heads = self._values.T, []
             self._lines = np.full(len(self._values), table.lines[0])
@@ -92,6 +93,16 @@ class ColumnDataset(LoadedDataset):
         gather = Gather(samples, dt, offsets, t0, unit=unit or "m", key=1, vertical=stored)
         self.add(gather, np.arange(len(samples)), {})
         del self._table, self._values, self._lines, self._heads
+
+    def _require_header_to_fit(self) -> None:
+        """Otherwise the unit of the times is lost, and the offsets slip to other traces."""
+        width = self._values.shape[1]
+        for row, head in zip(self._table.above[-1:], self._heads[-1:], strict=True):
+            if self._table.separator != " " and len(head) > width > 2 and _axis(head[0]):
+                raise TaupaintError(
+                    f"{self.name}: The header on line {row.line} names {len(head)} columns, and "
+                    f"the rows hold {width}. Correct it."
+                )
 
     def _take_numeric_header(self) -> None:
         """A first row of offsets or of column numbers is as numeric as the samples are."""

@@ -57,6 +57,12 @@ def read_samples(lines: Sequence[str]) -> Samples:
         lines = [_TOUCHING.sub(r"\1 ", line) for line in lines]
     separator, width, decimal = _form(lines, notes)
     above, start = _description(lines, separator, decimal, width)
+    # A spreadsheet keeps the separators of its empty last columns, which the header may still name.
+    if separator != " " and above and width < len(above[-1].cells):
+        line, names = above[-1]
+        if len(names) <= lines[start].count(separator) + 1:
+            notes.append(f"Left out the empty columns {', '.join(names[width:][:10])}.")
+            above[-1] = Row(line, names[:width])
     stop = len(lines)
     while stop > start + 1:
         row = Row(stop, split(lines[stop - 1], separator))
@@ -153,7 +159,8 @@ def _description(
             return above, start - 1
         above.append(row)
     for row in above:
-        if len(row.cells) == width and 2 * row.numbers > width and not row.is_comment:
+        numbers = sum(map(is_number, row.cells))
+        if len(row.cells) == width and 2 * numbers > width and not row.is_comment:
             _values(row, decimal, width)
     raise TaupaintError(
         f"Its first {_LINES_OF_DESCRIPTION:,} lines hold no row of {width} numbers. "

@@ -197,3 +197,13 @@ def test_a_delay_without_a_unit_is_asked_about(read):
 def test_columns_of_fixed_width_may_touch(read, form):
     text = "\n".join("".join(f"{value:{form}}" for value in row) for row in SAMPLES.T)
     assert_allclose(read(text, dt=0.001, offsets=X)[0].samples, SAMPLES, rtol=1e-6)
+
+
+def test_a_header_that_is_wider_than_its_rows_shifts_nothing(read):
+    header = "time (ms),5 m,7.5 m,10 m,14 m,20 m,25 m\n"
+    gather = read(header + timed(2, 0).replace("\n", ",\n"))[0]
+    assert (gather.dt, list(gather.offsets)) == (0.002, X)
+    with pytest.raises(TaupaintError, match="line 1 names 7 columns"):
+        read(header + timed(2, 0))
+    with pytest.raises(TaupaintError, match="line 2, column 7 holds 'ok'"):
+        read(header + timed(2, 0).replace("\n", ",ok\n"))
