@@ -21,6 +21,8 @@ _PARTS = 8
 _WILD = 8.0
 # Up to this many wild samples in one place are still a blemish and not a wavelet.
 _BURST = 3
+# So far above its own trace and the peaks of those beside it, a longer burst is wild too.
+_GROSS = 1e3
 _SHORTEST_MUTE = 4
 
 
@@ -72,7 +74,8 @@ def find(gather: Gather) -> Blemishes:
         sums = _block_sums(samples)
     rows = np.flatnonzero(gather.live)
     rows = rows[np.argsort(gather.offsets[rows], kind="stable")]
-    return Blemishes(gather, bias, _wild(samples, sums[3], rows))
+    wild = (*_wild(samples, sums[3], rows), *_gross(samples, sums[3], rows))
+    return Blemishes(gather, bias, tuple(dict.fromkeys(wild)))
 
 
 def cleaned(gather: Gather) -> Gather:
@@ -158,3 +161,16 @@ def _wild(samples: Floats, peaks: Floats, rows: Integers) -> tuple[tuple[int, in
         loud = np.flatnonzero(np.abs(samples[trace, start : start + _BLOCK]) > _WILD * level)
         found += [(trace, start + int(at)) for at in loud]
     return tuple(found)
+
+
+def _gross(samples: Floats, peaks: Floats, rows: Floats) -> list[tuple[int, int]]:
+    """What `_wild` leaves: a damaged stretch, and a spike where the traces beside it are silent."""
+    tops, found = peaks[rows].max(axis=1), []
+    for place in np.flatnonzero(tops > _GROSS * np.median(tops)) if len(rows) > 2 else ():
+        trace = int(rows[place])
+        beside = np.median(np.delete(tops, place)[max(place - 2, 0) : place + 2])
+        level = max(beside, np.median(peaks[trace]))
+        loud = np.abs(samples[trace]) > _WILD * level
+        if beside and tops[place] > _GROSS * level and loud.sum() <= _BLOCK:
+            found += [(trace, int(at)) for at in np.flatnonzero(loud)]
+    return found

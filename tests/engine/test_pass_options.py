@@ -100,6 +100,15 @@ def test_wild_samples_are_kept_out_of_the_fit_and_in_the_data(places, size):
     assert got.filtered.samples[places[0]] == pytest.approx(size, rel=0.1)
 
 
+@pytest.mark.parametrize("count", [1, 12])
+def test_a_damaged_stretch_is_wild_even_amid_silence(count):
+    samples = SCENE.gather().samples.copy()
+    samples[:, :100], samples[20, 20 : 20 + count] = 0, 1e6
+    assert blemishes.find(NOISY.replace(samples=samples)).wild == tuple(
+        (20, 20 + at) for at in range(count)
+    )
+
+
 def test_sound_gathers_have_no_blemishes():
     random, spikes = np.random.default_rng(0), np.zeros((24, 500))
     spikes[np.arange(24), 20 * np.arange(24)] = 1
