@@ -74,6 +74,7 @@ from taupaint.solvers import (
 )
 from taupaint.solvers.panel import Panel as Panel, radon as radon
 from taupaint.steps import Step as Step, StepResult as StepResult
+from taupaint.steps.bandpass import Bandpass as Bandpass
 from taupaint.steps.mute import Mute as Mute
 from taupaint.velocity import (
     SemblanceSettings as SemblanceSettings,
