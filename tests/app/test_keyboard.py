@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
     QComboBox,
+    QListWidget,
     QTextBrowser,
     QWidget,
 )
@@ -29,7 +30,7 @@ def test_tab_goes_down_the_side_bar_and_misses_nothing(example, workspace):
     controls = [
         each
         for each in sidebar.findChildren(QWidget)
-        if isinstance(each, QAbstractButton | QAbstractSpinBox | QComboBox)
+        if isinstance(each, QAbstractButton | QAbstractSpinBox | QComboBox | QListWidget)
         if each.isVisible() and each.isEnabled()
     ]
     ui.window.workspace.plots[0].setFocus()

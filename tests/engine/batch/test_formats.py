@@ -245,13 +245,13 @@ def test_the_published_samples_of_each_format(tmp_path, path):
         *["--dt", "0.004"] * (path.suffix == ".su"),
     ]
     data = tp.open(path, offsets=io.Spaced(10, 1), gather_key="none", dt=0.004)
-    several = data.trace_count > 1  # A lone trace has no Radon transform, so nothing is masked.
-    recipe = LINEAR if several else tp.Recipe([tp.Pass(LINEAR.passes[0].path)])
+    # A lone trace has no Radon transform.
+    recipe = LINEAR if data.trace_count > 1 else tp.Recipe([tp.Bandpass(3, 6, 30, 40)])
     recipe.save(tmp_path / "r.taupaint")
     out, gone = tmp_path / f"out{path.suffix}", tmp_path / f"gone{path.suffix}"
     words = ["run", tmp_path / "r.taupaint", path, "-o", out, "--removed", gone, *flags]
     assert main([str(word) for word in words]) == 0
     order, samples = written_order(data, path.suffix), data[0].samples
     (kept, _, interval), (lost, *_) = by_segyio(out, order), by_segyio(gone, order)
-    assert lost.any() == several and interval in (1000, 4000)
+    assert lost.any() and interval in (1000, 4000)
     assert_allclose(kept + lost, samples, rtol=0, atol=1e-5 * np.abs(samples).max())
