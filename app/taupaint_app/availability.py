@@ -2,7 +2,7 @@
 
 from taupaint_app.commands import Commands
 from taupaint_app.document import edits
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 
 _ALWAYS = (
     *("open", "open_folder", "example", "example_line", "close", "quit", "stop"),
@@ -10,29 +10,31 @@ _ALWAYS = (
 )
 
 
-def update(commands: Commands, desk: Desk, workspace: Workspace | None, exporting: bool) -> None:
-    document, names = desk.document, commands.named()
+def update(
+    commands: Commands, shared: SharedState, workspace: Workspace | None, exporting: bool
+) -> None:
+    document, names = shared.document, commands.named()
     if workspace is None:
         for name in names:
-            commands.excuse(name, "" if name in _ALWAYS else "Open some data first.")
+            commands.disable_if(name, "" if name in _ALWAYS else "Open some data first.")
         return
-    reasons = _reasons(desk, workspace, exporting)
+    reasons = _reasons(shared, workspace, exporting)
     for name in commands.named("tool"):
         if name not in (workspace.tools or ("pan",)):
             reasons[name] = "This tool is for the Filter workspace."
     for name in names:
-        commands.excuse(name, reasons.get(name, ""))
+        commands.disable_if(name, reasons.get(name, ""))
     for name, changes in (("undo", document.history.done), ("redo", document.history.undone)):
         last = f": {changes[-1].label.replace('&', '&&')}" if changes else ""
         commands[name].setText(f"&{name.title()}{last}")
     commands[document.view.display.style].setChecked(True)
     commands[workspace.name].setChecked(True)
-    in_hand = desk.toolbox.name if desk.toolbox.name in workspace.tools else None
+    in_hand = shared.toolbox.name if shared.toolbox.name in workspace.tools else None
     commands[in_hand or next(iter(workspace.tools), "pan")].setChecked(True)
 
 
-def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str]:
-    document, step = desk.document, desk.document.radon
+def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict[str, str]:
+    document, step = shared.document, shared.document.radon
     painting, on_pass = "brush" in workspace.tools, document.view.step == document.pass_index
     hyperbolic = on_pass and step.path.fits_raw_reflections and step.velocity is None
     reasons: dict[str, str] = {}
@@ -45,9 +47,9 @@ def _reasons(desk: Desk, workspace: Workspace, exporting: bool) -> dict[str, str
         ("invert clear export_panel", not on_pass, "Choose a Radon pass under Steps."),
         ("flip invert clear smaller larger", not painting, "This is for the Filter workspace."),
         ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
-        ("event", document.shelf.source.scene is None, "This is for synthetic gathers."),
+        ("event", document.cache.source.scene is None, "This is for synthetic gathers."),
         ("demultiple export_velocities", not document.recipe.picks, "Pick velocities first."),
-        ("export_panel", not desk.filtering.settled, "Wait for the panel, under Filter."),
+        ("export_panel", not shared.filtering.settled, "Wait for the panel, under Filter."),
         (
             "export process autopick_line",
             not document.data.complete,

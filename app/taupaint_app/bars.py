@@ -8,20 +8,20 @@ from PySide6.QtWidgets import QSizePolicy, QSlider, QStatusBar, QToolBar, QToolB
 from taupaint_app.commands import Commands
 from taupaint_app.controls.activity import Activity
 from taupaint_app.controls.navigator import KeyBox
-from taupaint_app.controls.widgets import button, excuse, plain_label
+from taupaint_app.controls.widgets import button, disable_if, plain_label
 from taupaint_app.theme import theme
 from taupaint_app.tools import toolbox
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 
 _NOTICE = 6000
 
 
 class ToolBar(QToolBar):
-    def __init__(self, desk: Desk, commands: Commands, workspaces: Sequence[str]) -> None:
+    def __init__(self, shared: SharedState, commands: Commands, workspaces: Sequence[str]) -> None:
         super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self._toolbox = desk.toolbox
-        self.key = KeyBox(desk.document)
+        self._toolbox = shared.toolbox
+        self.key = KeyBox(shared.document)
         self.radius = QSlider(Qt.Orientation.Horizontal)
         self.radius.setFixedWidth(70)
         self.radius.setRange(toolbox.SMALLEST, toolbox.LARGEST)
@@ -29,11 +29,11 @@ class ToolBar(QToolBar):
         self.radius.setAccessibleName("Brush size")
         self.radius.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._follow()
-        self.radius.valueChanged.connect(desk.toolbox.resize)
-        desk.toolbox.changed.connect(self._follow)
+        self.radius.valueChanged.connect(shared.toolbox.resize)
+        shared.toolbox.changed.connect(self._follow)
         brush = commands["brush"]
         brush.enabledChanged.connect(
-            lambda usable: excuse(self.radius, "" if usable else "The brush is for Filter.")
+            lambda usable: disable_if(self.radius, "" if usable else "The brush is for Filter.")
         )
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
@@ -76,9 +76,9 @@ class ToolBar(QToolBar):
 class StatusBar(QStatusBar):
     """From the left: the readout or a notice, the data's notes, the figures, and progress."""
 
-    def __init__(self, desk: Desk, commands: Commands) -> None:
+    def __init__(self, shared: SharedState, commands: Commands) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._desk = desk
+        self._shared = shared
         self.readout, self.notice, self.figures = plain_label(), plain_label(), plain_label()
         self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.notice.setProperty("role", "note")
@@ -99,17 +99,17 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         self._fading = QTimer(self, singleShot=True, interval=_NOTICE)
         self._fading.timeout.connect(self.notice.clear)
-        desk.readout.connect(self.readout.setText)
-        desk.document.said.connect(self.say)
-        desk.filtering.changed.connect(self._refresh)
-        desk.document.changed.connect(self._refresh)
+        shared.readout.connect(self.readout.setText)
+        shared.document.said.connect(self.say)
+        shared.filtering.changed.connect(self._refresh)
+        shared.document.changed.connect(self._refresh)
 
     def say(self, text: str) -> None:
         self.notice.setText(f"   {text}")
         self._fading.start()
 
     def _refresh(self) -> None:
-        document, filtering = self._desk.document, self._desk.filtering
+        document, filtering = self._shared.document, self._shared.filtering
         if document.previewing or not document.is_open:
             return
         count, frame = len(document.data.notes), filtering.frame

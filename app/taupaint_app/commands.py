@@ -166,7 +166,7 @@ class Commands(QObject):
         for name, handler in handlers.items():
             self[name].triggered.connect(lambda _=False, handler=handler: handler())
 
-    def excuse(self, name: str, reason: str) -> None:
+    def disable_if(self, name: str, reason: str) -> None:
         """Disable a command and say why in its tooltip; an empty reason enables it again."""
         command, action = self._made[name]
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
@@ -182,7 +182,7 @@ class Commands(QObject):
                 self._groups[command.group] = QActionGroup(self)
             self._groups[command.group].addAction(action)
         self._made[command.name] = command, action
-        self.excuse(command.name, "")
+        self.disable_if(command.name, "")
         return action
 
     def _restyle(self) -> None:

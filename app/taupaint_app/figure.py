@@ -1,4 +1,4 @@
-"""Pictures drawn with no window: the QC figure of a gather, and a lesson's steps."""
+"""Pictures drawn with no window: the QC figure of a gather, and a lesson's slides."""
 
 import os
 import sys
@@ -56,16 +56,16 @@ def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> N
 
 
 def draw_lesson(name: str, target: Path) -> None:
-    """Each step of a lesson, one below the other, under its title and its claim."""
+    """Each slide of a lesson, one below the other, under its title and its claim."""
     printing.require_format(target)
     lessons = {lesson.name: lesson for lesson in LESSONS}
     if name not in lessons:
         raise TaupaintError(f"There is no lesson {name}. Choose from {', '.join(lessons)}.")
     lesson = lessons[name]
     with _Sheet() as sheet:
-        for number, (step, page) in enumerate(zip(lesson.steps, lesson.pages, strict=True)):
-            progress.report("Drawing", number, len(lesson.steps))
-            findings, recipe = step.findings(), step.recipe
+        for number, (slide, page) in enumerate(zip(lesson.slides, lesson.pages, strict=True)):
+            progress.report("Drawing", number, len(lesson.slides))
+            findings, recipe = slide.findings(), slide.recipe
             doubt = "" if findings.holds else " This did not hold here."
             sheet.say(f"{number + 1}. {page.title}. {filled(page.claim, findings)}{doubt}")
             for row in findings.charts:

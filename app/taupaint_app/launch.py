@@ -58,7 +58,7 @@ def begin(
     asked = tuple(str(path.absolute()) for path in paths)
     for slot, recipe, path in recovering.wanted(first):
         window = free()
-        window.opener.restore(recipe, path, partial(window.keeper.adopt, slot))
+        window.opener.restore(recipe, path, partial(window.autosaver.adopt, slot))
         if asked in ((str(path),), recipe.source and recipe.source.paths):
             paths = ()
     if paths:

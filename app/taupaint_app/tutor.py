@@ -25,13 +25,13 @@ from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, Lesson
 from taupaint_app.views import raster
 from taupaint_app.welcome import Link
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.exhibit import ExhibitWorkspace
 
 AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
 
 _SANDBOX = "Draw your own events on an empty gather, and have your filter scored."
-_CHANGED = "The numbers are those of the step as it began. Reset, or undo, to see it so again."
+_CHANGED = "The numbers are those of the slide as it began. Reset, or undo, to see it so again."
 
 
 class Host(Protocol):
@@ -39,7 +39,7 @@ class Host(Protocol):
 
     document: Document
     commands: Commands
-    desk: Desk
+    shared: SharedState
     opener: Opener
     tutor: "Tutor"
     workspace: Workspace | None
@@ -53,7 +53,7 @@ windows: list[Host] = []
 
 @dataclass(frozen=True)
 class _Left:
-    """A step as the user left it, having changed it."""
+    """A slide as the user left it, having changed it."""
 
     recipe: Recipe
     path: Path | None
@@ -62,7 +62,7 @@ class _Left:
 
 
 class Tutor(QObject):
-    """`lesson` and `index` say which step is on show, and `findings` what was worked out for it."""
+    """`lesson` and `index` say which slide is on show, and `findings` what it showed."""
 
     def __init__(self, window: Host) -> None:
         self._widget = cast(QWidget, window)
@@ -103,7 +103,7 @@ class Tutor(QObject):
         """Begin a lesson, and return the window that it is in."""
         (lesson,) = [each for each in LESSONS if each.name == name]
         tutor = self._free()
-        tutor._open(lesson, 0, lesson.steps[0].recipe)
+        tutor._open(lesson, 0, lesson.slides[0].recipe)
         return tutor._window
 
     def sandbox(self) -> Host:
@@ -112,25 +112,25 @@ class Tutor(QObject):
         return tutor._window
 
     def go(self, index: int) -> None:
-        """Show another step. One that was changed comes back as it was left."""
+        """Show another slide. One that was changed comes back as it was left."""
         assert self.lesson is not None
         left = self._left.get(index)
-        self._open(self.lesson, index, left.recipe if left else self.lesson.steps[index].recipe)
+        self._open(self.lesson, index, left.recipe if left else self.lesson.slides[index].recipe)
 
     def reset(self) -> None:
-        """Put the step back as it began, in a way that can be undone."""
+        """Put the slide back as it began, in a way that can be undone."""
         assert self.lesson is not None
-        recipe, document = self.lesson.steps[self.index].recipe, self._document
-        document.edit("Reset the step", recipe.replace(view=document.committed.view))
+        recipe, document = self.lesson.slides[self.index].recipe, self._document
+        document.edit("Reset the slide", recipe.replace(view=document.committed.view))
         document.look(**msgspec.structs.asdict(recipe.view))
         self._arrange()
 
     def may_leave(self) -> bool:
-        """Whether the changes to steps that are not on show may go."""
-        steps = [str(index + 1) for index, left in sorted(self._left.items()) if left.modified]
-        heading = f"Step {', '.join(steps)} of the lesson has changes that are not saved."
-        text = "To keep them, cancel, go back to that step and save it."
-        return not steps or ask.choose(self._widget, heading, text, "&Discard") is not None
+        """Whether the changes to slides that are not on show may go."""
+        slides = [str(index + 1) for index, left in sorted(self._left.items()) if left.modified]
+        heading = f"Slide {', '.join(slides)} of the lesson has changes that are not saved."
+        text = "To keep them, cancel, go back to that slide and save it."
+        return not slides or ask.choose(self._widget, heading, text, "&Discard") is not None
 
     @property
     def _touched(self) -> bool:
@@ -183,7 +183,7 @@ class Tutor(QObject):
             document.history = left.history
         if lesson is None:
             self._leave()
-            self._window.desk.toolbox.choose("event")
+            self._window.shared.toolbox.choose("event")
             self._unfold(("Sandbox", "Transform", "Inversion"))
         else:
             self._arrange()
@@ -191,9 +191,9 @@ class Tutor(QObject):
 
     def _opened(self) -> None:
         """Data that the user opens ends the lesson."""
-        if self._own is None or self._document.shelf is not self._own.shelf:
+        if self._own is None or self._document.cache is not self._own.cache:
             if self._own is not None:
-                self._window.desk.toolbox.choose("brush")
+                self._window.shared.toolbox.choose("brush")
             self.lesson = self._own = None
             self._opening.stop()
             self._leave()
@@ -209,18 +209,18 @@ class Tutor(QObject):
             self._document.look(workspace="Filter")
 
     def _arrange(self) -> None:
-        """Set the step's tool and side bar, and work out its findings."""
+        """Set the slide's tool and side bar, and work out its findings."""
         assert self.lesson is not None
-        step, window = self.lesson.steps[self.index], self._window
-        self._tab.setVisible(step.knobs is not None)
-        self._exhibit.knobs = step.knobs
-        self._exhibit.hang(())
+        slide, window = self.lesson.slides[self.index], self._window
+        self._tab.setVisible(slide.knobs is not None)
+        self._exhibit.knobs = slide.knobs
+        self._exhibit.show_charts(())
         self._exhibit.catch_up()
-        window.desk.toolbox.choose(step.tool)
-        if (workspace := window.workspace) is not None and step.knobs is None:
+        window.shared.toolbox.choose(slide.tool)
+        if (workspace := window.workspace) is not None and slide.knobs is None:
             workspace.fit()
-            window.desk.times.show(step.recipe.view.times)
-            self._unfold(step.sections)
+            window.shared.times.show(slide.recipe.view.times)
+            self._unfold(slide.sections)
         self._study()
 
     def _unfold(self, titles: tuple[str, ...]) -> None:
@@ -245,11 +245,11 @@ class Tutor(QObject):
 
     def _study(self) -> None:
         assert self.lesson is not None
-        step, knobs = self.lesson.steps[self.index], self._exhibit.knobs
+        slide, knobs = self.lesson.slides[self.index], self._exhibit.knobs
 
         def job() -> Iterator[Findings]:
             raster.warm()
-            yield step.findings(knobs)
+            yield slide.findings(knobs)
 
         self.findings, self._problem = None, ""
         self._studying.submit(job)
@@ -258,7 +258,7 @@ class Tutor(QObject):
     def _take(self, findings: Findings) -> None:
         self.findings = findings
         if self._exhibit.knobs is not None:
-            self._exhibit.hang(findings.charts)
+            self._exhibit.show_charts(findings.charts)
         self._read()
 
     def _fail(self, error: TaupaintError) -> None:
@@ -268,6 +268,6 @@ class Tutor(QObject):
     def _read(self) -> None:
         if self.lesson is None or self._document.previewing:
             return
-        step, recipe = self.lesson.steps[self.index], self._document.committed
-        changed = step.knobs is None and recipe != step.recipe.replace(view=recipe.view)
+        slide, recipe = self.lesson.slides[self.index], self._document.committed
+        changed = slide.knobs is None and recipe != slide.recipe.replace(view=recipe.view)
         self.guide.read(self.lesson, self.index, self.findings, self._problem or _CHANGED * changed)

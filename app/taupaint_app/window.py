@@ -18,13 +18,13 @@ from taupaint_app.dialogs import ask, help, pictures, saving, velocities
 from taupaint_app.dialogs.exporting import Exporter
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import edits, preferences
-from taupaint_app.document.recovery import Keeper
+from taupaint_app.document.recovery import Autosaver
 from taupaint_app.document.worker import Worker
 from taupaint_app.theme import theme
 from taupaint_app.tutor import Tutor
 from taupaint_app.welcome import Welcome
 from taupaint_app.workspaces import WORKSPACES
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.filter import FilterWorkspace
 from taupaint_app.workspaces.survey import SurveyWorkspace
 from taupaint_app.workspaces.velocity import VelocityWorkspace
@@ -41,13 +41,13 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self.desk = Desk(self)
-        self.document, self.filtering = self.desk.document, self.desk.filtering
+        self.shared = SharedState(self)
+        self.document, self.filtering = self.shared.document, self.shared.filtering
         self.opener, self.exporter = Opener(self, self.document), Exporter(self, self.filtering)
-        self.keeper = Keeper(self.document, self)
-        self.commands = self.desk.commands = Commands(self, self.menuBar(), _TABS)
-        self.tools = ToolBar(self.desk, self.commands, [tab.name for tab in _TABS])
-        self.status = StatusBar(self.desk, self.commands)
+        self.autosaver = Autosaver(self.document, self)
+        self.commands = self.shared.commands = Commands(self, self.menuBar(), _TABS)
+        self.tools = ToolBar(self.shared, self.commands, [tab.name for tab in _TABS])
+        self.status = StatusBar(self.shared, self.commands)
         self.tutor = Tutor(self)
         self.welcome = Welcome(self.opener, self.tutor.links)
         self.strip = LineStrip(self.document)
@@ -76,7 +76,7 @@ class Window(QMainWindow):
     def workspace_of(self, kind: type[AnyWorkspace]) -> AnyWorkspace:
         """A workspace is built when it is first wanted."""
         if kind not in self._workspaces:
-            made = self._workspaces[kind] = kind(self.desk)
+            made = self._workspaces[kind] = kind(self.shared)
             made.sidebar.setHidden(self.commands["present"].isChecked())
             self._pages.addWidget(made)
         return cast(AnyWorkspace, self._workspaces[kind])
@@ -86,12 +86,12 @@ class Window(QMainWindow):
         work.watch(self.opener.worker, self.opener.stop)
         work.watch(filtering.worker, filtering.stop, lambda: filtering.working)
         self.status.export.watch(self.exporter.worker, self.exporter.stop)
-        self.desk.enlisted.connect(lambda pair: work.watch(*pair))
+        self.shared.enlisted.connect(lambda pair: work.watch(*pair))
         document.refused.connect(partial(ask.tell, self, "The data could not be read."))
         for signal in (
             document.changed,
             filtering.changed,
-            self.desk.toolbox.changed,
+            self.shared.toolbox.changed,
             self.exporter.worker.busy_changed,
         ):
             signal.connect(self._refresh)
@@ -100,7 +100,7 @@ class Window(QMainWindow):
         self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
 
     def _bind(self) -> None:
-        document, commands, toolbox = self.document, self.commands, self.desk.toolbox
+        document, commands, toolbox = self.document, self.commands, self.shared.toolbox
         commands.bind(
             open=self.opener.browse,
             open_folder=self.opener.browse_folder,
@@ -160,13 +160,13 @@ class Window(QMainWindow):
     def _refresh(self) -> None:
         document = self.document
         if document.previewing:
-            self.commands.excuse("undo", "")
+            self.commands.disable_if("undo", "")
             return
         if document.is_open:
             named = [kind for kind in WORKSPACES if kind.name == document.view.workspace]
             self._show(self.workspace_of(named[0] if named else FilterWorkspace))
         self.tools.setVisible(document.is_open)
-        availability.update(self.commands, self.desk, self.workspace, self.exporter.worker.busy)
+        availability.update(self.commands, self.shared, self.workspace, self.exporter.worker.busy)
         names = [document.path.name] if document.path else []
         title = " – ".join([*names, document.data.name]) if document.is_open else ""
         self.setWindowTitle(
@@ -185,7 +185,7 @@ class Window(QMainWindow):
                 plot.setFocus()
 
     def _choose_tool(self, name: str) -> None:
-        self.desk.toolbox.choose(name)
+        self.shared.toolbox.choose(name)
         self.status.say(self.commands[name].toolTip())
 
     def _choose_theme(self, name: str) -> None:
@@ -231,7 +231,7 @@ class Window(QMainWindow):
         preferences.remember("layout/window", self.saveGeometry())
         if self.commands["present"].isChecked():
             theme.apply(large=False)
-        self.keeper.close()
+        self.autosaver.close()
         self.exporter.worker.close(None)
         for worker in self.findChildren(Worker):
             worker.close()

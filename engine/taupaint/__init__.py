@@ -48,7 +48,7 @@ from taupaint.transforms.paths import (
     Linear as Linear,
     Parabolic as Parabolic,
 )
-from taupaint.transforms.paths.base import Path as Path, SeparablePath as SeparablePath
+from taupaint.transforms.paths.base import RadonPath as RadonPath, SeparablePath as SeparablePath
 from taupaint.recipe import (
     Matching as Matching,
     Pass as Pass,

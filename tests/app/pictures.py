@@ -39,7 +39,7 @@ def lesson(name, step, picture):
     tutor = ui.window.tutor
     tutor.start(name)
     wait(lambda: tutor.lesson and not tutor.busy)
-    tutor.go(step % len(tutor.lesson.steps))
+    tutor.go(step % len(tutor.lesson.slides))
     wait(lambda: not tutor.busy)
     save(ui, picture)
     ui.close()
@@ -50,7 +50,7 @@ def main():
     launch.application()
     ui = window()
     ui.example()
-    ui.window.desk.toolbox.resize(30)
+    ui.window.shared.toolbox.resize(30)
     ui.drag(ui.filter.panel, (200, 1.2), (240, 2.0), (330, 3.25))
     save(ui, "filter")
     ui.document.look(workspace="QC", qc_page="Damping")

@@ -137,7 +137,7 @@ def test_a_recipe_reopens_the_work_as_it_was_left(ui, new_window, tmp_path):
     ui.open(tmp_path / "line.su")
     ui.key("PgDown")
     ui.key("2")
-    ui.window.desk.times.show((1.0, 2.0))
+    ui.window.shared.times.show((1.0, 2.0))
     ui.drag(ui.filter.panel, (300, 1.2), (300, 1.8))
     ui.answer(type_name(tmp_path / "work"))
     ui.key("Ctrl+S")

@@ -123,7 +123,7 @@ def test_lists_take_commas_either_way():
 
 def test_hints_name_the_command_key_on_a_mac(ui, monkeypatch):
     monkeypatch.setattr(keys, "sys", SimpleNamespace(platform="darwin"))
-    ui.window.commands.excuse("pick", "")
+    ui.window.commands.disable_if("pick", "")
     assert "Cmd+click" in ui.window.commands["pick"].toolTip()
     ui.command("shortcuts")
     page = ui.window.findChild(QTextBrowser).toPlainText()

@@ -56,18 +56,18 @@ def others(ui):
 def test_a_lesson_plays_to_its_end_and_every_claim_holds(ui, name):
     teacher, lesson, window = start(ui, name), NAMED[name], ui.window
     guide = teacher.guide
-    for index, (step, page) in enumerate(zip(lesson.steps, lesson.pages, strict=True)):
+    for index, (slide, page) in enumerate(zip(lesson.slides, lesson.pages, strict=True)):
         assert teacher.index == index
         assert teacher.findings.holds, (page.claim, teacher.findings.numbers)
         assert guide.claim.text().startswith("✓")
         assert not re.search(r"[{}…]|\bnan\b", guide.body.text() + guide.claim.text())
         workspace = window.workspace
-        assert workspace.name == step.recipe.view.workspace
+        assert workspace.name == slide.recipe.view.workspace
         assert workspace.banner.isHidden(), workspace.banner.message.text()
-        assert set(step.sections) <= {section.title for section in workspace.sidebar.sections}
+        assert set(slide.sections) <= {section.title for section in workspace.sidebar.sections}
         assert max(plot.height() for plot in workspace.plots) > 400
         assert window.width() <= 1366 and not ui.document.modified
-        assert guide.next.isEnabled() == (index < len(lesson.steps) - 1)
+        assert guide.next.isEnabled() == (index < len(lesson.slides) - 1)
         click(ui, "next")
 
 
@@ -75,25 +75,25 @@ def test_a_lesson_plays_to_its_end_and_every_claim_holds(ui, name):
 def test_a_text_has_its_parts_and_a_step_can_be_saved(name, tmp_path):
     lesson = NAMED[name]
     assert lesson.title and lesson.summary.endswith(".")
-    for step, page in zip(lesson.steps, lesson.pages, strict=True):
+    for slide, page in zip(lesson.slides, lesson.pages, strict=True):
         assert all((page.title, page.body, page.invitation, page.claim))
-        step.recipe.save(tmp_path / "step.taupaint")
-        assert Recipe.load(tmp_path / "step.taupaint") == step.recipe
+        slide.recipe.save(tmp_path / "slide.taupaint")
+        assert Recipe.load(tmp_path / "slide.taupaint") == slide.recipe
 
 
 def test_the_numbers_agree_with_theory():
-    smear, aliases = (NAMED["slant-stack"].steps[n].findings().numbers for n in (2, 3))
+    smear, aliases = (NAMED["slant-stack"].slides[n].findings().numbers for n in (2, 3))
     assert smear["ratio"] == pytest.approx(101 / 26, rel=0.02)
     assert aliases["found"] == pytest.approx(1e3 / (20 * 100), rel=0.05)
-    assert NAMED["vsp"].steps[1].findings().numbers["singular"] == 7
-    stretch = NAMED["nmo"].steps[2].findings().numbers
+    assert NAMED["vsp"].slides[1].findings().numbers["singular"] == 7
+    stretch = NAMED["nmo"].slides[2].findings().numbers
     least = np.hypot(0.3, 3600 / (7000 * np.sqrt(np.expm1(0.3) / 0.3))) / 0.3
     assert least <= stretch["first"] < 1.2 * least  # A velocity gradient adds to t / t0.
 
 
 def test_a_claim_can_fail():
-    assert not NAMED["vsp"].steps[2].findings(vsp.Shifted(0)).holds
-    assert not NAMED["vsp"].steps[3].findings(vsp.Cut(length=40)).holds
+    assert not NAMED["vsp"].slides[2].findings(vsp.Shifted(0)).holds
+    assert not NAMED["vsp"].slides[3].findings(vsp.Cut(length=40)).holds
 
 
 def test_the_teleseismic_scenes_are_like_the_earth():
@@ -173,8 +173,8 @@ def test_opening_data_ends_the_lesson_and_gives_the_side_bar_back(ui):
     teacher = start(ui, "ground-roll")
     assert not ui.filter.masking.head.isChecked()
     start(ui, "vsp")
-    ui.document.complete_recipe.save("step.taupaint")
-    ui.open(Path("step.taupaint"))
+    ui.document.complete_recipe.save("slide.taupaint")
+    ui.open(Path("slide.taupaint"))
     assert teacher.lesson is None and teacher.guide.isHidden()
     assert ui.window.workspace is ui.filter and ui.filter.masking.head.isChecked()
     assert not ui.window.commands["Exhibit"].isVisible()

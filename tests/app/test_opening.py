@@ -100,10 +100,10 @@ def test_the_ways_to_give_offsets(ui, line, texts, offsets):
     ui.answer(overriding(**texts))
     ui.open(line(offset=0, spare=10 * np.arange(12)))
     assert_array_equal(ui.document.gather.offsets, offsets)
-    before = ui.document.shelf
+    before = ui.document.cache
     ui.answer(overriding())
     ui.command("details")
-    assert ui.document.shelf is before, "The dialog must give back the options that it was given."
+    assert ui.document.cache is before, "The dialog must give back the options that it was given."
 
 
 def test_a_table_of_distances_goes_into_the_recipe(ui, tmp_path):

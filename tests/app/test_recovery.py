@@ -35,7 +35,7 @@ wait(lambda: not document.is_open)
 document.save(Path(sys.argv[2]))
 document.edit("Box", edits.with_shape(document, tp.Box([(1.0, 1e-8), (2.0, 4e-8)])))
 document.edit("Pick", edits.with_picks(document, tp.Velocity([1, 2], [1500, 2000])))
-wait(lambda: window.keeper.worker.busy)
+wait(lambda: window.autosaver.worker.busy)
 print("edited", flush=True)
 sys.stdin.read()
 """
@@ -47,7 +47,7 @@ def kept():
 
 def edit(ui, **changes):
     ui.document.edit("Edit", edits.with_step(ui.document, **changes))
-    wait(lambda: not ui.window.keeper.worker.busy)
+    wait(lambda: not ui.window.autosaver.worker.busy)
 
 
 def start(ui, *answers, paths=()):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import taupaint as tp
 from taupaint.mask import Grid
-from taupaint.mask.controls import blend_at, raster
+from taupaint.mask.key_masks import blend_at, raster
 from taupaint.mask.mask import retapered
 
 GRID = Grid((-0.1, 0.01, 121), (-1.0, 3.0, 81), leverage=0.2)
@@ -86,9 +86,9 @@ def test_a_mask_survives_a_change_of_grid():
 
 def test_between_controls_like_shapes_move_and_others_fade():
     first, second = (tp.Mask([tp.CutLine([(0, p)])]) for p in (0.0, 2.0))
-    controls = ((10, first), (20, second))
-    assert blend_at(controls, 12.5) == ((1.0, tp.Mask([tp.CutLine([(0, 0.5)])])),)
-    assert blend_at(controls, 3) == ((1.0, first),) and blend_at(controls, 99) == ((1.0, second),)
+    key_masks = ((10, first), (20, second))
+    assert blend_at(key_masks, 12.5) == ((1.0, tp.Mask([tp.CutLine([(0, 0.5)])])),)
+    assert blend_at(key_masks, 3) == ((1.0, first),) and blend_at(key_masks, 99) == ((1.0, second),)
     faded = raster(blend_at(((10, first), (20, tp.Mask())), 12.5), GRID)
     np.testing.assert_allclose(faded, 0.75 * first.raster(GRID))
 

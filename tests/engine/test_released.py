@@ -51,5 +51,16 @@ def test_the_examples_of_its_manual_run(tmp_path, monkeypatch):
     assert result.passes[0].steps == 3 and 0 < result.passes[0].misfit < 1
 
 
+def test_what_was_renamed_answers_to_its_old_name():
+    from taupaint.radon.paths import Path as OldPath
+    from taupaint_app.lessons import LESSONS, base
+
+    masks = ((1.0, tp.Mask([tp.Invert()])), (5.0, tp.Mask()))
+    step = tp.Pass(tp.Linear(0, 1e-3, 11), controls=masks[:1])
+    assert step.with_control(*masks[1]) == step.replace(controls=masks)
+    assert step.controls == step.key_masks == masks[:1]
+    assert OldPath is tp.RadonPath and isinstance(LESSONS[0].steps[0], base.Step)
+
+
 def test_its_names_are_exported():
     assert set(NAMES.split()) <= set(tp.__all__)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from taupaint_app.controls.widgets import Note, button, excuse
+from taupaint_app.controls.widgets import Note, button, disable_if
 from taupaint_app.keys import native
 from taupaint_app.lessons.base import Findings, Lesson, filled
 from taupaint_app.theme import theme
@@ -25,9 +25,9 @@ class Guide(QFrame):
         self.title, self.place = Note(role="heading"), Note()
         self.body, self.invitation, self.claim = _prose(), _prose(), _prose()
         self.claim.setProperty("role", "note")
-        self.again = button("Reset", "Puts this step back as it began.", self.reset.emit)
-        self.back = button("Back", "The step before (PgUp).", lambda: self.moved.emit(-1))
-        self.next = button("Next", "The step after (PgDown).", lambda: self.moved.emit(1), "main")
+        self.again = button("Reset", "Puts this slide back as it began.", self.reset.emit)
+        self.back = button("Back", "The slide before (PgUp).", lambda: self.moved.emit(-1))
+        self.next = button("Next", "The slide after (PgDown).", lambda: self.moved.emit(1), "main")
         for key, each in (("PgUp", self.back), ("PgDown", self.next)):
             QShortcut(QKeySequence(key), self).activated.connect(each.click)
         top = QHBoxLayout()
@@ -59,18 +59,18 @@ class Guide(QFrame):
         self.hide()
 
     def read(self, lesson: Lesson, index: int, findings: Findings | None, remark: str = "") -> None:
-        """Show a step's page. A `remark` takes the place of the verdict on its claim."""
+        """Show a slide's page. A `remark` takes the place of the verdict on its claim."""
         page, last = lesson.pages[index], index == len(lesson.pages) - 1
         self.title.say(page.title)
-        self.place.say(f"  {lesson.title}, step {index + 1} of {len(lesson.pages)}")
+        self.place.say(f"  {lesson.title}, slide {index + 1} of {len(lesson.pages)}")
         self.body.setText(native(filled(page.body, findings)))
         self.invitation.setText(f"**Try it.** {native(filled(page.invitation, findings))}")
         verdict = (
             "Checking" if findings is None else "✓ Checked" if findings.holds else "Not so now"
         )
         self.claim.setText(remark or f"{verdict}: {filled(page.claim, findings)}")
-        excuse(self.back, "" if index else "This is the first step.")
-        excuse(self.next, "This is the last step. The Lessons menu has more." if last else "")
+        disable_if(self.back, "" if index else "This is the first slide.")
+        disable_if(self.next, "This is the last slide. The Lessons menu has more." if last else "")
         self.show()
         self._fit()
 

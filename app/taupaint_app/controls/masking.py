@@ -4,7 +4,7 @@ from taupaint import Mask, Matching, Slower, TaupaintError
 from taupaint.settings import Control
 from taupaint_app.controls.form import Form, Rows
 from taupaint_app.controls.section import PassSection
-from taupaint_app.controls.widgets import Note, button, excuse
+from taupaint_app.controls.widgets import Note, button, disable_if
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
@@ -16,7 +16,7 @@ _SLOWER = Control(
 )
 _VARYING = Control(
     "Vary along the line",
-    "Each gather that you paint becomes a control; the masks between are interpolated.",
+    "Each gather that you paint gets a key mask; those between are interpolated.",
 )
 _ADAPTIVE = Control(
     "Adaptive subtraction", "Fits the modelled noise to the data in windows before taking it away."
@@ -32,7 +32,7 @@ class MaskSection(PassSection):
         self.rows.add("slower", float | None, _SLOWER, self._set_slower)
         self.rows.add("varying", bool, _VARYING, self._set_varying)
         self._where = self.add(Note())
-        tip = "Leaves this gather to the masks of the other controls."
+        tip = "Leaves this gather to the key masks of other gathers."
         self.drop = self.add(button("Drop this gather's mask", tip, self._drop))
         self.subtraction = self.add(Rows())
         self.subtraction.add("adaptive", bool, _ADAPTIVE, self._set_adaptive)
@@ -48,16 +48,16 @@ class MaskSection(PassSection):
         percent = next((each.percent for each in mask.shapes if isinstance(each, Slower)), None)
         self.rows.put("slower", percent)
         picked = percent is not None or document.recipe.picks or step.velocity is not None
-        excuse(
+        disable_if(
             self.rows.editors["slower"], "" if picked else "Pick velocities first, under Velocity."
         )
-        self.rows.put("varying", bool(step.controls))
+        self.rows.put("varying", bool(step.key_masks))
         self.rows.reveal(
-            self.rows.editors["varying"], len(document.data) > 1 or bool(step.controls)
+            self.rows.editors["varying"], len(document.data) > 1 or bool(step.key_masks)
         )
-        keys = [key for key, _ in step.controls]
+        keys = [key for key, _ in step.key_masks]
         own = document.key in keys
-        words = "This gather is a control." if own else "This mask comes from the controls."
+        words = "This gather has a key mask." if own else "This mask comes from the key masks."
         self._where.say(
             f"{words} There {'is 1' if len(keys) == 1 else f'are {len(keys)}'}." if keys else ""
         )
@@ -81,5 +81,5 @@ class MaskSection(PassSection):
         self.change(_ADAPTIVE.label, matching=Matching() if on else None)
 
     def _drop(self) -> None:
-        others = [each for each in self.document.radon.controls if each[0] != self.document.key]
-        self.document.edit("Drop a control mask", edits.with_pass(self.document, controls=others))
+        others = [each for each in self.document.radon.key_masks if each[0] != self.document.key]
+        self.document.edit("Drop a key mask", edits.with_pass(self.document, key_masks=others))

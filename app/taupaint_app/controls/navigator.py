@@ -86,7 +86,7 @@ class LineStrip(QWidget):
 
     def _refresh(self) -> None:
         document = self._document
-        shown = document.is_open and (document.committed, document.view.gather, document.shelf)
+        shown = document.is_open and (document.committed, document.view.gather, document.cache)
         if shown != self._shown:
             self._shown = shown
             self.setHidden(not document.is_open or len(document.data) < 2)

@@ -6,7 +6,7 @@ from taupaint.settings import Control
 from taupaint.spectrum import round_figures
 from taupaint_app.controls.form import Rows
 from taupaint_app.controls.section import PassSection
-from taupaint_app.controls.widgets import Note, button, excuse
+from taupaint_app.controls.widgets import Note, button, disable_if
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
@@ -42,7 +42,7 @@ class PrepareSection(PassSection):
         self.gain.show_settings(step.gain, self.units)
         self.rows.put("nmo", corrected)
         possible = corrected or document.recipe.picks
-        excuse(
+        disable_if(
             self.rows.editors["nmo"], "" if possible else "Pick velocities first, under Velocity."
         )
         own = corrected and step.velocity != "picks"

@@ -7,7 +7,7 @@ from taupaint.settings import Control
 from taupaint.synthetic.scene import Event, Scene
 from taupaint_app.controls.form import Form, Rows
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import Note, button, excuse, row
+from taupaint_app.controls.widgets import Note, button, disable_if, row
 from taupaint_app.document import scenes
 from taupaint_app.document.document import Document
 from taupaint_app.tools.events import EventTool
@@ -62,7 +62,7 @@ class SandboxSection(Section):
         self.scene.show_settings(scene, self.units)
         self.spread.put("traces", scene.traces)
         self.spread.put("gaps", scenes.written_gaps(scene.gaps))
-        excuse(self.delete, "" if event else "Click an event with the event tool (N) first.")
+        disable_if(self.delete, "" if event else "Click an event with the event tool (N) first.")
 
     @property
     def _scene(self) -> Scene:

@@ -10,7 +10,7 @@ from taupaint import Pass, Step, TaupaintError, registry
 from taupaint.settings import Settings, fields
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import IconButton, Note, button, excuse, row
+from taupaint_app.controls.widgets import IconButton, Note, button, disable_if, row
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 from taupaint_app.document.filtering import Filtering
@@ -73,9 +73,9 @@ class StepsSection(Section):
         current = len(steps) if view.whole and several else view.step
         self.list.offer(rows + [(_WHOLE, None)] * several, current)
         unsure = "Choose one step first." * (current == len(steps))
-        excuse(self.earlier, unsure or "This step is the first." * (current == 0))
-        excuse(self.later, unsure or "This step is the last." * (current == len(steps) - 1))
-        excuse(self.remove, unsure or "A recipe needs one step." * (not several))
+        disable_if(self.earlier, unsure or "This step is the first." * (current == 0))
+        disable_if(self.later, unsure or "This step is the last." * (current == len(steps) - 1))
+        disable_if(self.remove, unsure or "A recipe needs one step." * (not several))
 
     def add_step(self, kind: type[Step]) -> None:
         document = self.document

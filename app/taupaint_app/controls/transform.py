@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from taupaint import Path, qc, registry
+from taupaint import RadonPath, qc, registry
 from taupaint.settings import Control
 from taupaint_app.controls.editors import Units
 from taupaint_app.controls.form import Rows
@@ -40,7 +40,7 @@ class TransformSection(PassSection):
     def refresh(self) -> None:
         document, path = self.document, self.document.radon.path
         axes = path_axes(path, document.gather, document.view.display)
-        self.family.offer_kinds(registry.kinds(Path), type(path))
+        self.family.offer_kinds(registry.kinds(RadonPath), type(path))
         self.path.show_settings(path, Units(document.gather.unit, axes[0], path.p_max - path.p_min))
         words = [
             f"{axis.name} {axis.scale / path.p_max:.0f} to "
@@ -71,7 +71,7 @@ class TransformSection(PassSection):
         self.change("Band", band=(low, value) if edge else (value, high))
 
     def _choose(self, index: int) -> None:
-        document, family = self.document, registry.kinds(Path)[index]
+        document, family = self.document, registry.kinds(RadonPath)[index]
         if type(document.radon.path) is not family:
             before = edits.mask_of(document.committed, document).shapes
             document.edit("Paths", edits.with_family(document, family))

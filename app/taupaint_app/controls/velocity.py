@@ -7,7 +7,7 @@ from taupaint import SemblanceSettings, dix
 from taupaint.settings import Control, Settings
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import Note, button, excuse, row
+from taupaint_app.controls.widgets import Note, button, disable_if, row
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
@@ -78,8 +78,8 @@ class PicksSection(Section):
     def refresh(self) -> None:
         picks = self.document.recipe.picks
         own = picks.picked(self.document.key)
-        excuse(self.clear, "" if own else "This gather has no picks.")
-        excuse(self.demultiple, "" if picks else "Pick velocities first.")
+        disable_if(self.clear, "" if own else "This gather has no picks.")
+        disable_if(self.demultiple, "" if picks else "Pick velocities first.")
         borrowed = "No picks here: the dashed function comes from other gathers."
         self.note.say("" if own else borrowed if picks else "Click on the semblance to pick.")
         layers = dix(own) if own else None

@@ -65,7 +65,7 @@ def check_box(text: str, tip: str) -> QCheckBox:
     return made
 
 
-def excuse(widget: QWidget, reason: str) -> None:
+def disable_if(widget: QWidget, reason: str) -> None:
     """Disable a widget and give the reason in its tooltip; an empty reason enables it again."""
     if widget.property("tip") is None:
         widget.setProperty("tip", widget.toolTip())

@@ -17,7 +17,15 @@ from taupaint import TaupaintError, batch, files
 from taupaint.io.dataset import counted
 from taupaint.io.export import ByteOrder, has_extra_headers, usual_su_order
 from taupaint_app.controls.number import NumberBox
-from taupaint_app.controls.widgets import Chooser, Note, button, check_box, excuse, plain_label, row
+from taupaint_app.controls.widgets import (
+    Chooser,
+    Note,
+    button,
+    check_box,
+    disable_if,
+    plain_label,
+    row,
+)
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.document.document import Document
 
@@ -65,7 +73,7 @@ class ExportDialog(QDialog):
         recipe = document.committed
         moved = recipe.picks or any(step.velocity for step in recipe.passes if step.enabled)
         self.corrected.setChecked(bool(moved and self.order.corrected))
-        excuse(self.corrected, "" if moved else "There are no velocities. Pick some first.")
+        disable_if(self.corrected, "" if moved else "There are no velocities. Pick some first.")
         self.which = Chooser([f"All {len(data):,}", "The one on show", "A range"])
         whole = data.compound or not (data.keys % 1).any()
         self.first, self.last = (NumberBox(whole=whole) for _ in range(2))

@@ -20,10 +20,17 @@ from PySide6.QtWidgets import (
 from taupaint import ReadOptions, TaupaintError, io
 from taupaint.recipe import Source
 from taupaint_app.controls.activity import Activity
-from taupaint_app.controls.widgets import Note, button, check_box, excuse, plain_label, plain_tip
+from taupaint_app.controls.widgets import (
+    Note,
+    button,
+    check_box,
+    disable_if,
+    plain_label,
+    plain_tip,
+)
 from taupaint_app.dialogs.header_table import HeaderTable
 from taupaint_app.dialogs.overrides import SEGY, Overrides
-from taupaint_app.document.inspecting import Sight, inspect
+from taupaint_app.document.inspecting import Inspection, inspect
 from taupaint_app.document.worker import Worker
 from taupaint_app.views import raster
 from taupaint_app.views.gather_view import GatherView
@@ -51,7 +58,7 @@ class ImportDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._paths, self.options, self._known = source.paths, source.options, known
-        self.sight: Sight | None = None
+        self.inspection: Inspection | None = None
         self._accepting = False
         self._name = known.name if known else Path(source.paths[0]).name
         self.setWindowTitle(f"{'Data details' if known else 'Import'} – {self._name}")
@@ -163,12 +170,12 @@ class ImportDialog(QDialog):
             return
         paths, index = self._paths, self.number.value() - 1
         fits = self._known is not None and self._known.options == options
-        known = self._known if fits or self.sight is None else self.sight.data
+        known = self._known if fits or self.inspection is None else self.inspection.data
 
-        def job() -> Iterator[Sight]:
-            sight = inspect(paths, options, index, known)
+        def job() -> Iterator[Inspection]:
+            inspection = inspect(paths, options, index, known)
             raster.warm()
-            yield sight
+            yield inspection
 
         self.view.mark_stale(True)
         self.worker.submit(job)
@@ -181,44 +188,44 @@ class ImportDialog(QDialog):
         self.problem.say(message)
         self.doubt.say("")
         self.view.mark_stale(True)
-        excuse(self.go, plain_tip(message))
+        disable_if(self.go, plain_tip(message))
 
-    def _show(self, sight: Sight) -> None:
-        first, self.sight = self.sight is None, sight
-        self.overrides.follow(sight)
-        if first and sight.questions:
-            self.overrides.boxes[sight.questions[0]].setFocus()
-        self.headers.put(sight.headers, sight.format in SEGY)
-        self.text.setPlainText(sight.text_header)
+    def _show(self, inspection: Inspection) -> None:
+        first, self.inspection = self.inspection is None, inspection
+        self.overrides.follow(inspection)
+        if first and inspection.questions:
+            self.overrides.boxes[inspection.questions[0]].setFocus()
+        self.headers.put(inspection.headers, inspection.format in SEGY)
+        self.text.setPlainText(inspection.text_header)
         self.tabs.setTabText(
-            2, "Variables" if sight.format in ("MATLAB", "NumPy") else "Text header"
+            2, "Variables" if inspection.format in ("MATLAB", "NumPy") else "Text header"
         )
-        if sight.problem is not None:
+        if inspection.problem is not None:
             self.facts.say("")
             self.notes.setPlainText("The data has not been read.")
-            self._refuse(sight.problem)
+            self._refuse(inspection.problem)
             return
-        self._show_data(sight)
-        self.options = sight.options
+        self._show_data(inspection)
+        self.options = inspection.options
         self.problem.say("")
-        excuse(self.go, "")
+        disable_if(self.go, "")
         if self._accepting and not self._pause.isActive():
             super().accept()
 
-    def _show_data(self, sight: Sight) -> None:
-        data, gather = sight.data, sight.gather
+    def _show_data(self, inspection: Inspection) -> None:
+        data, gather = inspection.data, inspection.gather
         assert data is not None and gather is not None
-        self.view.show_gather(sight.picture, gather.unit, sight.display)
+        self.view.show_gather(inspection.picture, gather.unit, inspection.display)
         self.view.mark_stale(False)
         self.view.fit()
-        remark = "no gain" + ", traces side by side" * sight.display.by_trace
+        remark = "no gain" + ", traces side by side" * inspection.display.by_trace
         self.view.heading.put(title=f"{data.key_name} {gather.key:.10g}", remark=remark)
         self.number.blockSignals(True)
         self.number.setMaximum(len(data))
         self.number.blockSignals(False)
         self.number.setSuffix(f" of {len(data):,}")
         self.number.setVisible(len(data) > 1)
-        facts = [f"{label}: {value}" for label, value in sight.facts.items()]
+        facts = [f"{label}: {value}" for label, value in inspection.facts.items()]
         self.facts.say("\n".join(facts + ["Gathers are counted so far."] * (not data.complete)))
         self.notes.setPlainText("\n".join(f"• {_KEYWORD.sub('', note)}" for note in data.notes))
         doubts = ", ".join(str(self.overrides.boxes[n].accessibleName()) for n in data.undecided)

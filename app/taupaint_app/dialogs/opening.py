@@ -19,7 +19,7 @@ from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.import_dialog import ImportDialog
 from taupaint_app.document import preferences
 from taupaint_app.document.document import Document
-from taupaint_app.document.loading import Shelf, Work, opening, reading
+from taupaint_app.document.loading import GatherCache, Work, opening, reading
 from taupaint_app.document.worker import Worker
 
 DATA = (
@@ -31,7 +31,7 @@ _PARTIAL = "To read the rest, choose File > Data details, then Apply."
 
 
 @dataclass(frozen=True, eq=False)
-class _Wish:
+class _OpenRequest:
     """What is being opened. `decided` says that doubts about the data need not be raised."""
 
     source: Source
@@ -46,10 +46,10 @@ class Opener(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
-        self._wish: _Wish | None = None
+        self._request: _OpenRequest | None = None
         self._arrived: Work | None = None
         self._asking = False
-        self._given_up: Shelf | None = None
+        self._given_up: GatherCache | None = None
         self.worker = Worker(self)
         self.worker.produced.connect(self._take)
         self.worker.failed.connect(self._fail)
@@ -76,31 +76,31 @@ class Opener(QObject):
             except TaupaintError as error:
                 ask.tell(self._window, "This could not be opened.", error)
             else:
-                self._locate(_Wish(recipe.source or Source(), recipe, paths[0]))
+                self._locate(_OpenRequest(recipe.source or Source(), recipe, paths[0]))
         elif paths:
             self.start(Source(tuple(map(str, paths)), options or ReadOptions()))
 
     def start(self, source: Source, recipe: Recipe | None = None, path: Path | None = None) -> None:
-        self._submit(_Wish(source, recipe, path, decided=recipe is not None))
+        self._submit(_OpenRequest(source, recipe, path, decided=recipe is not None))
 
     def restore(self, recipe: Recipe, path: Path | None, beginning: Callable[[], object]) -> None:
         """Open work that was never saved. `beginning` is called once its data has been read."""
         source = recipe.source or Source()
-        self._locate(_Wish(source, recipe, path, unsaved=True, beginning=beginning))
+        self._locate(_OpenRequest(source, recipe, path, unsaved=True, beginning=beginning))
 
     def stop(self) -> None:
         """Give up the opening, or else the pass over the rest of a large file."""
-        wish, document = self._wish, self._document
+        request, document = self._request, self._document
         self.worker.stop()
-        if wish is None and document.is_open and not document.data.complete:
-            self._given_up = document.shelf
+        if request is None and document.is_open and not document.data.complete:
+            self._given_up = document.cache
             document.said.emit(f"Stopped after {counted(len(document.data), 'gather')}. {_PARTIAL}")
         self._carry_on()
 
     def details(self) -> None:
         """Show how the open data was read, and read it again if the user overrides that."""
         document = self._document
-        source, data = document.shelf.source, document.data
+        source, data = document.cache.source, document.data
         if not source.paths:
             facts = [f"{label}: {value}" for label, value in data.facts()]
             ask.tell(self._window, data.name, "\n".join([*facts, *data.notes]), warning=False)
@@ -108,28 +108,28 @@ class Opener(QObject):
         has_work = document.modified or document.path is not None
         dialog = ImportDialog(self._window, source, data, document.view.gather, has_work)
         # Other data may have finished opening while the dialog was up.
-        if (options := _answer(dialog)) is None or document.shelf.source != source:
+        if (options := _answer(dialog)) is None or document.cache.source != source:
             return
         if options == source.options:
             self._given_up = None
             if not self.worker.busy:
                 self._carry_on()
         elif dialog.keep.isChecked():
-            self._wish = None
+            self._request = None
             self.worker.submit(lambda: reading(source.replace(options=options)))
         else:
-            self._submit(_Wish(source.replace(options=options), decided=True))
+            self._submit(_OpenRequest(source.replace(options=options), decided=True))
 
-    def _submit(self, wish: _Wish) -> None:
-        self._wish = wish
-        self.worker.submit(lambda: opening(wish.source, wish.recipe, wish.path))
+    def _submit(self, request: _OpenRequest) -> None:
+        self._request = request
+        self.worker.submit(lambda: opening(request.source, request.recipe, request.path))
 
-    def _locate(self, wish: _Wish) -> None:
+    def _locate(self, request: _OpenRequest) -> None:
         """Open a recipe's data, asking where it is if the recipe does not know."""
-        source = wish.source
-        name = wish.path.name if wish.path else "the unsaved work"
+        source = request.source
+        name = request.path.name if request.path else "the unsaved work"
         if source.scene or source.line or (source.paths and all(map(os.path.exists, source.paths))):
-            self._submit(replace(wish, decided=True))
+            self._submit(replace(request, decided=True))
             return
         if source.paths:
             found = self._find_again(name, [Path(each) for each in source.paths])
@@ -137,7 +137,9 @@ class Opener(QObject):
             found = ask.files_to_open(self._window, f"Choose the data for {name}", _FILTERS, True)
         if found:
             moved = source.replace(paths=[str(each) for each in found])
-            self._submit(replace(wish, source=moved, unsaved=wish.unsaved or bool(source.paths)))
+            self._submit(
+                replace(request, source=moved, unsaved=request.unsaved or bool(source.paths))
+            )
 
     def _find_again(self, name: str, paths: list[Path]) -> list[Path]:
         lost = [path for path in paths if not os.path.exists(path)]  # noqa: PTH110
@@ -155,50 +157,50 @@ class Opener(QObject):
         inside = [folder / path.name for folder in folders for path in paths]
         return inside if len(paths) > 1 or all(map(os.path.exists, inside)) else folders
 
-    def _take(self, product: Work | Shelf) -> None:
-        if isinstance(product, Shelf):
+    def _take(self, product: Work | GatherCache) -> None:
+        if isinstance(product, GatherCache):
             self._exchange(product)
-        elif self._wish is None:
-            self._exchange(product.shelf)
+        elif self._request is None:
+            self._exchange(product.cache)
         else:
             # The whole of a large file may arrive while a question about its start is open.
             self._arrived = product
             if not self._asking:
-                self._begin(self._wish, product)
+                self._begin(self._request, product)
 
-    def _begin(self, wish: _Wish, work: Work) -> None:
+    def _begin(self, request: _OpenRequest, work: Work) -> None:
         document = self._document
-        if work.shelf.data.undecided and not wish.decided:
+        if work.cache.data.undecided and not request.decided:
             self.worker.stop()
-            self._decide(replace(wish, source=work.shelf.source))
+            self._decide(replace(request, source=work.cache.source))
             return
         self._asking = True
         agreed = saving.may_drop(self._window, document)
         work, self._arrived, self._asking = self._arrived or work, None, False
-        if self._wish is not wish:  # The rest of the file was refused meanwhile.
+        if self._request is not request:  # The rest of the file was refused meanwhile.
             return
         if not agreed:
             self.worker.stop()
             self._carry_on()
             return
-        self._wish = self._given_up = None
-        wish.beginning()
-        document.begin(work, wish.unsaved)
-        named = [work.path] if work.path else work.shelf.data.source
+        self._request = self._given_up = None
+        request.beginning()
+        document.begin(work, request.unsaved)
+        named = [work.path] if work.path else work.cache.data.source
         if len(named) == 1:
             preferences.add_recent(named[0])
             preferences.remember("folder", str(named[0].parent))
 
-    def _exchange(self, shelf: Shelf) -> None:
+    def _exchange(self, cache: GatherCache) -> None:
         """Go on with the open work, on all of its data or on its data read in another way."""
-        document, before = self._document, self._document.shelf
-        if shelf.source == before.source:
-            document.complete(shelf)
-            if set(shelf.data.undecided) - set(before.data.undecided):
+        document, before = self._document, self._document.cache
+        if cache.source == before.source:
+            document.complete(cache)
+            if set(cache.data.undecided) - set(before.data.undecided):
                 document.said.emit("The rest of the file raises a doubt: see File > Data details.")
             return
-        recipe = document.committed.replace(source=shelf.source)
-        old, new = before.data, shelf.data
+        recipe = document.committed.replace(source=cache.source)
+        old, new = before.data, cache.data
         if new.key_name != old.key_name:
             recipe, said = regathered(recipe, old, new)
             if said:
@@ -211,20 +213,22 @@ class Opener(QObject):
             )
         document.edit("How the data is read", recipe)
 
-    def _decide(self, wish: _Wish) -> None:
-        if (options := _answer(ImportDialog(self._window, wish.source))) is None:
+    def _decide(self, request: _OpenRequest) -> None:
+        if (options := _answer(ImportDialog(self._window, request.source))) is None:
             self._carry_on()
             return
-        unsaved = wish.unsaved or (wish.path is not None and options != wish.source.options)
-        source = wish.source.replace(options=options)
-        self._submit(replace(wish, source=source, decided=True, unsaved=unsaved))
+        unsaved = request.unsaved or (
+            request.path is not None and options != request.source.options
+        )
+        source = request.source.replace(options=options)
+        self._submit(replace(request, source=source, decided=True, unsaved=unsaved))
 
     def _fail(self, error: TaupaintError) -> None:
-        wish, document = self._wish, self._document
-        if wish is not None and isinstance(error, io.NeedsDecision) and not self._asking:
-            self._decide(wish)
-        elif wish is None and document.is_open and not document.data.complete:
-            self._given_up = document.shelf
+        request, document = self._request, self._document
+        if request is not None and isinstance(error, io.NeedsDecision) and not self._asking:
+            self._decide(request)
+        elif request is None and document.is_open and not document.data.complete:
+            self._given_up = document.cache
             ask.tell(self._window, f"Only the start of {document.data.name} could be read.", error)
         else:
             ask.tell(self._window, "This could not be opened.", error)
@@ -232,9 +236,9 @@ class Opener(QObject):
 
     def _carry_on(self) -> None:
         """Go back to the pass over the open file, which another opening may have interrupted."""
-        document, self._wish = self._document, None
-        if document.is_open and not document.data.complete and document.shelf is not self._given_up:
-            source = document.shelf.source
+        document, self._request = self._document, None
+        if document.is_open and not document.data.complete and document.cache is not self._given_up:
+            source = document.cache.source
             self.worker.submit(lambda: reading(source))
 
 

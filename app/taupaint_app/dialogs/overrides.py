@@ -20,7 +20,7 @@ from taupaint_app.controls.number import number_words, read_number
 from taupaint_app.controls.widgets import Chooser, Note, button, plain_label
 from taupaint_app.dialogs import ask
 from taupaint_app.dialogs.header_table import filled
-from taupaint_app.document.inspecting import Sight
+from taupaint_app.document.inspecting import Inspection
 
 SEGY, _ARRAYS = ("SEG-Y", "SU"), ("MATLAB", "NumPy")
 _COLUMNS = "Text table"
@@ -127,13 +127,15 @@ class Overrides(QWidget):
         key, t0 = self._word("gather_key"), self._seconds("t0", "s")
         return ReadOptions(dt=dt, t0=t0, gather_key=key, offsets=self._offsets(), **values)
 
-    def follow(self, sight: Sight) -> None:
+    def follow(self, inspection: Inspection) -> None:
         """Offer what this data has, show what was found, and mark what is in doubt."""
-        self._format = sight.format or self._format
-        numeric = [name for name, each in filled(sight.headers).items() if each.dtype.kind in "fiu"]
-        variables = [line.rpartition(": ")[0] for line in sight.text_header.splitlines()]
+        self._format = inspection.format or self._format
+        numeric = [
+            name for name, each in filled(inspection.headers).items() if each.dtype.kind in "fiu"
+        ]
+        variables = [line.rpartition(": ")[0] for line in inspection.text_header.splitlines()]
         names = variables if self._format in _ARRAYS else numeric
-        markers = [name for name in MARKERS if name in sight.headers]
+        markers = [name for name in MARKERS if name in inspection.headers]
         offered = {
             "matrix": names,
             "times": ["first", "none"] if self._format == _COLUMNS else names,
@@ -144,20 +146,22 @@ class Overrides(QWidget):
         for name, words in offered.items():
             self._suggest(name, words)
         found = {}
-        if (gather := sight.gather) is not None and sight.data is not None:
+        if (gather := inspection.gather) is not None and inspection.data is not None:
             axis = Vertical.of(gather)
             found = {"dt": axis.interval(gather.dt), "t0": axis.text(gather.t0)}
             found |= {"unit": gather.unit, "vertical": axis.unit}
-            found["gather_key"] = sight.data.key_name
+            found["gather_key"] = inspection.data.key_name
         for name in ("dt", "t0", "gather_key", *_TEXTS):
-            known = name in found and getattr(sight.options, name) is None
-            blank = "Needed" if name in sight.questions and gather is None else "Automatic"
+            known = name in found and getattr(inspection.options, name) is None
+            blank = "Needed" if name in inspection.questions and gather is None else "Automatic"
             self._lines[name].setPlaceholderText(f"Automatic: {found[name]}" if known else blank)
         for name in ("byte_order", "sample_format"):
-            fact = getattr(sight.options, name) is None and sight.facts.get(_CONTROLS[name].label)
+            fact = getattr(inspection.options, name) is None and inspection.facts.get(
+                _CONTROLS[name].label
+            )
             self._lists[name].setItemText(0, f"Automatic: {fact}" if fact else "Automatic")
         for name, label in self._labels.items():
-            label.setProperty("role", "warning" * (name in sight.questions))
+            label.setProperty("role", "warning" * (name in inspection.questions))
             label.style().polish(label)
         self._reveal()
 

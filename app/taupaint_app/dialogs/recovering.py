@@ -21,7 +21,7 @@ def wanted(parent: QWidget) -> Iterator[tuple[recovery.Slot, Recipe, Path | None
             answer = ask.choose(parent, heading, str(error), "&Keep it", "&Discard")
         else:
             heading = f"Restore the unsaved work on {_name(recipe, path)}?"
-            masks = [m for step in recipe.passes for _, m in step.controls or [(0, step.mask)]]
+            masks = [m for step in recipe.passes for _, m in step.key_masks or [(0, step.mask)]]
             shapes = counted(sum(len(mask.shapes) for mask in masks), "painted shape")
             picks = counted(sum(len(each.times) for _, each in recipe.picks.functions), "pick")
             text = (

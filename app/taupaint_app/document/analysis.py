@@ -22,7 +22,7 @@ from taupaint.arrays import Floats
 from taupaint.prepare.shift import round_trip_error
 from taupaint.recipe import Display, Pipeline
 from taupaint.velocity import Spectrum
-from taupaint_app.document.loading import Shelf
+from taupaint_app.document.loading import GatherCache
 from taupaint_app.document.pictures import Picture, gather_picture
 
 # The wash of the stretch overlay begins at the first of these stretches, and is full at the second.
@@ -33,7 +33,7 @@ _STRETCHES = (1.1, 1.9)
 class ScanRequest:
     """The spectrum of gather `index` after `recipe`, which has no steps if the input is wanted."""
 
-    shelf: Shelf
+    cache: GatherCache
     index: int
     recipe: Recipe
     gain: Gain
@@ -88,12 +88,12 @@ class Scanner:
         gather = self._gather(request, request.index)
         scan = Scan(request, gather, gather_picture(gather, request.display))
         yield scan
-        count, total = request.settings.supergather, len(request.shelf.data)
+        count, total = request.settings.supergather, len(request.cache.data)
         first = max(min(request.index - count // 2, total - count), 0)
         members = [self._gather(request, at) for at in range(first, min(first + count, total))]
         progress.report("Semblance")
         # The range comes from the input, so that it stays put when the filtered gather is scanned.
-        raw = self._gained(request.shelf.gather(request.index), request.gain)
+        raw = self._gained(request.cache.gather(request.index), request.gain)
         settings, spectrum = self._spectrum(tuple(members), raw, request.settings)
         values = np.ascontiguousarray(spectrum.values, np.float32)
         high = max(round(float(np.quantile(values[:, ::3], 0.999)), 1), 0.2)
@@ -101,7 +101,7 @@ class Scanner:
         yield replace(scan, settings=settings, spectrum=spectrum, semblance=picture)
 
     def _gather(self, request: ScanRequest, index: int) -> Gather:
-        filtered = self._pipeline.run(request.recipe, request.shelf.gather(index)).filtered
+        filtered = self._pipeline.run(request.recipe, request.cache.gather(index)).filtered
         return self._gained(filtered, request.gain)
 
 

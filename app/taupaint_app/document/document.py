@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from taupaint import Gather, Pass, Recipe, Step, TaupaintError, io
 from taupaint.recipe import View
 from taupaint_app.document.history import Change, History
-from taupaint_app.document.loading import Shelf, Work
+from taupaint_app.document.loading import GatherCache, Work
 from taupaint_app.document.worker import Worker
 
 
@@ -19,7 +19,7 @@ class Document(QObject):
 
     A gesture shows its progress with `preview`, and ends with `commit` or `abandon`. The data
     follows `recipe.source`, so a changed scene or reading option is an edit like any other. Until
-    `is_open`, there is no `shelf` or `gather`.
+    `is_open`, there is no `cache` or `gather`.
     """
 
     opened = Signal()
@@ -27,7 +27,7 @@ class Document(QObject):
     said = Signal(str)
     refused = Signal(object)
 
-    shelf: Shelf
+    cache: GatherCache
     gather: Gather
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -47,7 +47,7 @@ class Document(QObject):
 
     @property
     def data(self) -> io.Dataset:
-        return self.shelf.data
+        return self.cache.data
 
     @property
     def key(self) -> float:
@@ -84,20 +84,20 @@ class Document(QObject):
     def begin(self, work: Work, modified: bool = False) -> None:
         """Drop what is open, and start on `work`."""
         self.reader.stop()
-        self.shelf, self.gather, self.path = work.shelf, work.gather, work.path
+        self.cache, self.gather, self.path = work.cache, work.gather, work.path
         self.view, self._shown = work.recipe.view, work.recipe.view.gather
         self.recipe = self.committed = work.recipe.replace(view=View())
         self._saved = None if modified else self.recipe
-        self._asked = work.shelf.source, self._shown
+        self._asked = work.cache.source, self._shown
         self.history, self.previewing, self.is_open = History(), False, True
         self._keep_step()
         self.opened.emit()
         self.changed.emit()
 
-    def complete(self, shelf: Shelf) -> None:
+    def complete(self, cache: GatherCache) -> None:
         """Exchange the start of a large file for all of it."""
-        if shelf.source == self.shelf.source:
-            self.shelf, self._asked = shelf, None
+        if cache.source == self.cache.source:
+            self.cache, self._asked = cache, None
             self._update()
 
     def save(self, path: Path) -> None:
@@ -173,18 +173,18 @@ class Document(QObject):
         self.changed.emit()
 
     def _fetch(self) -> None:
-        shelf, source, wanted = self.shelf, self.recipe.source, self.view.gather
+        cache, source, wanted = self.cache, self.recipe.source, self.view.gather
         self._asked = source, wanted
 
-        def job() -> Iterator[tuple[Shelf, int, Gather]]:
-            found = shelf if source in (None, shelf.source) else Shelf(source, source.open())
+        def job() -> Iterator[tuple[GatherCache, int, Gather]]:
+            found = cache if source in (None, cache.source) else GatherCache(source, source.open())
             index = min(wanted, len(found.data) - 1)
             yield found, index, found.gather(index)
 
         self.reader.submit(job, interrupt=not self.previewing)
 
-    def _arrive(self, found: tuple[Shelf, int, Gather]) -> None:
-        self.shelf, self._shown, self.gather = found
+    def _arrive(self, found: tuple[GatherCache, int, Gather]) -> None:
+        self.cache, self._shown, self.gather = found
         if self.view.gather >= len(self.data):
             self.view = self.view.replace(gather=self._shown)
         self.changed.emit()

@@ -5,7 +5,7 @@ They only say which step and gather are meant. What a change means is in `recipe
 
 from typing import Any
 
-from taupaint import Mask, Pass, Path, Recipe, Velocity
+from taupaint import Mask, Pass, RadonPath, Recipe, Velocity
 from taupaint.mask import AnyShape
 from taupaint.recipe import editing
 from taupaint_app.document.document import Document
@@ -25,7 +25,7 @@ def with_pass(document: Document, **changes: Any) -> Recipe:
     return _with(document, step)
 
 
-def with_family(document: Document, family: type[Path]) -> Recipe:
+def with_family(document: Document, family: type[RadonPath]) -> Recipe:
     return _with(document, editing.with_family(_pass(document), family, document.gather))
 
 

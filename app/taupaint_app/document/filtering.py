@@ -92,16 +92,16 @@ class Filtering(QObject):
         request, before = self._current(), self._request
         if request == before:
             return
-        framer, warm, shelf = self._framer, self._warm, self.document.shelf
+        framer, warm, cache = self._framer, self._warm, self.document.cache
         here = self.document.view.gather
-        near = [index for index in (here + 1, here - 1) if 0 <= index < len(shelf.data)]
+        near = [index for index in (here + 1, here - 1) if 0 <= index < len(cache.data)]
 
         def job() -> Iterator[Frame | None]:
             warm()
             yield from framer.frames(request)
             for index in () if request.draft else near:
                 with suppress(TaupaintError):  # It will be reported if the user goes there.
-                    ahead = replace(request, gather=shelf.gather(index))
+                    ahead = replace(request, gather=cache.gather(index))
                     progress.report("Preparing")
                     yield from framer.prepare(ahead)
 

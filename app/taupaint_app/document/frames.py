@@ -7,7 +7,18 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from taupaint import Gain, Gather, Panel, Pass, Path, Recipe, Step, StepResult, TaupaintError, qc
+from taupaint import (
+    Gain,
+    Gather,
+    Panel,
+    Pass,
+    RadonPath,
+    Recipe,
+    Step,
+    StepResult,
+    TaupaintError,
+    qc,
+)
 from taupaint.arrays import Floats
 from taupaint.recipe import Display, PassResult, Pipeline, Result
 from taupaint.recipe.suitability import unsuited
@@ -98,7 +109,7 @@ class Frame:
         return self.result.interpolated if self.result else None
 
 
-def path_axes(path: Path, gather: Gather, display: Display) -> tuple[Axis, ...]:
+def path_axes(path: RadonPath, gather: Gather, display: Display) -> tuple[Axis, ...]:
     return path.axes(display.far or gather.geometry.far or 1.0, gather.unit)
 
 
@@ -192,7 +203,7 @@ class Framer:
         return Result(first, done.filtered, (done,) if step.enabled else (), new)
 
 
-def _advice(gather: Gather, path: Path, band: tuple[float, float] | None) -> qc.Advice | None:
+def _advice(gather: Gather, path: RadonPath, band: tuple[float, float] | None) -> qc.Advice | None:
     try:
         return qc.advice(gather, path, band)
     except TaupaintError:  # A gather of one offset has a panel, but no aliasing to judge.

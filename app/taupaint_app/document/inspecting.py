@@ -14,7 +14,7 @@ _CLIP = 95.0
 
 
 @dataclass(frozen=True, eq=False)
-class Sight:
+class Inspection:
     """Either `data` with one of its gathers, or the `problem` and what headers could be read."""
 
     options: ReadOptions
@@ -38,7 +38,7 @@ class Sight:
 
 def inspect(
     paths: tuple[str, ...], options: ReadOptions, index: int = 0, known: io.Dataset | None = None
-) -> Sight:
+) -> Inspection:
     """`known` is used in place of the files if it was read with these options."""
     try:
         data = known if known and known.options == options else io.peek(paths, options)
@@ -48,7 +48,7 @@ def inspect(
         piled = gather.offsets.min() == gather.offsets.max()
         clip = display.clip if data.kind == "section" else _CLIP
         display = display.replace(by_trace=piled, clip=clip)
-        return Sight(
+        return Inspection(
             options,
             data.format,
             data.text_header,
@@ -63,5 +63,7 @@ def inspect(
         for each in (options, ReadOptions()):  # An override may be what hides the headers.
             with suppress(TaupaintError):
                 found = io.describe(paths, each)
-                return Sight(options, found.format, found.text_header, found.trace_headers, problem)
-        return Sight(options, problem=problem)
+                return Inspection(
+                    options, found.format, found.text_header, found.trace_headers, problem
+                )
+        return Inspection(options, problem=problem)

@@ -10,7 +10,7 @@ from taupaint.recipe import Source
 from taupaint.recipe.defaults import default_pass, default_view
 
 
-class Shelf:
+class GatherCache:
     """A dataset whose recent gathers stay the same objects, as the pipeline's caches need."""
 
     def __init__(self, source: Source, data: io.Dataset) -> None:
@@ -23,7 +23,7 @@ class Shelf:
 class Work:
     """All that a document starts from. `path` is the recipe's file, if it has one."""
 
-    shelf: Shelf
+    cache: GatherCache
     gather: Gather
     recipe: Recipe
     path: Path | None = None
@@ -39,35 +39,35 @@ def opening(
     progress.report("Opening")
     first = None
     if source.paths and (recipe is None or recipe.view.gather == 0):
-        first = _work(_shelf(source, io.peek(source.paths, source.options)), recipe, path)
+        first = _work(_cache_of(source, io.peek(source.paths, source.options)), recipe, path)
         yield first
-        if first.shelf.data.complete:
+        if first.cache.data.complete:
             return
-    yield _work(_shelf(source, source.open()), first.recipe if first else recipe, path)
+    yield _work(_cache_of(source, source.open()), first.recipe if first else recipe, path)
 
 
-def reading(source: Source) -> Iterator[Shelf]:
+def reading(source: Source) -> Iterator[GatherCache]:
     """All of the data, for work that has begun."""
     progress.report("Opening")
-    yield _shelf(source, source.open())
+    yield _cache_of(source, source.open())
 
 
-def _shelf(source: Source, data: io.Dataset) -> Shelf:
+def _cache_of(source: Source, data: io.Dataset) -> GatherCache:
     # The data's own options hold the values of a table of distances, not its file's name.
-    return Shelf(source.replace(options=data.options) if source.paths else source, data)
+    return GatherCache(source.replace(options=data.options) if source.paths else source, data)
 
 
-def _work(shelf: Shelf, recipe: Recipe | None, path: Path | None) -> Work:
-    index = min(max(recipe.view.gather, 0), len(shelf.data) - 1) if recipe else _full(shelf.data)
-    gather = shelf.gather(index)
+def _work(cache: GatherCache, recipe: Recipe | None, path: Path | None) -> Work:
+    index = min(max(recipe.view.gather, 0), len(cache.data) - 1) if recipe else _full(cache.data)
+    gather = cache.gather(index)
     if recipe is None:
-        recipe = Recipe((), view=default_view(gather, shelf.data.kind))
+        recipe = Recipe((), view=default_view(gather, cache.data.kind))
     if not recipe.steps:
-        recipe = recipe.replace(steps=(default_pass(gather, shelf.data.kind),))
+        recipe = recipe.replace(steps=(default_pass(gather, cache.data.kind),))
     # Picks are drawn and edited in the data's own unit.
     recipe = recipe.replace(picks=recipe.picks.for_offsets(gather.unit))
     view = recipe.view.replace(gather=index)
-    return Work(shelf, gather, recipe.replace(source=shelf.source, view=view), path)
+    return Work(cache, gather, recipe.replace(source=cache.source, view=view), path)
 
 
 def _full(data: io.Dataset) -> int:

@@ -84,7 +84,7 @@ def abandoned() -> Iterator[Slot]:
                 slot.release()
 
 
-class Keeper(QObject):
+class Autosaver(QObject):
     """Copies each finished edit of a document to its slot, off the GUI thread."""
 
     def __init__(self, document: Document, parent: QObject) -> None:

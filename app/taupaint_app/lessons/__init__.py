@@ -14,13 +14,13 @@ from taupaint_app.lessons.topics import (
 )
 
 LESSONS = (
-    Lesson("slant-stack", slant.steps),
-    Lesson("least-squares", least_squares.steps),
-    Lesson("vsp", vsp.steps),
-    Lesson("multiples", multiples.steps),
-    Lesson("nmo", nmo.steps),
-    Lesson("ss-precursors", precursors.steps),
-    Lesson("receiver-functions", receivers.steps),
-    Lesson("ground-roll", ground_roll.steps),
-    Lesson("butterfly", butterfly.steps),
+    Lesson("slant-stack", slant.slides),
+    Lesson("least-squares", least_squares.slides),
+    Lesson("vsp", vsp.slides),
+    Lesson("multiples", multiples.slides),
+    Lesson("nmo", nmo.slides),
+    Lesson("ss-precursors", precursors.slides),
+    Lesson("receiver-functions", receivers.slides),
+    Lesson("ground-roll", ground_roll.slides),
+    Lesson("butterfly", butterfly.slides),
 )

@@ -16,9 +16,9 @@ _FIELD = re.compile(r"\{(\w+)(?::([^}]*))?\}")
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The `numbers` that a step's text quotes, whether its claim `holds`, and its `charts`.
+    """The `numbers` that a slide's text quotes, whether its claim `holds`, and its `charts`.
 
-    The charts are an exhibit, or else stand in for the step's workspace in the lesson's figure.
+    The charts are an exhibit, or else stand in for the slide's workspace in the lesson's figure.
     """
 
     holds: bool
@@ -27,10 +27,10 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Step:
+class Slide:
     """`recipe` has a synthetic source and a view. `sections` are those of the side bar to open.
 
-    `study` works out the findings from the recipe. A step with `knobs` is shown on the exhibit
+    `study` works out the findings from the recipe. A slide with `knobs` is shown on the exhibit
     page, with a control for each of them, and its `study` takes the knobs instead.
     """
 
@@ -44,9 +44,12 @@ class Step:
         return self.study(knobs or self.knobs or self.recipe)
 
 
+Step = Slide  # Its released name.
+
+
 @dataclass(frozen=True)
 class Page:
-    """A step's words, in Markdown with fields such as `{score:.1f}`."""
+    """A slide's words, in Markdown with fields such as `{score:.1f}`."""
 
     title: str
     body: str
@@ -56,14 +59,19 @@ class Page:
 
 @dataclass(frozen=True)
 class Lesson:
-    """Its words are in `lessons/NAME.md`: a title, a summary, then a section for each step."""
+    """Its words are in `lessons/NAME.md`: a title, a summary, then a section for each slide."""
 
     name: str
-    make_steps: Callable[[], tuple[Step, ...]]
+    make_slides: Callable[[], tuple[Slide, ...]]
 
     @cached_property
-    def steps(self) -> tuple[Step, ...]:
-        return self.make_steps()
+    def slides(self) -> tuple[Slide, ...]:
+        return self.make_slides()
+
+    @property
+    def steps(self) -> tuple[Slide, ...]:
+        """The released name of `slides`."""
+        return self.slides
 
     @property
     def title(self) -> str:

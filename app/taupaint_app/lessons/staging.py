@@ -14,7 +14,7 @@ from taupaint.synthetic.scene import Scene
 from taupaint.velocity.spectra import Spectrum
 from taupaint_app.document.pictures import clip_level
 from taupaint_app.document.scenes import Score, scored
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Curve, Rows, image, traces
 
 
@@ -28,9 +28,9 @@ def seen(recipe: Recipe, workspace: str, **view: Any) -> Recipe:
     return recipe.replace(view=recipe.view.replace(workspace=workspace, **view))
 
 
-def exhibit(recipe: Recipe, study: Callable[[Any], Findings], knobs: Settings) -> Step:
-    """A step on the exhibit page. `recipe` is what the other workspaces show meanwhile."""
-    return Step(seen(recipe, "Exhibit"), study, knobs=knobs)
+def exhibit(recipe: Recipe, study: Callable[[Any], Findings], knobs: Settings) -> Slide:
+    """A slide on the exhibit page. `recipe` is what the other workspaces show meanwhile."""
+    return Slide(seen(recipe, "Exhibit"), study, knobs=knobs)
 
 
 def with_picks(recipe: Recipe, velocity: Velocity) -> Recipe:

@@ -24,7 +24,7 @@ from taupaint_app.views.span import Span
 AnyPlot = TypeVar("AnyPlot", bound=Plot)
 
 
-class Desk(QObject):
+class SharedState(QObject):
     """What the workspaces of one window share. `readout` goes to the status bar.
 
     A worker that is `enlisted` has its progress shown, and is closed with the window.
@@ -62,9 +62,9 @@ class Workspace(QWidget):
     tip: ClassVar[str]
     tools: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, shared: SharedState) -> None:
         super().__init__()
-        self.desk, self.document, self.filtering = desk, desk.document, desk.filtering
+        self.shared, self.document, self.filtering = shared, shared.document, shared.filtering
         self.active = False
         self.problem: str | None = None
         self.banner = Banner(self.document.undo, self.retry)
@@ -101,7 +101,7 @@ class Workspace(QWidget):
             if self.document.previewing and time.monotonic() < self._next_readout:
                 return
             self._next_readout = time.monotonic() + 0.2
-            self.desk.readout.emit(plot.readout(at) if at else "")
+            self.shared.readout.emit(plot.readout(at) if at else "")
 
         plot.hovered.connect(read_out)
         pictures.offer(plot, self.document)
@@ -121,7 +121,7 @@ class Workspace(QWidget):
             self.fail("Stopped.")
 
         self.workers.append(worker)
-        self.desk.enlisted.emit((worker, stop or stopped))
+        self.shared.enlisted.emit((worker, stop or stopped))
         return worker
 
     def side_by_side(self, *plots: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:

@@ -8,20 +8,20 @@ from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section, Sidebar
 from taupaint_app.lessons.charts import Rows
 from taupaint_app.views.lesson_charts import abreast
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 
 
 class ExhibitWorkspace(Workspace):
     """Rows of charts, and controls for the `knobs` behind them. `turned` asks for new charts."""
 
     name = "Exhibit"
-    tip = "See the figures that this step of the lesson has worked out."
+    tip = "See the figures that this slide of the lesson has worked out."
     tools = ("pan",)
 
     turned = Signal()
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         self.knobs: Settings | None = None
         self._section = Section("Exhibit", self.document)
         self.form = self._section.add(Form(self._turn))
@@ -35,7 +35,7 @@ class ExhibitWorkspace(Workspace):
     def needs_frame(self) -> bool:
         return False
 
-    def hang(self, rows: Rows) -> None:
+    def show_charts(self, rows: Rows) -> None:
         """Show these charts in the place of the last."""
         old, self._sheet = self._sheet, QWidget()
         self._plots.clear()

@@ -23,7 +23,7 @@ from taupaint_app.views.image import rasterise
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Pointer, Tool
 from taupaint_app.views.span import Span
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.guides import Guides
 from taupaint_app.workspaces.part_marks import PartMarks
 from taupaint_app.workspaces.sandbox import Sandbox
@@ -37,14 +37,14 @@ class FilterWorkspace(Workspace):
     tip = "Paint on the Radon panel and see the filtered gather."
     tools = ("pan", "brush", "eraser", "polygon", "box", "line", "pick", "kill", "event")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         self.flipped = False
         document, offsets = self.document, Span(self)
         self.input, self.filtered, self.removed = self.gathers = [
-            GatherView(title, offsets, desk.times) for title in ("Input", "Filtered", "Removed")
+            GatherView(title, offsets, shared.times) for title in ("Input", "Filtered", "Removed")
         ]
-        self.panel = PanelView("Radon panel", y=desk.times)
+        self.panel = PanelView("Radon panel", y=shared.times)
         plots = [self.add_plot(each) for each in (self.input, self.panel, *self.gathers[1:])]
         self.exhibits = StepPlots(self, offsets)
         self.parts = PartMarks(document, self.gathers)
@@ -54,8 +54,8 @@ class FilterWorkspace(Workspace):
         self._killed = self.input.dots("#ff5a3c", "t", 10)
         self._killed_shown: object = None
         self._panel_tools: dict[str, Tool] = {
-            "brush": Brush(self.panel, document, desk.toolbox, erase=False),
-            "eraser": Brush(self.panel, document, desk.toolbox, erase=True),
+            "brush": Brush(self.panel, document, shared.toolbox, erase=False),
+            "eraser": Brush(self.panel, document, shared.toolbox, erase=True),
             "polygon": PolygonTool(self.panel, document),
             "box": BoxTool(self.panel, document),
             "line": LineTool(self.panel, document),
@@ -81,7 +81,7 @@ class FilterWorkspace(Workspace):
         )
         self._columns = 0
         self.assemble(Sidebar(*sections, self.output, self.display), self._stage)
-        desk.toolbox.changed.connect(self.catch_up)
+        shared.toolbox.changed.connect(self.catch_up)
 
     def flip(self, flipped: bool) -> None:
         """Show Filtered in the place of Input, where the eye can catch what changes."""
@@ -98,7 +98,7 @@ class FilterWorkspace(Workspace):
 
     def edited(self) -> None:
         # In mid-stroke there is nothing new to draw until the frame comes.
-        if not (self.document.previewing and self.desk.toolbox.name in ("brush", "eraser")):
+        if not (self.document.previewing and self.shared.toolbox.name in ("brush", "eraser")):
             self.catch_up()
 
     def refresh(self) -> None:
@@ -181,7 +181,7 @@ class FilterWorkspace(Workspace):
 
     def _equip(self) -> None:
         """Hand each plot its tool. The panel takes none until it shows the paths in the recipe."""
-        document, name, radon = self.document, self.desk.toolbox.name, self.document.radon
+        document, name, radon = self.document, self.shared.toolbox.name, self.document.radon
         drawn = self.panel.image.picture is not None and document.view.step == document.pass_index
         ready = drawn and self.panel.axes == self._axes()
         pickable = ready and radon.path.fits_raw_reflections and radon.velocity is None

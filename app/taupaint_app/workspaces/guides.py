@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import Qt
 
-from taupaint import Path, TaupaintError, Velocity
+from taupaint import RadonPath, TaupaintError, Velocity
 from taupaint.arrays import Floats
 from taupaint.recipe.parts import Part, part_at
 from taupaint_app.document.filtering import Filtering
@@ -77,7 +77,7 @@ class Guides:
         inside = (x >= own.min()) & (x <= own.max()) & (offsets * part.sign >= 0)
         return np.where(inside, times, np.nan)
 
-    def _shown(self) -> tuple[Part, Path, Velocity | None, Velocity | None] | None:
+    def _shown(self) -> tuple[Part, RadonPath, Velocity | None, Velocity | None] | None:
         """The part on show and its paths, with the NMO of its transform and of the pictures."""
         frame = self._filtering.frame
         if frame is None or (done := frame.radon) is None:

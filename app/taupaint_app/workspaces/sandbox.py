@@ -53,7 +53,7 @@ class Sandbox:
     @property
     def empty(self) -> bool:
         """Whether nothing has been drawn, so that having no panel is no fault."""
-        scene = self._document.shelf.source.scene if self._document.is_open else None
+        scene = self._document.cache.source.scene if self._document.is_open else None
         return scene is not None and not scene.events and not scene.noise
 
     def forget(self) -> None:
@@ -72,7 +72,7 @@ class Sandbox:
                 plot.heading.put(remark="", warning="")
                 self.score = None
         document, frame = self._document, self._workspace.filtering.frame
-        scene = document.shelf.source.scene
+        scene = document.cache.source.scene
         if frame and frame.result and scene and frame.request.gather is document.gather:
             before, after = frame.request.gather, frame.result.output
 

@@ -58,7 +58,7 @@ class StepPlots(QWidget):
 
     def _new_plot(self, exhibit: Exhibit) -> Plot:
         if isinstance(exhibit, Traces):
-            view = GatherView(exhibit.title, self._offsets, self._workspace.desk.times)
+            view = GatherView(exhibit.title, self._offsets, self._workspace.shared.times)
             view.number_y(False)
             self._row.insertWidget(self._row.count() - 1, view, 10)
             return view

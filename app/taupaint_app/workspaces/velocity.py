@@ -25,7 +25,7 @@ from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.semblance_view import SemblanceView
 from taupaint_app.views.span import Span
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 
 
 class VelocityWorkspace(Workspace):
@@ -33,15 +33,15 @@ class VelocityWorkspace(Workspace):
     tip = "Pick stacking velocities on semblance."
     tools = ("pick", "pan")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         document, offsets = self.document, Span(self)
         self.choices = Choices()
         self._to_pick: Gather | None = None
-        self.gather = self.add_plot(GatherView("Gather", offsets, desk.times))
-        self.semblance = self.add_plot(SemblanceView(desk.times))
-        self.corrected = self.add_plot(GatherView("After NMO", offsets, desk.times))
-        self.stack = self.add_plot(Plot("Stack", y=desk.times))
+        self.gather = self.add_plot(GatherView("Gather", offsets, shared.times))
+        self.semblance = self.add_plot(SemblanceView(shared.times))
+        self.corrected = self.add_plot(GatherView("After NMO", offsets, shared.times))
+        self.stack = self.add_plot(Plot("Stack", y=shared.times))
         self.stack.y_axis.describe("Time (s)")
         self.stack.x_axis.describe("Amplitude", lambda *_: [(0.0, "0")])
         self._trace = self.stack.curve("text", 1)
@@ -58,7 +58,7 @@ class VelocityWorkspace(Workspace):
         sections = self.picking, self.scanning, self.nmo, DisplaySection(document, panel=False)
         stage = self.side_by_side(*self._plots, shares=(115, 130, 100, 30))
         self.assemble(Sidebar(*sections), stage)
-        desk.toolbox.changed.connect(self.catch_up)
+        shared.toolbox.changed.connect(self.catch_up)
 
     @property
     def needs_frame(self) -> bool:
@@ -100,7 +100,7 @@ class VelocityWorkspace(Workspace):
             and scan.gather.key == document.gather.key
         )
         self.semblance.mark_stale(not ready)
-        self.semblance.use(self._picker if ready and self.desk.toolbox.name != "pan" else None)
+        self.semblance.use(self._picker if ready and self.shared.toolbox.name != "pan" else None)
         for section in (self.scanning, self.picking, self.nmo):
             section.choices.show_settings(self.choices)
 
@@ -112,7 +112,7 @@ class VelocityWorkspace(Workspace):
             wanted = recipe.replace(regrid=None)
         index, display = min(document.view.gather, len(document.data) - 1), document.view.display
         request = ScanRequest(
-            document.shelf, index, wanted, document.radon.gain, recipe.semblance, display
+            document.cache, index, wanted, document.radon.gain, recipe.semblance, display
         )
         if request != self._scan_asked:
             self._scan_asked, self.problem, scanner = request, None, self._scanner
@@ -171,7 +171,7 @@ class VelocityWorkspace(Workspace):
         self.gather.heading.put(title=title, remark="with gain" * (request.gain != Gain()))
         if scan.semblance is not None:
             self.semblance.show_spectrum(scan.semblance, scan.gather.unit)
-            count = min(request.settings.supergather, len(request.shelf.data))
+            count = min(request.settings.supergather, len(request.cache.data))
             self.semblance.heading.put(remark=f"of {count} gathers" * (count > 1))
             self.scanning.automatic = scan.settings
         self.catch_up()

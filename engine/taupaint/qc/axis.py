@@ -13,7 +13,7 @@ from taupaint.gather import Gather
 from taupaint.spectrum import Bandwidth, bandwidth, round_figures
 from taupaint.transforms import operator
 from taupaint.transforms.base import checked_band
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 from taupaint.transforms.paths.base import spacing
 from taupaint.transforms.paths.search import Events
 
@@ -48,11 +48,11 @@ class Advice:
 
     faults: tuple[str, ...]
     message: str
-    path: Path
+    path: RadonPath
 
 
 def aliasing(
-    gather: Gather, path: Path, band: ArrayLike | None = None, frequency: float | None = None
+    gather: Gather, path: RadonPath, band: ArrayLike | None = None, frequency: float | None = None
 ) -> Aliasing:
     """The limits at `frequency`, by default the highest that the gather holds within the band.
 
@@ -96,7 +96,7 @@ def aliasing(
     )
 
 
-def advice(gather: Gather, path: Path, band: ArrayLike | None = None) -> Advice | None:
+def advice(gather: Gather, path: RadonPath, band: ArrayLike | None = None) -> Advice | None:
     """A warning and a better path if the p axis is poor for this gather, or else None.
 
     Args:
@@ -194,20 +194,20 @@ def _offsets(gather: Gather) -> Floats:
     return offsets
 
 
-def _probe(gather: Gather, path: Path, count: int = _PROBES) -> tuple[Floats, Floats]:
+def _probe(gather: Gather, path: RadonPath, count: int = _PROBES) -> tuple[Floats, Floats]:
     """Some p across the range, and their `times[p, offset]` from the middle of the record."""
     p, x = np.linspace(path.p_min, path.p_max, count), _offsets(gather)
     middle = float(gather.times.mean())
     return p, np.array([path.times(middle, float(slope), x) for slope in p])
 
 
-def _moves(gather: Gather, path: Path) -> Floats:
+def _moves(gather: Gather, path: RadonPath) -> Floats:
     """How far the arrival at each offset moves from one end of the range to the other."""
     first, last = _probe(gather, path, 2)[1]
     return np.asarray(last - first)
 
 
-def _excess(gather: Gather, path: Path, spectrum: Bandwidth) -> tuple[float, str]:
+def _excess(gather: Gather, path: RadonPath, spectrum: Bandwidth) -> tuple[float, str]:
     """The width of the range over the most that makes sense, and what sets that."""
     moves = _moves(gather, path)
     if not np.ptp(moves):
@@ -221,7 +221,7 @@ def _excess(gather: Gather, path: Path, spectrum: Bandwidth) -> tuple[float, str
     )
 
 
-def _around(events: Events, gather: Gather, path: Path, spectrum: Bandwidth) -> Path:
+def _around(events: Events, gather: Gather, path: RadonPath, spectrum: Bandwidth) -> RadonPath:
     """`path` over the events and the flat path, with room on either side."""
     low, high = min(0.0, *events.p), max(0.0, *events.p)
     room = max(0.3 * (high - low), path.p_for(3 / spectrum.dominant, gather.geometry))
@@ -229,7 +229,7 @@ def _around(events: Events, gather: Gather, path: Path, spectrum: Bandwidth) -> 
     return path.replace(p_min=low, p_max=high)
 
 
-def _holding_events(gather: Gather, path: Path, spectrum: Bandwidth) -> Path:
+def _holding_events(gather: Gather, path: RadonPath, spectrum: Bandwidth) -> RadonPath:
     """`path`, widened to hold the events that a stack over a wider range finds near its edges."""
     width = path.p_max - path.p_min
     excess = _excess(gather, path, spectrum)[0]
@@ -257,7 +257,7 @@ def _holding_events(gather: Gather, path: Path, spectrum: Bandwidth) -> Path:
     return path
 
 
-def _event_slopes(gather: Gather, path: Path, spectrum: Bandwidth) -> Floats:
+def _event_slopes(gather: Gather, path: RadonPath, spectrum: Bandwidth) -> Floats:
     """The p of the notable events. Fourth powers of the stack favour a focus over a smear."""
     cycles = float(np.ptp(_moves(gather, path))) * spectrum.dominant
     path = path.replace(count=int(np.clip(4 * cycles, 65, 1500)))

@@ -9,7 +9,7 @@ from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.qc.fit import require_alike
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 
 _TAPS = 8
 
@@ -83,7 +83,7 @@ def leakage(filtered: Gather, removed: Gather, seconds: float = 0.1, traces: int
 
 
 def event_amplitudes(
-    gather: Gather, path: Path, tau: float, p: float, search: float = 0.0
+    gather: Gather, path: RadonPath, tau: float, p: float, search: float = 0.0
 ) -> EventAmplitudes:
     """Signed amplitude against offset along the path `(tau, p)`, read between samples.
 

@@ -13,7 +13,7 @@ from taupaint.solvers.base import Solver
 from taupaint.solvers.panel import radon
 from taupaint.transforms import operator as radon_operator
 from taupaint.transforms.base import Operator
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 
 # The largest condition number that double precision can tell from infinity.
 SINGULAR = 1e15
@@ -105,7 +105,12 @@ def conditioning(
 
 
 def point_spread(
-    gather: Gather, path: Path, solver: Solver, tau: float, p: float, band: ArrayLike | None = None
+    gather: Gather,
+    path: RadonPath,
+    solver: Solver,
+    tau: float,
+    p: float,
+    band: ArrayLike | None = None,
 ) -> PointSpread:
     """What `solver` makes of one event at `(tau, p)`, on the gather's traces and weights.
 

@@ -7,7 +7,7 @@ model of the change is added to the last model. That is good to about 1 %.
 from collections.abc import Hashable
 
 from taupaint.arrays import Flags, Floats
-from taupaint.mask import Grid, Mask, Stroke, controls
+from taupaint.mask import Grid, Mask, Stroke, key_masks
 from taupaint.mask.mask import retapered, tapered
 from taupaint.solvers.panel import Panel
 
@@ -19,9 +19,9 @@ class Drafter:
         self._masks: dict[Hashable, tuple[Grid, Mask, Flags, Floats]] = {}
         self._models: dict[Hashable, tuple[Panel, Floats, Floats]] = {}
 
-    def raster(self, slot: Hashable, blend: controls.Blend, grid: Grid) -> Floats:
+    def raster(self, slot: Hashable, blend: key_masks.Blend, grid: Grid) -> Floats:
         if len(blend) > 1:
-            return controls.raster(blend, grid)
+            return key_masks.raster(blend, grid)
         mask, last = blend[0][1], self._masks.get(slot)
         if last is None or (last[0], last[1].taper) != (grid, mask.taper):
             cells = mask.cells(grid)

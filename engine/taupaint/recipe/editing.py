@@ -9,7 +9,7 @@ from taupaint.mask import Mask, Slower
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.slower import widened
 from taupaint.recipe.suggestions import suggested_path
-from taupaint.transforms.paths import Parabolic, Path
+from taupaint.transforms.paths import Parabolic, RadonPath
 from taupaint.velocity import Velocity, VelocityField
 
 # Any further beyond the suggested range, and the mask would cover the aliases of the primaries.
@@ -28,7 +28,7 @@ def revised(step: Pass, gather: Gather, picks: VelocityField, **changes: Any) ->
     return changed if same else changed.replace(stop_after=None)
 
 
-def with_family(step: Pass, family: type[Path], gather: Gather) -> Pass:
+def with_family(step: Pass, family: type[RadonPath], gather: Gather) -> Pass:
     """The pass on other paths, over a range that suits `gather`.
 
     Shapes that were drawn for the old p are dropped; a mask from picks stays. Paths that fit raw
@@ -40,7 +40,7 @@ def with_family(step: Pass, family: type[Path], gather: Gather) -> Pass:
     path = suggested_path(family, gather, step.sides == "apart")
     mask = step.mask.replace(shapes=[each for each in step.mask.shapes if isinstance(each, Slower)])
     velocity = None if family.fits_raw_reflections else step.velocity
-    return step.replace(path=path, mask=mask, controls=(), velocity=velocity, stop_after=None)
+    return step.replace(path=path, mask=mask, key_masks=(), velocity=velocity, stop_after=None)
 
 
 def with_nmo(step: Pass, gather: Gather, picks: Velocity | VelocityField) -> Pass:
@@ -91,21 +91,21 @@ def with_slower(step: Pass, percent: float | None) -> Pass:
 
 def with_every_mask(step: Pass, changed: Callable[[Mask], Mask]) -> Pass:
     """The pass with `changed` applied to its mask and to those of its control gathers."""
-    controls = [(key, changed(mask)) for key, mask in step.controls]
-    return step.replace(mask=changed(step.mask), controls=controls)
+    key_masks = [(key, changed(mask)) for key, mask in step.key_masks]
+    return step.replace(mask=changed(step.mask), key_masks=key_masks)
 
 
 def mask_at(step: Pass, key: float | None) -> Mask:
-    """The mask of gather `key`; between controls, the one that counts most."""
+    """The mask of gather `key`; between key masks, the one that counts most."""
     return step.masks_at(key)[0][1]
 
 
 def with_mask(step: Pass, key: float, mask: Mask) -> Pass:
     """The pass with `mask` on gather `key`, which becomes a control if masks vary."""
-    return step.with_control(key, mask) if step.controls else step.replace(mask=mask)
+    return step.with_key_mask(key, mask) if step.key_masks else step.replace(mask=mask)
 
 
 def with_varying_masks(step: Pass, key: float, varying: bool) -> Pass:
     """The mask of gather `key` becomes the first control, or else the mask of every gather."""
     mask = mask_at(step, key)
-    return step.replace(mask=mask, controls=[(key, mask)] if varying else [])
+    return step.replace(mask=mask, key_masks=[(key, mask)] if varying else [])

@@ -8,19 +8,19 @@ from taupaint.recipe.prepared import Prepared
 from taupaint.solvers import Solver
 from taupaint.solvers.panel import Panel, iterates
 from taupaint.transforms.base import Band
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 
 
 @dataclass(frozen=True)
 class Transform:
     """The settings of a pass that turn a prepared gather into panels. See `Pass`."""
 
-    path: Path
+    path: RadonPath
     solver: Solver
     band: Band | None
     ignore_mutes: bool
 
-    def path_of(self, part: Part) -> Path:
+    def path_of(self, part: Part) -> RadonPath:
         return self.path if part.centre is None else self.path.about(part.centre)
 
     def iterates(self, prepared: Prepared, part: Part) -> Iterator[Panel]:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.dataset import counted
-from taupaint.mask import Grid, Mask, controls
-from taupaint.mask.controls import Blend, Controls, blend_at
+from taupaint.mask import Grid, Mask, key_masks
+from taupaint.mask.key_masks import Blend, KeyMasks, blend_at
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
 from taupaint.recipe.doubts import doubts
@@ -26,7 +26,7 @@ from taupaint.solvers import L2, Solver
 from taupaint.solvers.panel import Panel
 from taupaint.steps import Context, Step, StepResult
 from taupaint.transforms.base import checked_band
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 from taupaint.velocity import Velocity, VelocityField
 
 
@@ -49,7 +49,8 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         ignore_mutes: Whether muted samples count as unknown, and not as zeros.
         dead: Whether dead traces are filled from the panel; "auto" fills when rebuilding.
         matching: Adaptive subtraction of what is removed, or None.
-        controls: `(gather key, mask)` for some gathers. If there are any, they replace `mask`.
+        key_masks: `(gather key, mask)` for some gathers. If there are any, they replace `mask`.
+            `controls` is another name for it.
         stop_after: The iterate at which the solver stops, or None for its last.
         band_taper: Hertz over which the model fades towards each edge of the band.
         window: Work in overlapping windows of this many traces, each with its own panel under
@@ -65,7 +66,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
     label: ClassVar[str] = "Radon pass"
     interpolates: ClassVar[bool] = True
 
-    path: Path
+    path: RadonPath
     solver: Solver = L2()
     mask: Mask = Mask()
     mode: Annotated[
@@ -106,7 +107,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         ),
     ] = "auto"
     matching: Matching | None = None
-    controls: Controls = ()
+    key_masks: KeyMasks = ()
     stop_after: int | None = None
     band_taper: Annotated[
         float,
@@ -133,9 +134,17 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
 
     @classmethod
     def _adapted(cls, args: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+        named = _renamed(named)
         if len(args) == 15 and not isinstance(args[14], float):  # Once, `enabled` stood there.
             return args[:14], {**named, "enabled": args[14]}
         return args, named
+
+    def replace(self, **changes: Any) -> Self:
+        return super().replace(**_renamed(changes))
+
+    @property
+    def controls(self) -> KeyMasks:
+        return self.key_masks
 
     def check(self) -> None:
         if self.band is not None and not 0 <= self.band[0] < self.band[1]:
@@ -145,9 +154,9 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
             )
         if self.times is not None and self.times[0] >= self.times[1]:
             raise TaupaintError("The time window must start before it ends.")
-        keys = [key for key, _ in self.controls]
+        keys = [key for key, _ in self.key_masks]
         if keys != sorted(set(keys)):
-            raise TaupaintError("Control masks must be in rising order of key, one for a gather.")
+            raise TaupaintError("Key masks must be in rising order of key, one for a gather.")
         if self.stop_after is not None and self.stop_after < 1:
             raise TaupaintError("stop_after must be at least 1, or None to run to the end.")
 
@@ -162,8 +171,8 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
     @property
     def details(self) -> tuple[str, ...]:
         masks = f"a mask of {counted(len(self.mask.shapes), 'shape')}"
-        if self.controls:
-            masks = f"masks on {counted(len(self.controls), 'gather')}"
+        if self.key_masks:
+            masks = f"masks on {counted(len(self.key_masks), 'gather')}"
         extras = {
             "with NMO": self.velocity is not None,
             "adaptive subtraction": self.matching is not None,
@@ -173,13 +182,13 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         return self.solver.label_for(self.path), masks, *extra
 
     @property
-    def by_gather(self) -> Controls:
-        return self.controls
+    def by_gather(self) -> KeyMasks:
+        return self.key_masks
 
     @property
     def painted(self) -> bool:
         """Whether any gather's mask has a shape."""
-        return any(mask.shapes for _, mask in self.controls or [(0.0, self.mask)])
+        return any(mask.shapes for _, mask in self.key_masks or [(0.0, self.mask)])
 
     @property
     def transform(self) -> Transform:
@@ -191,19 +200,21 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
 
     def masks_at(self, key: float | None) -> Blend:
         """The masks that apply to a gather, each with its share."""
-        if not self.controls:
+        if not self.key_masks:
             return ((1.0, self.mask),)
-        if key is None and len(self.controls) > 1:
+        if key is None and len(self.key_masks) > 1:
             raise TaupaintError(
                 "The masks change from gather to gather, but this gather has no key. "
                 "Make it with key=, such as its CDP number."
             )
-        return blend_at(self.controls, key or 0.0)
+        return blend_at(self.key_masks, key or 0.0)
 
-    def with_control(self, key: float, mask: Mask | None) -> Self:
-        """This pass with a control mask on gather `key`, or without one."""
-        masks = {**dict(self.controls), key: mask}
-        return self.replace(controls=[(k, masks[k]) for k in sorted(masks) if masks[k]])
+    def with_key_mask(self, key: float, mask: Mask | None) -> Self:
+        """This pass with a key mask on gather `key`, or without one."""
+        masks = {**dict(self.key_masks), key: mask}
+        return self.replace(key_masks=[(k, masks[k]) for k in sorted(masks) if masks[k]])
+
+    with_control = with_key_mask
 
     def nmo_velocity(self, picks: VelocityField, key: float | None, unit: str) -> Velocity | None:
         """The velocity of its NMO on gather `key`, in `unit` a second; None if it has no NMO."""
@@ -278,7 +289,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
             drafter = context.scratch(Drafter)
             factors = tuple(drafter.raster(part, masks, grid) for part, grid in enumerate(grids))
         else:
-            factors = tuple(controls.raster(masks, grid) for grid in grids)
+            factors = tuple(key_masks.raster(masks, grid) for grid in grids)
         modelling = Modelling(self.mode, self.fills_dead, self.matching, self._corners(gather))
         filtered = modelling.filtered(prepared, panels, factors, drafter)
         work = prepared, modelling, panels, grids, factors, inversion.iterations
@@ -291,6 +302,10 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         high = min(high, 0.5 / gather.dt)
         taper = min(self.band_taper, (high - low) / 2)
         return low, low + taper * (low > 0), high - taper, high
+
+
+def _renamed(named: dict[str, Any]) -> dict[str, Any]:
+    return {"key_masks" if name == "controls" else name: value for name, value in named.items()}
 
 
 def _grid(panel: Panel, primaries: Velocity | None, corrected: bool) -> Grid:

@@ -8,7 +8,7 @@ import numpy as np
 from taupaint.arrays import Floats
 from taupaint.gather import Geometry
 from taupaint.spectrum import round_figures
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 from taupaint.velocity import Velocity
 
 _MARGIN = 2.5
@@ -26,7 +26,7 @@ class Boundary:
 
     velocity: Velocity
     corrected: bool
-    path: Path
+    path: RadonPath
     geometry: Geometry
     taus: tuple[float, float, int]
 
@@ -34,7 +34,9 @@ class Boundary:
         return _boundary(self, fraction)
 
 
-def widened(path: Path, geometry: Geometry, velocity: Velocity, most: float = np.inf) -> Path:
+def widened(
+    path: RadonPath, geometry: Geometry, velocity: Velocity, most: float = np.inf
+) -> RadonPath:
     """`path`, reaching far enough to hold multiples at the slowest pick's velocity after NMO.
 
     What falls beyond the panel piles up on its edge, and would be modelled wrongly. The margin

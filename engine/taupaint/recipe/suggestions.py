@@ -10,7 +10,7 @@ from taupaint.mask import Mask
 from taupaint.prepare.gain import Gain
 from taupaint.solvers import L2
 from taupaint.spectrum import Bandwidth, bandwidth, round_figures
-from taupaint.transforms.paths import Hyperbolic, Linear, Parabolic, Path
+from taupaint.transforms.paths import Hyperbolic, Linear, Parabolic, RadonPath
 
 # The strongest of 64 patches of a gather, over the median one.
 _UNEVEN = 10
@@ -29,7 +29,9 @@ def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
     """
     gather = blemishes.cleaned(gather)
     spectrum, apart = bandwidth(gather), kind == "shot"
-    family: type[Path] = Parabolic if kind == "cmp" or gather.unit in _RAY_PARAMETERS else Linear
+    family: type[RadonPath] = (
+        Parabolic if kind == "cmp" or gather.unit in _RAY_PARAMETERS else Linear
+    )
     told = kind == "cmp" and gather.live.sum() >= _FEWEST and gather.times[-1] > 0
     if told and not _is_flat(gather, spectrum):
         family = Hyperbolic
@@ -45,7 +47,7 @@ def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
     }
 
 
-def suggested_path(family: type[Path], gather: Gather, apart: bool) -> Path:
+def suggested_path(family: type[RadonPath], gather: Gather, apart: bool) -> RadonPath:
     """The family's own suggestion, for one side's absolute offsets if the sides go `apart`."""
     gather = blemishes.cleaned(gather)
     spectrum = bandwidth(gather)

@@ -13,7 +13,7 @@ from taupaint.settings import Settings
 from taupaint.solvers.search import Trial
 from taupaint.transforms.base import Operator
 from taupaint.transforms.high_order import Polynomials, combined
-from taupaint.transforms.paths.base import Path
+from taupaint.transforms.paths.base import RadonPath
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,11 +133,11 @@ class Solver(Settings, frozen=True, tag_field="type"):
         """Yield at least one iterate; the last is the answer."""
         raise NotImplementedError
 
-    def runs_as(self, path: Path) -> "Solver":
+    def runs_as(self, path: RadonPath) -> "Solver":
         """The solver that really runs on these paths. Most are what they say, and return `self`."""
         return self
 
-    def label_for(self, path: Path) -> str:
+    def label_for(self, path: RadonPath) -> str:
         """`label`, with the solver that really runs on these paths if that is another."""
         actual = self.runs_as(path)
         return self.label if actual is self else f"{self.label}, run as {actual.label}"

@@ -13,7 +13,7 @@ from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.envelopes import blur, dominant_period, smooth_rows
 from taupaint.solvers.normal import NormalEquations
 from taupaint.solvers.sparse import Sparse, sparse_iterates
-from taupaint.transforms.paths.base import Path
+from taupaint.transforms.paths.base import RadonPath
 
 _START_DAMPING = 0.1
 # Iterations of conjugate gradients for each reweighting, each run starting from the last panel.
@@ -65,7 +65,7 @@ class Reweighted(Damped, frozen=True):
         """The diagonal of `Q`, from `|m|^2` in those units."""
         raise NotImplementedError
 
-    def runs_as(self, path: Path) -> Solver:
+    def runs_as(self, path: RadonPath) -> Solver:
         if path.time_invariant:
             return self
         ratio, focus = self.in_time

@@ -19,7 +19,7 @@ from taupaint.solvers.envelopes import envelope
 from taupaint.transforms import operator
 from taupaint.transforms.base import Operator
 from taupaint.transforms.high_order import Polynomials, combined
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Panel:
 
     iterate: Iterate
     gather: Gather
-    path: Path
+    path: RadonPath
     operator: Operator
 
     @property
@@ -170,7 +170,7 @@ class Panel:
 
 
 def pose(
-    gather: Gather, path: Path, band: ArrayLike | None = None, known: Flags | None = None
+    gather: Gather, path: RadonPath, band: ArrayLike | None = None, known: Flags | None = None
 ) -> Problem:
     """The inversion of `gather`. `known[trace, time]` is False at muted samples."""
     pair = operator(gather, path, band)
@@ -185,7 +185,7 @@ def pose(
 
 def iterates(
     gather: Gather,
-    path: Path,
+    path: RadonPath,
     solver: Solver,
     band: ArrayLike | None = None,
     known: Flags | None = None,
@@ -202,7 +202,7 @@ def iterates(
 
 def radon(
     gather: Gather,
-    path: Path,
+    path: RadonPath,
     solver: Solver,
     band: ArrayLike | None = None,
     known: Flags | None = None,

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
 from taupaint.transforms.base import Operator, checked_band
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 
 
-def operator(gather: Gather, path: Path, band: ArrayLike | None = None) -> Operator:
+def operator(gather: Gather, path: RadonPath, band: ArrayLike | None = None) -> Operator:
     """The Radon transform pair for a gather's geometry: `forward` and its exact `adjoint`.
 
     Args:
@@ -31,7 +31,7 @@ def operator(gather: Gather, path: Path, band: ArrayLike | None = None) -> Opera
         12
     """
     require_gather("A Radon transform", gather)
-    if not isinstance(path, Path):
+    if not isinstance(path, RadonPath):
         raise TaupaintError(
             f"{path!r} is not a path. Use one such as Linear(...) or Parabolic(...)."
         )

@@ -9,7 +9,7 @@ from taupaint import qc
 from taupaint.solvers import tradeoff
 from taupaint.solvers.base import Iterate, Solver
 from taupaint.spectrum import bandwidth
-from taupaint.transforms.paths.base import Path, SeparablePath
+from taupaint.transforms.paths.base import RadonPath, SeparablePath
 from tests.checks import dot_test, error
 
 X, T, BAND = np.linspace(50, 1200, 24), 0.004 * np.arange(200), (2, 70)
@@ -35,14 +35,14 @@ class Early(SeparablePath, frozen=True):
         return -np.sqrt(np.abs(offsets))
 
 
-class Fading(Path, frozen=True):
+class Fading(RadonPath, frozen=True):
     """Knows nothing but its times, whose shape changes with tau."""
 
     def times(self, tau, p, offsets):
         return tau + p * offsets**2 / (1 + np.abs(tau))
 
 
-class Rigid(Path, frozen=True):
+class Rigid(RadonPath, frozen=True):
     time_invariant = True
 
     def times(self, tau, p, offsets):

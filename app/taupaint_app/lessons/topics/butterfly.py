@@ -14,7 +14,7 @@ from taupaint.synthetic.scene import Event, Scene
 from taupaint.transforms.butterfly.trees import Tree, lagrange
 from taupaint.transforms.hyperbolic.base import HyperbolicOperator
 from taupaint.transforms.hyperbolic.exact import stack_error
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Chart, Curve, image
 from taupaint_app.lessons.staging import exhibit, played, relative, scene_of, staged
 
@@ -57,11 +57,11 @@ class Race(Settings, frozen=True):
     ] = 500
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     path = Hyperbolic(*SLOWNESSES, 200, "butterfly")
     recipe = staged(_SCENE, Pass(path, Stack(), band=BAND))
     return (
-        Step(recipe, _same_sum, ("Transform",)),
+        Slide(recipe, _same_sum, ("Transform",)),
         exhibit(recipe, _trees, Level()),
         exhibit(recipe, _trees, Level(4)),
         exhibit(recipe, _grids, Grids()),

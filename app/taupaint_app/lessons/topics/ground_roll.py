@@ -4,7 +4,7 @@ import numpy as np
 
 from taupaint import L2, CutLine, Linear, Mask, Pass, Recipe, Sparse
 from taupaint.synthetic.scene import Event, Scene, score
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.staging import scene_of, score_of, staged
 
 _REFLECTIONS = ((0.35, 1800, 1.0), (0.6, 2100, -0.9), (0.9, 2400, 0.8), (1.25, 2800, 0.9))
@@ -26,13 +26,13 @@ _PASS = Pass(Linear(-6e-4, 3.4e-3, 201), mask=Mask(taper=0.02), band=(0, 70))
 _MASKED = _PASS.replace(mask=_PASS.mask.added(CutLine(((0.0, 1e-3),))))
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     sparse = _SCENE.replace(traces=24, spacing=20)
     return (
-        Step(staged(_SCENE, _PASS, clip=92), _overlap, ("Transform",)),
-        Step(staged(_SCENE, _MASKED, clip=92), _removed, ("Mask",)),
-        Step(staged(sparse, _MASKED, clip=92), _aliased, ("Sandbox",)),
-        Step(staged(sparse, _MASKED.replace(solver=Sparse()), clip=92), _mended, ("Inversion",)),
+        Slide(staged(_SCENE, _PASS, clip=92), _overlap, ("Transform",)),
+        Slide(staged(_SCENE, _MASKED, clip=92), _removed, ("Mask",)),
+        Slide(staged(sparse, _MASKED, clip=92), _aliased, ("Sandbox",)),
+        Slide(staged(sparse, _MASKED.replace(solver=Sparse()), clip=92), _mended, ("Inversion",)),
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from taupaint import L2, Linear, Pass, Recipe, Rho, Sparse, Stack, radon
 from taupaint.solvers import AnySolver
 from taupaint.synthetic.scene import Event, Scene
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.staging import played, relative, scene_of, staged
 
 _SCENE = Scene(
@@ -26,9 +26,9 @@ _GAPS = (3, 7, 8, 13, 17, 18, 22, *range(27, 34), 38, 42, 43, 47, 51, 52, 53, 58
 _PATH, _BAND = Linear(-8e-4, 8e-4, 161), (0.0, 60.0)
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     return tuple(
-        Step(_rebuilt(solver, gaps), study, ("Inversion",))
+        Slide(_rebuilt(solver, gaps), study, ("Inversion",))
         for solver, gaps, study in (
             (Stack(), (), _stack),
             (Rho(), (), _rho),

@@ -4,7 +4,7 @@ import numpy as np
 
 from taupaint import L2, Mask, Parabolic, Pass, Recipe, Slower, Sparse, autopick, nmo, stack_trace
 from taupaint.synthetic.marine import Line
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.staging import (
     peak,
     played,
@@ -23,18 +23,18 @@ _FAR = 1675.0
 _PASS = Pass(Parabolic.from_moveout(-0.1, 0.4, 126, _FAR), band=(2, 70), mask=Mask(taper=0.01))
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     raw = staged(_LINE.scene(0), _PASS)
     picked = with_picks(raw, _LINE.velocity(0))
     flat = picked.with_pass(0, _PASS.replace(velocity="picks"))
     flat = seen(flat, "Filter", display=flat.view.display.replace(corrected=True))
     masked = flat.passes[0].replace(mask=_PASS.mask.added(Slower(6)))
     return (
-        Step(seen(raw, "Velocity"), _semblance, ("Picks",), tool="pick"),
-        Step(seen(picked, "Velocity"), _flattened, ("Picks",), tool="pick"),
-        Step(flat, _parted, ("Transform",)),
-        Step(flat.with_pass(0, masked), _removed, ("Mask",)),
-        Step(picked.with_pass(0, masked.replace(solver=Sparse())), _sharper, ("Inversion",)),
+        Slide(seen(raw, "Velocity"), _semblance, ("Picks",), tool="pick"),
+        Slide(seen(picked, "Velocity"), _flattened, ("Picks",), tool="pick"),
+        Slide(flat, _parted, ("Transform",)),
+        Slide(flat.with_pass(0, masked), _removed, ("Mask",)),
+        Slide(picked.with_pass(0, masked.replace(solver=Sparse())), _sharper, ("Inversion",)),
     )
 
 

@@ -11,7 +11,7 @@ from taupaint.prepare.nmo import nmo_shift
 from taupaint.prepare.resample import Interpolant
 from taupaint.settings import Control, Settings
 from taupaint.synthetic.scene import Event, Scene
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Chart, Curve, image, traces
 from taupaint_app.lessons.staging import (
     exhibit,
@@ -62,12 +62,12 @@ class Wavelet(Settings, frozen=True):
     ] = 25.0
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     path = Parabolic.from_moveout(-0.1, 0.2, 101, 4000)
     step = Pass(path, velocity="picks", nmo=NmoSettings(stretch_mute=None))
     recipe = with_picks(staged(_SCENE, step, clip=99.9), _VELOCITY)
     return (
-        Step(seen(recipe, "Velocity"), _flattened, ("NMO",), tool="pick"),
+        Slide(seen(recipe, "Velocity"), _flattened, ("NMO",), tool="pick"),
         exhibit(recipe, _forward, Trace()),
         exhibit(recipe, _stretch, Trace()),
         exhibit(recipe, _inverse, Trace()),

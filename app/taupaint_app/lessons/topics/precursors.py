@@ -6,7 +6,7 @@ from taupaint import L2, Box, Cauchy, Linear, Mask, Panel, Pass, Recipe, Regrid
 from taupaint.solvers import tradeoff
 from taupaint.solvers.envelopes import envelope
 from taupaint.synthetic.teleseismic import ss_precursors
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Chart, Curve, image
 from taupaint_app.lessons.staging import (
     focus,
@@ -26,7 +26,7 @@ _PASS = Pass(_PATH, L2(0.1), band=(0.005, 0.14), mask=Mask(taper=4))
 _EVEN = Regrid(100, 0.5, 121)
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     scene = ss_precursors()
     recipe = staged(scene, _PASS, clip=96)
     others = [each.replace(unwanted=n in (0, 2)) for n, each in enumerate(scene.events)]
@@ -38,15 +38,15 @@ def steps() -> tuple[Step, ...]:
     ]
     kept = _PASS.replace(mode="keep", mask=_PASS.mask.replace(shapes=boxes))
     return (
-        Step(recipe, _found, ("Transform",)),
-        Step(seen(recipe, "QC", qc_page="Damping"), _trade_off, ("This page",)),
-        Step(seen(recipe, "QC", qc_page="Compare"), _compared, ("This page",)),
-        Step(
+        Slide(recipe, _found, ("Transform",)),
+        Slide(seen(recipe, "QC", qc_page="Damping"), _trade_off, ("This page",)),
+        Slide(seen(recipe, "QC", qc_page="Compare"), _compared, ("This page",)),
+        Slide(
             recipe.with_pass(0, _PASS.replace(mode="rebuild")).replace(regrid=_EVEN),
             _filled,
             ("Inversion", "Interpolate"),
         ),
-        Step(
+        Slide(
             staged(scene.replace(events=others), kept, clip=96).replace(regrid=_EVEN),
             _isolated,
             ("Mask",),

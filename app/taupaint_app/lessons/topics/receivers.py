@@ -4,7 +4,7 @@ import numpy as np
 
 from taupaint import L2, Box, Mask, Parabolic, Pass, Recipe
 from taupaint.synthetic.teleseismic import RECEIVER_PHASES, receiver_functions
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.staging import (
     peak,
     played,
@@ -20,7 +20,7 @@ _PATH = Parabolic(-18 / _FAR**2, 10 / _FAR**2, 141, _REFERENCE)
 _PASS = Pass(_PATH, L2(1.0), band=(0, 0.8), mask=Mask(taper=0.5))
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     scene, looks = receiver_functions(), {"colours": "seismic", "clip": 93, "far": _FAR}
     recipe = staged(scene, _PASS, **looks)
     deep = [each.replace(unwanted=n < 4) for n, each in enumerate(scene.events)]
@@ -31,9 +31,9 @@ def steps() -> tuple[Step, ...]:
     ]
     kept = _PASS.replace(mode="keep", mask=_PASS.mask.replace(shapes=boxes))
     return (
-        Step(recipe, _found, ("Transform",)),
-        Step(seen(recipe, "Filter", times=(10.0, 80.0)), _signs, ("Inversion",)),
-        Step(staged(scene.replace(events=deep), kept, **looks), _isolated, ("Mask",)),
+        Slide(recipe, _found, ("Transform",)),
+        Slide(seen(recipe, "Filter", times=(10.0, 80.0)), _signs, ("Inversion",)),
+        Slide(staged(scene.replace(events=deep), kept, **looks), _isolated, ("Mask",)),
     )
 
 

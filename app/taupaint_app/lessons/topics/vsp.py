@@ -10,7 +10,7 @@ from taupaint.arrays import Floats
 from taupaint.settings import Control, Settings
 from taupaint.synthetic import vsp
 from taupaint.synthetic.scene import Event, Scene
-from taupaint_app.lessons.base import Findings, Step
+from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Chart, Curve, image
 from taupaint_app.lessons.staging import exhibit, relative, scene_of, score_of, seen, staged
 
@@ -75,7 +75,7 @@ class Cut(Settings, frozen=True):
     ] = 210
 
 
-def steps() -> tuple[Step, ...]:
+def slides() -> tuple[Slide, ...]:
     recipe = staged(_SCENE, _PASS, style="wiggle", clip=99.9)
     mask = Mask((Box(((0.17, -1.2e-3), (0.35, -4e-5))),), taper=0.01)
     return (
@@ -83,8 +83,8 @@ def steps() -> tuple[Step, ...]:
         exhibit(recipe, _unstable, Noisy()),
         exhibit(recipe, _shifted, Shifted()),
         exhibit(recipe, _cut, Cut()),
-        Step(seen(recipe, "QC", qc_page="Resolution"), _conditioning, ("Transform",)),
-        Step(recipe.with_pass(0, _PASS.replace(mask=mask)), _painted, ("Inversion",)),
+        Slide(seen(recipe, "QC", qc_page="Resolution"), _conditioning, ("Transform",)),
+        Slide(recipe.with_pass(0, _PASS.replace(mask=mask)), _painted, ("Inversion",)),
     )
 
 

@@ -11,7 +11,7 @@ from taupaint.recipe import Display, PassResult
 from taupaint_app.document.pictures import Picture, gather_picture
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.gather_view import GatherView, offset_caption
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.panel import JudgedPanel
 from taupaint_app.workspaces.qc.subject import Point, Subject, preparation
@@ -58,10 +58,10 @@ class AmplitudesPage(Page):
         "wobble of what crossed it. Amplitudes are read without the gain."
     )
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.panel = JudgedPanel(desk, choosing=True)
-        self.gather = GatherView("Input", y=desk.times)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
+        self.panel = JudgedPanel(shared, choosing=True)
+        self.gather = GatherView("Input", y=shared.times)
         self.gather.number_y(False)
         self.chart = Chart("Along the event", "Offset", "Amplitude")
         self._zero = self.chart.add("", "line")

@@ -9,7 +9,7 @@ from taupaint.solvers import Solver, tradeoff
 from taupaint_app.document.pictures import Picture, panel_picture
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.span import Span
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.subject import Setup, Subject
 
@@ -58,11 +58,11 @@ class ComparePage(Page):
         "regularization differs. Trust the events that all four show."
     )
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         slopes = Span(self)
         self.panels = [
-            PanelView(type(solver).__name__, slopes, desk.times) for solver in tradeoff.COMPARED
+            PanelView(type(solver).__name__, slopes, shared.times) for solver in tradeoff.COMPARED
         ]
         self.found: dict[PanelView, Compared] = {}
         for panel in self.panels[1:]:

@@ -15,7 +15,7 @@ from taupaint_app.views.chart import Chart, power_text
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.heading import small_font
 from taupaint_app.views.pointer import Pointer
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.fit import Fit, fit_of
 from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.panel import JudgedPanel
@@ -103,10 +103,10 @@ class DampingPage(Page):
         "right of it, signal is left in the residual."
     )
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.chart, self.panel = LCurveChart(), JudgedPanel(desk)
-        self.residual = GatherView("Residual", y=desk.times)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
+        self.chart, self.panel = LCurveChart(), JudgedPanel(shared)
+        self.residual = GatherView("Residual", y=shared.times)
         self.residual.number_y(False)
         self.chart.use(Clicker(self._choose))
         self._subject: Subject | None = None

@@ -16,7 +16,7 @@ from taupaint_app.views.chart import Chart, whole_ticks
 from taupaint_app.views.gather_view import GatherView, offset_caption
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import stacked
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.subject import Subject, preparation
 
@@ -64,11 +64,11 @@ class FitPage(Page):
     )
     sided = False
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         offsets = Span(self)
-        self.data = GatherView("Data", offsets, desk.times)
-        self.residual = GatherView("Residual", offsets, desk.times)
+        self.data = GatherView("Data", offsets, shared.times)
+        self.residual = GatherView("Residual", offsets, shared.times)
         self.residual.number_y(False)
         self.by_trace = Chart("Misfit by trace", "Offset", "Misfit (%)")
         self.by_frequency = Chart("Misfit by frequency", "Frequency (Hz)", "Misfit (%)")

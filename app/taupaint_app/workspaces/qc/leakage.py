@@ -9,7 +9,7 @@ from taupaint.spectrum import bandwidth
 from taupaint_app.document.pictures import Picture, gather_picture
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.span import Span
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.subject import Subject, as_transformed, preparation
 
@@ -52,11 +52,11 @@ class LeakagePage(Page):
     )
     sided = False
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         offsets = Span(self)
         self.filtered, self.removed, self.similarity = (
-            GatherView(title, offsets, desk.times)
+            GatherView(title, offsets, shared.times)
             for title in ("Filtered", "Removed", "Local similarity")
         )
         self.removed.number_y(False)

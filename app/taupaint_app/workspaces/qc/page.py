@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.splitting import fill
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.subject import Subject
 
 
@@ -43,9 +43,9 @@ class Page(QSplitter):
     guide: ClassVar[str]
     sided: ClassVar[bool] = True
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, shared: SharedState) -> None:
         super().__init__()
-        self.desk, self.document = desk, desk.document
+        self.shared, self.document = shared, shared.document
 
     @property
     def plots(self) -> list[Plot]:

@@ -13,7 +13,7 @@ from taupaint_app.tools.clicks import Clicker
 from taupaint_app.tools.picks import SNAP
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Pointer
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure
 from taupaint_app.workspaces.qc.subject import Subject
 
@@ -27,14 +27,14 @@ def _geometry(subject: Subject) -> tuple[Hashable, ...]:
 class JudgedPanel(PanelView):
     """With `choosing`, a click sets the view's `qc_point`: on the nearest peak, unless Shift."""
 
-    def __init__(self, desk: Desk, choosing: bool = False) -> None:
-        super().__init__("Radon panel", y=desk.times)
+    def __init__(self, shared: SharedState, choosing: bool = False) -> None:
+        super().__init__("Radon panel", y=shared.times)
         self._measured: tuple[object, qc.Aliasing | None] = None, None
         self.limits = self.curve("#ffffff", 1.6, Qt.PenStyle.DashLine)
         # Dark under white, to be seen on any colour map.
         self._shadow = self.curve("#101010", 1.6)
         self._shadow.setZValue(-1)
-        self._document = desk.document
+        self._document = shared.document
         self._subject: Subject | None = None
         self._mark = self.dots(CURVE, "+", 17) if choosing else None
         if choosing:

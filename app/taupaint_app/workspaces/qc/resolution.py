@@ -11,7 +11,7 @@ from taupaint_app.views.chart import Chart
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import stacked
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.panel import JudgedPanel
 from taupaint_app.workspaces.qc.subject import Point, Setup, Subject
@@ -43,9 +43,9 @@ class ResolutionPage(Page):
         "its smear cannot be parted by a mask."
     )
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.panel = JudgedPanel(desk, choosing=True)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
+        self.panel = JudgedPanel(shared, choosing=True)
         self.spread = PanelView("Point spread", self.panel.xs)
         frequencies = Span(self)
         self.condition = Chart(

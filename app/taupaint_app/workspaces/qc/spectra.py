@@ -13,7 +13,7 @@ from taupaint_app.views.chart import Chart
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import abreast, stacked
-from taupaint_app.workspaces.base import Desk
+from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page, percent
 from taupaint_app.workspaces.qc.subject import Subject, as_transformed, preparation
 
@@ -66,8 +66,8 @@ class SpectraPage(Page):
     )
     sided = False
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         self.chart = Chart("Amplitude spectra", "Frequency (Hz)", "Amplitude (dB)")
         for name, colour in zip(_NAMES, _COLOURS, strict=True):
             self.chart.add(name, colour)

@@ -12,7 +12,7 @@ from taupaint.recipe.prepared import Prepared
 from taupaint.solvers import tradeoff
 from taupaint.solvers.base import Problem
 from taupaint.transforms.base import Band
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 from taupaint_app.document.frames import Frame
 
 Point = tuple[float, float]
@@ -24,7 +24,7 @@ class Setup:
 
     prepared: Prepared
     part: int
-    path: Path
+    path: RadonPath
     band: Band | None
     ignore_mutes: bool
 

@@ -13,7 +13,7 @@ from taupaint_app.controls.widgets import plain_label
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.notice import Notice
 from taupaint_app.views.plot import Plot
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.qc.amplitudes import AmplitudesPage
 from taupaint_app.workspaces.qc.compare import ComparePage
 from taupaint_app.workspaces.qc.controls import Choices, PageSection, QcDisplaySection, Tabs
@@ -44,8 +44,8 @@ class QcWorkspace(Workspace):
     name = "QC"
     tip = "Judge the inversion and the filter: fit, damping, spectra, resolution and leakage."
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
         self.choices = Choices()
         self._asked: tuple[Page, list[Measure]] | None = None
         self.notices: dict[Plot, Notice] = {}
@@ -75,7 +75,7 @@ class QcWorkspace(Workspace):
         name = self.document.view.qc_page
         kind = next((each for each in PAGES if each.name == name), PAGES[0])
         if kind not in self._pages:
-            self._stack.addWidget(page := kind(self.desk))
+            self._stack.addWidget(page := kind(self.shared))
             self._pages[kind] = page
             self.notices |= {self.add_plot(plot): Notice(plot) for plot in page.plots}
         return self._pages[kind]
@@ -100,7 +100,7 @@ class QcWorkspace(Workspace):
         self._stack.setCurrentWidget(page)
         self.tabs.show_page(page)
         if subject is not None:
-            self.desk.times.cover(*subject.frame.input.y_range)
+            self.shared.times.cover(*subject.frame.input.y_range)
             page.follow(subject)
         if subject is not None and self.filtering.settled:
             measures = page.measures(subject)

@@ -86,7 +86,7 @@ class LinePlots:
                 chart.wipe()
             return
         order = np.argsort(stacks.keys)
-        failed = stacks.order.shelf.data.keys[list(stacks.failures)]
+        failed = stacks.order.cache.data.keys[list(stacks.failures)]
         for chart, shares in zip(self.charts, (stacks.misfits, stacks.removed), strict=True):
             figures, failures = chart.series
             chart.put(figures, stacks.keys[order], 100 * shares[order])

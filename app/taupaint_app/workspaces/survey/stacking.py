@@ -11,7 +11,7 @@ import numpy as np
 from taupaint import Gain, Gather, Recipe, batch
 from taupaint.arrays import Floats, Integers
 from taupaint.recipe import Display
-from taupaint_app.document.loading import Shelf
+from taupaint_app.document.loading import GatherCache
 from taupaint_app.document.pictures import Picture, gather_picture
 
 # No screen has more columns than this, so of a longer line only every so many stacks are kept.
@@ -25,17 +25,17 @@ _PAUSE_PER_SAMPLE = 3e-7
 class Order:
     """Stack every `every`-th gather. `recipe` holds only what changes the stack."""
 
-    shelf: Shelf
+    cache: GatherCache
     recipe: Recipe
     every: int
 
     @classmethod
-    def of(cls, shelf: Shelf, recipe: Recipe, every: int) -> "Order":
-        return cls(shelf, Recipe(recipe.steps, recipe.picks, killed=recipe.killed), every)
+    def of(cls, cache: GatherCache, recipe: Recipe, every: int) -> "Order":
+        return cls(cache, Recipe(recipe.steps, recipe.picks, killed=recipe.killed), every)
 
     @property
     def indices(self) -> range:
-        return range(0, len(self.shelf.data), self.every)
+        return range(0, len(self.cache.data), self.every)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Stacks:
 
     @property
     def keys(self) -> Floats:
-        return np.asarray(self.order.shelf.data.keys[self.indices], np.float64)
+        return np.asarray(self.order.cache.data.keys[self.indices], np.float64)
 
     @property
     def complete(self) -> bool:
@@ -81,7 +81,7 @@ class Stacker:
         """Now and then, and at the end."""
         order, due = self.order, 0.0
         if left := order.indices[len(self._figures) :]:
-            with closing(batch.survey(order.recipe, order.shelf.data, gathers=left)) as columns:
+            with closing(batch.survey(order.recipe, order.cache.data, gathers=left)) as columns:
                 for column in columns:
                     self._add(column)
                     if time.monotonic() < due:

@@ -11,12 +11,12 @@ from taupaint.recipe import Display
 from taupaint.velocity import autopick_line
 from taupaint.velocity.line import usual_step
 from taupaint_app.controls.section import Sidebar
-from taupaint_app.controls.widgets import excuse
+from taupaint_app.controls.widgets import disable_if
 from taupaint_app.document.pictures import Picture
 from taupaint_app.views import raster
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
-from taupaint_app.workspaces.base import Desk, Workspace
+from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.survey.controls import (
     Choices,
     LinePicksSection,
@@ -38,14 +38,14 @@ class SurveyWorkspace(Workspace):
     name = "Survey"
     tip = "Stack the whole line before and after the recipe."
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        document, commands = self.document, desk.commands
+    def __init__(self, shared: SharedState) -> None:
+        super().__init__(shared)
+        document, commands = self.document, shared.commands
         self.choices = Choices()
         self._stacker: Stacker | None = None
         self._pictures_asked: object = None
         self._field_asked: object = None
-        self.line = LinePlots(document, desk.times, self._open)
+        self.line = LinePlots(document, shared.times, self._open)
         for plot in self.line.all:
             self.add_plot(plot).hovered.connect(partial(self._read_out, plot))
         self._stacking = self.add_worker(self._take, self.stop)
@@ -71,7 +71,7 @@ class SurveyWorkspace(Workspace):
     @property
     def order(self) -> Order:
         """The stack that the document calls for."""
-        return Order.of(self.document.shelf, self.document.committed, self.choices.every)
+        return Order.of(self.document.cache, self.document.committed, self.choices.every)
 
     @property
     def stale(self) -> bool:
@@ -129,7 +129,7 @@ class SurveyWorkspace(Workspace):
     def refresh(self) -> None:
         document, order = self.document, self.order
         times = document.gather.times
-        self.desk.times.cover(float(times[0]), float(times[-1]))
+        self.shared.times.cover(float(times[0]), float(times[-1]))
         begun = self._stacker is not None and self._stacker.order == order
         if not begun and document.data.complete and len(order.indices) <= SHORT:
             self.start()
@@ -170,7 +170,7 @@ class SurveyWorkspace(Workspace):
         self._drawing.submit(job, interrupt=False)
 
     def _ask_field(self) -> None:
-        data, recipe, times = self.document.data, self.order.recipe, self.desk.times.whole
+        data, recipe, times = self.document.data, self.order.recipe, self.shared.times.whole
         velocities = [each.velocity for each in recipe.passes if each.enabled]
         asked = data, recipe.picks, velocities, times
         if asked == self._field_asked:
@@ -234,7 +234,7 @@ class SurveyWorkspace(Workspace):
                 "Stack the rest" if current and not finished else "Stack the line"
             )
         reason = "The stack is up to date." if finished and not self._running else ""
-        excuse(section.start, reason if data.complete else "The file is still being indexed.")
+        disable_if(section.start, reason if data.complete else "The file is still being indexed.")
         flat = not self.document.recipe.picks and self.line.velocity.image.picture is None
         section.warning.say(
             "The stack is out of date."
@@ -246,7 +246,7 @@ class SurveyWorkspace(Workspace):
 
     def _read_out(self, plot: Plot, at: Pointer | None) -> None:
         if at is not None:
-            self.desk.readout.emit(self.line.readout(plot, at))
+            self.shared.readout.emit(self.line.readout(plot, at))
 
     def _open(self, index: int, plot: Plot) -> None:
         """A gather clicked on the velocity field is opened for picking."""
@@ -266,6 +266,6 @@ def _account(stacks: Stacks) -> str:
 def _failures(stacks: Stacks) -> str:
     if not stacks.failures:
         return ""
-    data, (index, cause) = stacks.order.shelf.data, next(iter(stacks.failures.items()))
+    data, (index, cause) = stacks.order.cache.data, next(iter(stacks.failures.items()))
     count = counted(len(stacks.failures), "gather")
     return f"{count} failed. {data.key_name} {data.keys[index]:.10g}: {cause}"

@@ -20,7 +20,7 @@ from taupaint.transforms.paths.search import Events, find_events, trial_slopes
 from taupaint.transforms.separable import SeparableOperator
 from taupaint.transforms.traced import TracedOperator
 
-__all__ = ["Axis", "Path", "SeparablePath", "count_for", "spacing", "straight_line"]
+__all__ = ["Axis", "Path", "RadonPath", "SeparablePath", "count_for", "spacing", "straight_line"]
 
 # Events are looked for out to this many record lengths of moveout.
 _SEARCHED_RECORDS = 3
@@ -28,7 +28,7 @@ _SEARCHED_RECORDS = 3
 _ALIGNED_PERIODS = 5
 
 
-class Path(Settings, frozen=True, tag_field="type"):
+class RadonPath(Settings, frozen=True, tag_field="type"):
     """A family of curves `t(tau, p, x)`, for `count` even values of p from `p_min` to `p_max`.
 
     A new family needs only `times`, or only `moveout` if it derives from `SeparablePath`, which is
@@ -198,7 +198,10 @@ class Path(Settings, frozen=True, tag_field="type"):
         return self.replace(p_min=first, p_max=last, count=min(count, limits.PATH_COUNT))
 
 
-class SeparablePath(Path, frozen=True):
+Path = RadonPath  # Its released name.
+
+
+class SeparablePath(RadonPath, frozen=True):
     """Paths `t = tau + p g(x)`. A subclass gives `g` as `moveout` and gets the fast operator."""
 
     time_invariant: ClassVar[bool] = True
@@ -255,7 +258,7 @@ class SeparablePath(Path, frozen=True):
 
 
 @lru_cache(maxsize=2)
-def _traced(path: Path, geometry: Geometry, band: Band | None) -> Operator:
+def _traced(path: RadonPath, geometry: Geometry, band: Band | None) -> Operator:
     if path.time_invariant:
         delays = np.array([path.times(0.0, p, geometry.offsets) for p in path.p.tolist()]).T
         return CurveOperator(geometry, path.p, delays, np.ones_like(delays), band)

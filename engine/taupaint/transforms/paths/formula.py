@@ -14,7 +14,7 @@ from taupaint.spectrum import Bandwidth, round_figures
 from taupaint.transforms.base import Band, Operator
 from taupaint.transforms.dense import CurveOperator, DenseOperator
 from taupaint.transforms.formula import Expression, parse
-from taupaint.transforms.paths.base import Path
+from taupaint.transforms.paths.base import RadonPath
 from taupaint.transforms.paths.linear import Linear
 from taupaint.transforms.separable import SeparableOperator
 
@@ -25,7 +25,7 @@ _LARGEST_CYCLES = 1e12
 _PROBES = 48
 
 
-class Formula(Path, frozen=True, tag="formula"):
+class Formula(RadonPath, frozen=True, tag="formula"):
     """Paths from formulas: `L(x, p, f) = weight * exp(-2 pi i ((f + shift) * delay + phase))`.
 
     Args:

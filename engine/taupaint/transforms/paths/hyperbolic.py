@@ -15,7 +15,7 @@ from taupaint.transforms.hyperbolic.choice import shared_operator
 from taupaint.transforms.hyperbolic.layout import Hyperbola
 from taupaint.transforms.hyperbolic.options import Request
 from taupaint.transforms.paths.axes import Axis, slowness_axes
-from taupaint.transforms.paths.base import Path, straight_line
+from taupaint.transforms.paths.base import RadonPath, straight_line
 from taupaint.transforms.paths.sampling import count_for
 
 _LEAST_TOLERANCE = 1e-5
@@ -29,7 +29,7 @@ def _order(axis: str) -> Control:
     return Control(f"q, {axis}", tip, low=LEAST_ORDER, high=MOST_ORDER, rare=True)
 
 
-class Hyperbolic(Path, frozen=True, tag="hyperbolic"):
+class Hyperbolic(RadonPath, frozen=True, tag="hyperbolic"):
     """Hyperbolas, `t^2 = tau^2 + p^2 x^2`: reflections in a gather that has had no NMO.
 
     With a `shift` S and an `apex`, `t = tau (1 - 1/S) + sqrt((tau/S)^2 + p^2 (x - apex)^2 / S)`.

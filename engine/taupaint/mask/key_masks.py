@@ -1,4 +1,4 @@
-"""Masks painted on control gathers, and what lies between them."""
+"""Key masks, which are painted on single gathers, and what lies between them."""
 
 from bisect import bisect_left
 from typing import Any
@@ -9,22 +9,22 @@ from taupaint.arrays import Floats
 from taupaint.mask.grid import Grid
 from taupaint.mask.mask import Mask
 
-Controls = tuple[tuple[float, Mask], ...]
+KeyMasks = tuple[tuple[float, Mask], ...]
 Blend = tuple[tuple[float, Mask], ...]
 
 
-def blend_at(controls: Controls, key: float) -> Blend:
-    """The `(share, mask)` pairs for gather `key`: linear between controls, constant beyond.
+def blend_at(key_masks: KeyMasks, key: float) -> Blend:
+    """The `(share, mask)` pairs for gather `key`: linear between key masks, constant beyond.
 
-    Where two controls hold the same kinds of shape with the same numbers of points, the points
+    Where two key masks hold the same kinds of shape with the same numbers of points, the points
     move from one to the other. Otherwise one mask fades into the other. The larger share is first.
     """
-    place = bisect_left([at for at, _ in controls], key)
-    if place == len(controls):
-        return ((1.0, controls[-1][1]),)
-    if place == 0 or controls[place][0] == key:
-        return ((1.0, controls[place][1]),)
-    (start, before), (end, after) = controls[place - 1 : place + 1]
+    place = bisect_left([at for at, _ in key_masks], key)
+    if place == len(key_masks):
+        return ((1.0, key_masks[-1][1]),)
+    if place == 0 or key_masks[place][0] == key:
+        return ((1.0, key_masks[place][1]),)
+    (start, before), (end, after) = key_masks[place - 1 : place + 1]
     share = (key - start) / (end - start)
     try:
         return ((1.0, _between(before, after, share)),)
