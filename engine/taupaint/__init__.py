@@ -76,6 +76,19 @@ from taupaint.solvers.panel import Panel as Panel, radon as radon
 from taupaint.steps import Step as Step, StepResult as StepResult
 from taupaint.steps.bandpass import Bandpass as Bandpass
 from taupaint.steps.mute import Mute as Mute
+from taupaint.surface import (
+    DispersionCurve as DispersionCurve,
+    DispersionImage as DispersionImage,
+    ModeFilter as ModeFilter,
+    channels as channels,
+    combine_curves as combine_curves,
+    dispersion as dispersion,
+    pick_dispersion as pick_dispersion,
+    pick_modes as pick_modes,
+    stack_blows as stack_blows,
+    suggest_ground_roll as suggest_ground_roll,
+    write_dispersion as write_dispersion,
+)
 from taupaint.velocity import (
     SemblanceSettings as SemblanceSettings,
     Velocity as Velocity,

@@ -2,6 +2,8 @@
 
 from taupaint.surface.curves import DispersionCurve, combine_curves
 from taupaint.surface.export import write_dispersion
+from taupaint.surface.filtering import ModeFilter
+from taupaint.surface.ground_roll import suggest_ground_roll
 from taupaint.surface.image import DispersionImage, dispersion
 from taupaint.surface.picking import pick_dispersion, pick_modes
 from taupaint.surface.spread import channels, stack_blows
@@ -9,11 +11,13 @@ from taupaint.surface.spread import channels, stack_blows
 __all__ = [
     "DispersionCurve",
     "DispersionImage",
+    "ModeFilter",
     "channels",
     "combine_curves",
     "dispersion",
     "pick_dispersion",
     "pick_modes",
     "stack_blows",
+    "suggest_ground_roll",
     "write_dispersion",
 ]

@@ -16,7 +16,7 @@ Format = Literal["dinver", "swprepost", "csv"]
 # Inversions weigh each point by its spread, so a curve from one shot has to be given one.
 ASSUMED_SPREAD = 0.05
 _LEAST_SPREAD = 0.001
-_METRES = {"m": 1.0, "ft": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001}
+METRES = {"m": 1.0, "ft": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001}
 
 
 def write_dispersion(
@@ -82,7 +82,7 @@ def _variation(curve: DispersionCurve, least: float | None) -> Floats:
 
 
 def _target(curve: DispersionCurve, form: Format, least: float | None, wave: str) -> Iterator[str]:
-    if curve.unit not in _METRES:
+    if curve.unit not in METRES:
         raise TaupaintError(
             f"A {form} file is in metres, and offsets in {curve.unit!r} cannot be converted. "
             "Give the unit when opening the data, or use the format 'csv'."
@@ -93,7 +93,7 @@ def _target(curve: DispersionCurve, form: Format, least: float | None, wave: str
     if form == "swprepost":
         yield f"#{wave} {curve.mode},,"
         yield "#Frequency (Hz),Velocity (m/s),Velocity Standard Deviation (m/s)"
-    rows = zip(curve.frequencies, curve.velocities * _METRES[curve.unit], variation, strict=True)
+    rows = zip(curve.frequencies, curve.velocities * METRES[curve.unit], variation, strict=True)
     for f, v, c in rows:
         if form == "dinver":
             yield f"{f:.8g}\t{1 / v:.8g}\t{(1 + c + 1 / (1 - c)) / 2:.8g}"

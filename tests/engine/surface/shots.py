@@ -70,3 +70,51 @@ def random_site(seed):
     noise = np.fft.irfft(noise / np.hypot(1, np.fft.rfftfreq(1500, 0.001) / 30))
     samples += random.choice([0.02, 0.2, 0.6]) * samples[count // 2].std() * noise / noise.std()
     return tp.Gather(samples, 0.001, x * random.choice([1, -1])), layered(*earth, 0)
+
+
+def land_shot(seed, roll=True):
+    """Offsets, signal and ground roll over layered ground, as unlike from seed to seed as may be.
+
+    The spread may be split, reversed or uneven. Velocity changes along it, more at high frequency
+    than at low, geophones differ, and some ground roll comes back from scatterers.
+    """
+    random, dt, length = np.random.default_rng(seed), 0.004, 600
+    count, step = random.choice([48, 60, 72]), random.choice([8, 12.5, 20, 25])
+    x = step * (random.uniform(0.5, 4) + np.arange(count))
+    x += random.choice([0, 0.2]) * step * random.uniform(-1, 1, count)
+    sides = [[x], [-x], [-x[: 2 * count // 3], x]][random.integers(3)]
+    x, t = np.concatenate(sides), dt * np.arange(length)
+    first, peak = random.uniform(1600, 2600), random.uniform(22, 38)
+
+    def wavelet(times):
+        a = (np.pi * peak * (t - times[:, None])) ** 2
+        return (1 - 2 * a) * np.exp(-a)
+
+    signal = random.choice([0, 1]) * wavelet(0.03 + np.abs(x) / first)
+    for t0 in random.uniform(0.2, 2.2, 20):
+        signal = signal + random.normal() / (0.5 + t0) * wavelet(
+            np.hypot(t0, x / (first + 600 * t0))
+        )
+    top = random.uniform(220, 600)
+    earth = tuple(random.uniform([0.02, 0.04], [0.04, 0.08]) * top), (top, 1.5 * top, 2.1 * top)
+    low, q, noise = random.uniform(8, 16), random.uniform(20, 80), []
+    sizes = [1, random.choice([0, 0.4, 1]), random.choice([0, 0, 0.3])]
+    for side in sides:
+        gaps, wave = np.diff(np.abs(side), prepend=0), np.sin(side / random.uniform(80, 400) + seed)
+        paths = [np.cumsum(gaps * (1 + change * wave)) for change in (0.05, 0.03, 0.02)]
+        noise.append(
+            sum(
+                mode_traces(
+                    side, layered(*earth, n), sizes[n], low * 1.3**n, dt, length, q, paths[n]
+                )
+                for n in range(3)
+            )
+        )
+    noise = np.vstack(noise)
+    if seed % 3 == 0:
+        for place in random.uniform(x.min(), x.max(), 3):
+            way = abs(place) + np.abs(x - place)
+            noise += mode_traces(way, layered(*earth, 0), 0.1, low, dt, length, q)
+    noise *= roll * random.uniform(3, 15) * np.linalg.norm(signal) / np.linalg.norm(noise)
+    coupling = 1 + 0.08 * random.normal(size=(len(x), 1))
+    return x, (coupling * signal).astype("f4"), (coupling * noise).astype("f4")

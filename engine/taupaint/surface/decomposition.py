@@ -1,0 +1,100 @@
+"""A shot as whole modes and plane waves, among which a mask can choose as fast as it is painted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint.arrays import Complexes, Floats, Integers
+from taupaint.blemishes import unmuted
+from taupaint.gather import Gather
+from taupaint.mask import Grid, Mask
+from taupaint.radon.base import checked_band
+from taupaint.recipe.parts import parts_of
+from taupaint.surface.image import default_band, default_range
+from taupaint.surface.planes import PlaneWaves
+from taupaint.surface.separation import Separation
+from taupaint.surface.spread import FEWEST, Spread, usable
+
+_ROWS = 400
+
+
+def sides_of(gather: Gather) -> list[Spread]:
+    """Each side of the source that has enough live traces."""
+    live = usable(gather)
+    halves = (live[(gather.offsets[live] < 0) == negative] for negative in (False, True))
+    enough = (rows for rows in halves if len(np.unique(gather.offsets[rows])) >= FEWEST)
+    return [Spread.of(gather, rows) for rows in enough]
+
+
+@dataclass(frozen=True, eq=False)
+class _Window:
+    traces: Integers
+    waves: PlaneWaves
+    panel: Complexes
+    shares: Floats
+
+
+class Decomposition:
+    """The `sides` of a gather, each separated into modes within a band and a range of velocities."""
+
+    def __init__(
+        self,
+        gather: Gather,
+        band: tuple[float, float] | None,
+        velocities: tuple[float, float] | None,
+    ) -> None:
+        self.gather, spreads = gather, sides_of(gather)
+        self.sides: list[Separation] = []
+        self._recorded = unmuted(gather.samples)
+        self._rests: dict[int | None, list[list[_Window]]] = {}
+        band = checked_band(band, gather.dt)
+        if not spreads:
+            return
+        longest = max(spreads, key=lambda each: len(each.rows))
+        slowest, fastest = self.velocities = velocities or default_range(longest)
+        band = band or default_band(longest)
+        self.sides = [Separation(each, band, 1 / fastest, 1 / slowest) for each in spreads]
+        for side in self.sides:
+            side.run()
+
+    def painted(self, mask: Mask, rest: bool, window: int | None) -> Floats:
+        """The traces of the modes under `mask`, and with `rest` those of all else under it."""
+        samples = np.zeros(self.gather.samples.shape, np.float32)
+        if not self.sides:
+            return samples
+        if rest and window not in self._rests:
+            self._rests = {window: [_windows(side, window) for side in self.sides]}
+        f = self.sides[0].frame.frequencies
+        slowest, fastest = self.velocities
+        # The taper covers the same share of both axes.
+        leverage = float(np.ptp(f)) / (fastest - slowest)
+        grid = Grid((float(f[0]), float(f[1] - f[0]), len(f)), (slowest, fastest, _ROWS), leverage)
+        factors = mask.raster(grid)
+
+        def rows(velocities: Floats) -> Integers:
+            return np.rint(((velocities - slowest) / grid.dp).clip(0, _ROWS - 1)).astype(np.intp)
+
+        for number, side in enumerate(self.sides):
+            spectra = np.zeros((len(f), len(side.frame.x)), np.complex64)
+            for mode, part in zip(side.modes, side.parts, strict=True):
+                spectra += factors[rows(mode.velocities), np.arange(len(f)), None] * part
+            for each in self._rests[window][number] if rest else ():
+                chosen = each.panel * factors[rows(1 / each.waves.slownesses)].T
+                spectra[:, each.traces] += each.waves.spread(chosen) * each.shares
+            samples[side.spread.rows] = side.traces(spectra) * side.scale
+        return samples * self._recorded
+
+
+def _windows(side: Separation, size: int | None) -> list[_Window]:
+    """Sparse panels of what the modes leave."""
+    spread, f = side.spread, side.frame.frequencies
+    sizes = (spread.sizes / side.scale).astype(np.float32)
+    rest = Gather(side.rest / sizes, spread.gather.dt, spread.distances)
+    spectra, windows = side.spectra(rest.samples), []
+    for part in parts_of(rest, False, size):
+        x = spread.distances[part.rows]
+        count = np.clip(2 * (side.slowest - side.fastest) * f[-1] * np.ptp(x), 64, 512)
+        waves = PlaneWaves(f, x, np.linspace(side.fastest, side.slowest, int(count)))
+        shares = sizes[part.rows, 0] * (1 if part.shares is None else part.shares)
+        windows.append(_Window(part.rows, waves, waves.sparse(spectra[:, part.rows]), shares))
+    return windows

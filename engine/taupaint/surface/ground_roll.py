@@ -1,0 +1,136 @@
+"""A recipe that takes the ground roll off a land shot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint import blemishes
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather, require_gather
+from taupaint.mask import Box, CutLine, Mask
+from taupaint.prepare.gain import Gain
+from taupaint.radon.paths import Linear
+from taupaint.recipe import Pass, Recipe
+from taupaint.solvers import Sparse
+from taupaint.spectrum import round_figures
+from taupaint.surface.decomposition import sides_of
+from taupaint.surface.dips import WINDOW, SlowEnergy, is_body_wave, signal_edge
+from taupaint.surface.export import METRES
+from taupaint.surface.filtering import ModeFilter
+from taupaint.surface.image import default_band
+from taupaint.surface.separation import near_ridges
+from taupaint.surface.spread import Spread
+
+# In m/s. No body wave that is worth keeping crosses a spread more slowly than the first. Surface
+# waves lie between the other two, from soft soil to hard rock.
+_SLOWEST_SIGNAL = 1300.0
+_SLOWEST_SOIL = 150.0
+_FASTEST_ROLL = 2800.0
+# A clear mode is the strongest wave for most of an octave.
+_CLEAR_MODE = 0.6
+
+
+@dataclass(frozen=True)
+class GroundRoll:
+    """What a shot shows of its ground roll, with slownesses in seconds per unit of offset.
+
+    Signal is faster than `cut`. The noise reaches to `slowest`, and lies between `low` and `top`
+    hertz. If it is not `present`, these describe where it would be. It is `modal` if it runs out
+    as clear modes, and not mostly as scattered waves.
+    """
+
+    present: bool
+    modal: bool
+    cut: float
+    slowest: float
+    low: float
+    top: float
+    spread: Spread
+
+
+def find_ground_roll(gather: Gather) -> GroundRoll:
+    """Measure a shot's ground roll. It is present if it makes a mode, or runs outwards."""
+    require_gather("Removing ground roll", gather)
+    spreads = sides_of(blemishes.cleaned(gather))
+    if not spreads or max(len(each.rows) for each in spreads) < 8:
+        raise TaupaintError(
+            "Ground roll can be told from reflections only with 8 or more live traces, at "
+            "different offsets, on one side of the source. Check the offsets."
+        )
+    longest = max(spreads, key=lambda each: len(each.rows))
+    spreads = [each for each in spreads if 3 * len(each.rows) >= len(longest.rows)]
+    metres = METRES.get(gather.unit, 1.0)
+    cut = 1.2 * max(signal_edge(each, metres / _SLOWEST_SIGNAL) for each in spreads)
+    cut = max(cut, metres / _FASTEST_ROLL)
+    sought = max(2 * abs(longest.group_slowness), metres / _SLOWEST_SOIL)
+    modes = []
+    for each in spreads:
+        for ridge in near_ridges(each, each.balanced, default_band(longest), cut, sought):
+            slowness = float(np.median(1 / ridge.velocities))
+            if slowness < metres / _SLOWEST_SIGNAL and is_body_wave(ridge, each):
+                cut = max(cut, 1.15 * slowness)
+            elif ridge.lead > 0.3:
+                modes.append(ridge)
+    modes = [ridge for ridge in modes if np.median(1 / ridge.velocities) > cut]
+    sides = [SlowEnergy.of(each, cut, _agc(longest)) for each in spreads]
+    present = bool(modes) or any(side.outward_share > 0.015 for side in sides)
+    peak = float(np.mean([side.frequency_below(0.5) for side in sides]))
+    top = max(1.7 * peak, *(1.25 * side.frequency_below(0.9) for side in sides))
+    modal = any(ridge.lead > _CLEAR_MODE for ridge in modes)
+    # Under AGC the strongest mode hides the higher ones, which reach about an octave further.
+    top = min(top * (2 if modal else 1), longest.spectrum.high)
+    low = max(min(side.frequency_below(0.1) for side in sides), 0.5 * peak)
+    slowest = max([2 * cut, *(1.15 / np.quantile(ridge.velocities, 0.1) for ridge in modes)])
+    return GroundRoll(present, modal, cut, float(slowest), low, top, longest)
+
+
+def suggest_ground_roll(gather: Gather) -> Recipe:
+    """An ordinary recipe that removes a shot's ground roll, and serves the rest of its line.
+
+    Its first step, a `ModeFilter`, follows and subtracts whole modes. Its second, a linear `Pass`
+    in windows of traces, takes the slow energy that is left, such as scattered waves. Both treat
+    each side of the source alone. Where no mode is clear there is only the pass, and on a shot
+    with no ground roll nothing is painted on it.
+
+    Args:
+        gather: A shot with its offsets, before NMO.
+
+    Example:
+        >>> clean = tp.suggest_ground_roll(shot).apply(shot).filtered
+    """
+    found = find_ground_roll(gather)
+    radon = _pass(found)
+    if not found.present:
+        return Recipe([radon.replace(mask=radon.mask.replace(shapes=()))])
+    if not found.modal:
+        return Recipe([radon])
+    low, high = band = default_band(found.spread)
+    # The next shots may stand on slower ground.
+    slowest = max(1.5 * found.slowest, METRES.get(gather.unit, 1.0) / (2 * _SLOWEST_SOIL))
+    slow, fast = velocities = round_figures(1 / slowest), round_figures(1 / found.cut)
+    everything = Mask([Box(((low, slow), (high, fast)))])
+    return Recipe([ModeFilter(everything, "remove", band, velocities, "modes"), radon])
+
+
+def _agc(spread: Spread) -> float:
+    return round_figures(10 / spread.spectrum.dominant, 1)
+
+
+def _pass(found: GroundRoll) -> Pass:
+    """Lines that dip either way, since ground roll also comes back from scatterers."""
+    spacing, cut, top = found.spread.spacing, round_figures(found.cut), round_figures(found.top)
+    # At the noise's lowest frequency the panel holds every wavenumber, or as slow a wave as any.
+    back = max(min(0.5 / (spacing * found.low), 2 * found.slowest), 2 * cut)
+    low, high = -round_figures(back), round_figures(max(back, found.slowest))
+    count = np.clip(1.2 * (high - low) * top * WINDOW * spacing, 40, 200)
+    shapes = CutLine(((0.0, cut),), "above"), CutLine(((0.0, -cut),), "below")
+    return Pass(
+        Linear(low, high, 10 * round(count / 10) + 1),
+        Sparse(iterations=25),
+        Mask(shapes, round_figures(0.2 * cut * WINDOW * spacing, 1)),
+        band=(0.0, top),
+        band_taper=round_figures(0.1 * top, 1),
+        gain=Gain(agc=_agc(found.spread)),
+        sides="apart",
+        window=WINDOW,
+    )
