@@ -8,12 +8,12 @@ from taupaint.arrays import Complexes, Floats, Integers
 from taupaint.blemishes import unmuted
 from taupaint.gather import Gather
 from taupaint.mask import Grid, Mask
-from taupaint.radon.base import checked_band
 from taupaint.recipe.parts import parts_of
 from taupaint.surface.image import default_band, default_range
 from taupaint.surface.planes import PlaneWaves
 from taupaint.surface.separation import Separation
 from taupaint.surface.spread import FEWEST, Spread, usable
+from taupaint.transforms.base import checked_band
 
 _ROWS = 400
 
@@ -35,7 +35,7 @@ class _Window:
 
 
 class Decomposition:
-    """The `sides` of a gather, each separated into modes within a band and a range of velocities."""
+    """The `sides` of a gather, each split into modes within a band and a range of velocities."""
 
     def __init__(
         self,

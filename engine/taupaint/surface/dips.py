@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from taupaint.arrays import Floats
 from taupaint.prepare.gain import Gain
@@ -96,7 +96,7 @@ class SlowEnergy:
         for start in range(0, near - size + 1, max(size // 2, 1)):
             turns = np.exp(2j * np.pi * np.outer(spread.distances[start : start + size], k))
             power += np.abs((spectra[:, start : start + size] * taper) @ turns) ** 2
-        power = uniform_filter1d(power, max(len(f) // 40, 3), axis=0).clip(0)
+        power = scipy.ndimage.uniform_filter1d(power, max(len(f) // 40, 3), axis=0).clip(0)
         edge = f[:, None] * cut + 1 / (size * spread.spacing)
         zones = np.abs(k) <= edge, k > edge, k < -edge
         means = [(power * zone).sum(axis=1) / np.maximum(zone.sum(axis=1), 1) for zone in zones]

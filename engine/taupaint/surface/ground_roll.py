@@ -9,7 +9,6 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
 from taupaint.mask import Box, CutLine, Mask
 from taupaint.prepare.gain import Gain
-from taupaint.radon.paths import Linear
 from taupaint.recipe import Pass, Recipe
 from taupaint.solvers import Sparse
 from taupaint.spectrum import round_figures
@@ -20,6 +19,7 @@ from taupaint.surface.filtering import ModeFilter
 from taupaint.surface.image import default_band
 from taupaint.surface.separation import near_ridges
 from taupaint.surface.spread import Spread
+from taupaint.transforms.paths import Linear
 
 # In m/s. No body wave that is worth keeping crosses a spread more slowly than the first. Surface
 # waves lie between the other two, from soft soil to hard rock.

@@ -9,9 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
-import scipy.linalg
-from scipy.interpolate import BSpline
-from scipy.ndimage import uniform_filter, uniform_filter1d
 
 from taupaint import progress
 from taupaint.arrays import Complexes, Floats
@@ -220,6 +217,8 @@ class Mode:
 
 def _splines(f: Floats) -> Floats:
     """Cubic B-splines `[frequency, knot]`, closer at low frequencies where dispersion is strong."""
+    from scipy.interpolate import BSpline  # Slow to import.
+
     u = np.sqrt(f)
     inner = int(np.clip(len(f) // 4, 2, _KNOTS))
     step = np.ptp(u) * (1 + 1e-9) / inner
@@ -253,7 +252,7 @@ def _stiffness(values: Floats, sure: Floats) -> float:
 
 def weights_of(rest: Complexes, floor: float) -> Floats:
     """One over the local power of what is not explained."""
-    power = uniform_filter(np.abs(rest) ** 2, (max(len(rest) // 12, 3), 5))
-    power = uniform_filter1d(power, max(len(rest) // 24, 1), 0).clip(0)
+    power = scipy.ndimage.uniform_filter(np.abs(rest) ** 2, (max(len(rest) // 12, 3), 5))
+    power = scipy.ndimage.uniform_filter1d(power, max(len(rest) // 24, 1), 0).clip(0)
     # Quiet frequencies must not outweigh those at which the modes are strong.
     return np.asarray(1 / (power + 0.3 * power.mean(axis=0) + floor))

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import uniform_filter1d
 
 from taupaint.arrays import Flags, Floats
 from taupaint.errors import TaupaintError
@@ -118,10 +117,10 @@ def _quietened(spread: Spread) -> Floats:
     """The traces, turned down at times when they hold nothing but their background noise."""
     samples = spread.balanced
     width = int(np.clip(6 / (spread.spectrum.dominant * spread.gather.dt), 3, samples.shape[1]))
-    power = uniform_filter1d(samples.astype(float) ** 2, width, axis=1).clip(0)
+    power = scipy.ndimage.uniform_filter1d(samples.astype(float) ** 2, width, axis=1).clip(0)
     floor = np.quantile(power, 0.2, axis=1, keepdims=True)
     gate = np.clip(1 - 1.5 * floor / (power + 1e-30), 0.15, 1)
-    return np.asarray(samples * uniform_filter1d(gate, width, axis=1), np.float32)
+    return np.asarray(samples * scipy.ndimage.uniform_filter1d(gate, width, axis=1), np.float32)
 
 
 def _is_sound(ridge: Ridge, unit: str) -> bool:

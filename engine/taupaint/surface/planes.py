@@ -5,7 +5,7 @@ recurrence along p does not serve. These kernels step the phase along frequency 
 """
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from taupaint import progress
 from taupaint.arrays import Complexes, Floats
@@ -54,7 +54,9 @@ class PlaneWaves:
         for done in range(_REWEIGHTINGS):
             progress.report("Sparse image", done, _REWEIGHTINGS)
             power = _shares(np.abs(panel) ** 2)
-            weights = _shares(np.sqrt(power * uniform_filter1d(power, reach, 0).clip(0)) + 1e-6)
+            weights = _shares(
+                np.sqrt(power * scipy.ndimage.uniform_filter1d(power, reach, 0).clip(0)) + 1e-6
+            )
             solution = self._solved(spectra, weights, damping, solution)
             panel = weights * self.stack(solution)
         return panel

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import uniform_filter1d
 
 from taupaint.arrays import Complexes, Floats, Integers
 from taupaint.errors import TaupaintError
@@ -87,7 +86,7 @@ class Spread:
         length = power.shape[1]
         width = int(np.clip(0.5 / (self.spectrum.dominant * self.gather.dt), 1, length / 8 + 1))
         stride = max(width // 2, 1)
-        power = uniform_filter1d(power, 2 * width, axis=1)[:, ::stride]
+        power = scipy.ndimage.uniform_filter1d(power, 2 * width, axis=1)[:, ::stride]
         power = np.sqrt(power.clip(0) / (power.mean(axis=1, keepdims=True) + 1e-30))
         count = power.shape[1]
         power = np.pad(power - power.mean(axis=1, keepdims=True), ((0, 0), (count, count)))
