@@ -18,6 +18,8 @@ _RAY_PARAMETERS = ("s/km", "s/deg")
 _DISTANCES = ("deg", "km")
 # With fewer traces, flat events cannot be told from chance.
 _FEWEST = 8
+# Over many more traces than these, ground roll is not straight enough to focus on a panel.
+_LAND_WINDOW = 48
 
 
 def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
@@ -25,7 +27,8 @@ def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
 
     A CMP gather gets parabolas if it has had NMO and hyperbolas if not. Shots and sections get
     lines, except that converted phases are parabolas in the ray parameter. Shots go by absolute
-    offset, so that one mask serves a split spread, and the reverse shot that may come next.
+    offset, so that one mask serves a split spread, and the reverse shot that may come next. A
+    long land spread goes in windows of traces, so that its ground roll shows.
     """
     gather = blemishes.cleaned(gather)
     spectrum, apart = bandwidth(gather), kind == "shot"
@@ -36,8 +39,10 @@ def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
     if told and not _is_flat(gather, spectrum):
         family = Hyperbolic
     gain = Gain() if kind == "section" else suggested_gain(gather)
+    near = _under_ground_roll(gather, spectrum) if apart and family is Linear else None
     return {
-        "path": suggested_path(family, gather, apart),
+        "path": suggested_path(family, near or gather, apart),
+        "window": near and _LAND_WINDOW,
         # Sections and raw records are noisy, and a close fit piles noise up at the panel's edges.
         "solver": L2(0.3) if kind == "section" or gain != Gain() else L2(),
         "mask": Mask(taper=round_figures(0.5 / spectrum.dominant, 1)),
@@ -59,6 +64,25 @@ def suggested_path(family: type[RadonPath], gather: Gather, apart: bool) -> Rado
     if section and _is_flat(gather, spectrum):
         return family.suggest_aligned(gather, spectrum)
     return family.suggest(gather, spectrum)
+
+
+def _under_ground_roll(gather: Gather, spectrum: Bandwidth) -> Gather | None:
+    """The nearest traces of a long spread, if they are lower in pitch than the far ones.
+
+    The earth takes high frequencies from far traces, so only surface waves make the near lower.
+    """
+    negative = gather.offsets < 0
+    rows = np.flatnonzero(gather.live & (negative == (negative.mean() > 0.5)))
+    if len(rows) < 2 * _LAND_WINDOW:
+        return None
+    rows = rows[np.argsort(np.abs(gather.offsets[rows]))]
+    near, far = gather.select(rows[:_LAND_WINDOW]), gather.select(rows[-_LAND_WINDOW:])
+    pitches = []
+    for part in (near, far):
+        factors = Gain(agc=12 / spectrum.dominant).factors(part)
+        power = np.sum(np.abs(np.fft.rfft(part.samples * factors)) ** 2, axis=0) + 1e-30
+        pitches.append(np.average(np.arange(len(power)), weights=power))
+    return near if pitches[0] < 0.93 * pitches[1] else None
 
 
 def _is_flat(gather: Gather, spectrum: Bandwidth) -> bool:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, cast
 
 from taupaint import io
 from taupaint.gather import Gather
+from taupaint.recipe.imaging import Imaging
 from taupaint.settings import Control, Settings
 from taupaint.synthetic.marine import Line
 from taupaint.synthetic.scene import Scene
@@ -101,3 +102,4 @@ class View(Settings, frozen=True):
     qc_point: tuple[float, float] | None = None
     whole: bool = False
     offset: float | None = None
+    imaging: Imaging = Imaging()

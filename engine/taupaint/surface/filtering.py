@@ -10,6 +10,7 @@ import numpy as np
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Mask, Slower
+from taupaint.recipe.imaging import check_ranges
 from taupaint.registry import register
 from taupaint.settings import Control
 from taupaint.steps import Context, Step, StepResult
@@ -90,10 +91,7 @@ class ModeFilter(Step, frozen=True, tag="modes"):
     ] = None
 
     def check(self) -> None:
-        if self.band is not None and not 0 <= self.band[0] < self.band[1]:
-            raise TaupaintError("The band must be (low, high) in Hz, with 0 <= low < high.")
-        if self.velocities is not None and not 0 < self.velocities[0] < self.velocities[1]:
-            raise TaupaintError("The velocities must be (slowest, fastest), both above zero.")
+        check_ranges(self.band, self.velocities)
         if any(isinstance(shape, Slower) for shape in self.mask.shapes):
             raise TaupaintError("A mask in frequency and velocity cannot follow velocity picks.")
 
