@@ -80,6 +80,8 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, type=Path, help="the filtered gathers")
     add("--removed", metavar="FILE", type=Path, help="also write what was removed")
     add("--corrected", metavar="FILE", type=Path, help="also write the output after NMO")
+    add("--stack", metavar="FILE", type=Path, help="also write the stack of the output")
+    add("--report", metavar="FILE.html", type=Path, help="also write a page of before and after")
     add("--gathers", metavar="KEYS", help="only these, such as 1010,1200:1300 or 2000::10")
     add("--jobs", metavar="N", type=int, help="gathers filtered at once (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")

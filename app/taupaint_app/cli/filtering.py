@@ -14,7 +14,7 @@ from taupaint_app.cli.watching import watching
 
 _FAILURES_SHOWN = 20
 # The flags that decide what is written, and so whether a run can be resumed.
-_OUTPUT_FLAGS = ("removed", "corrected", "su_byte_order", "keep_extra_headers")
+_OUTPUT_FLAGS = ("removed", "corrected", "stack", "report", "su_byte_order", "keep_extra_headers")
 
 
 def open_input(arguments: Namespace, recipe: Recipe | None = None) -> io.Dataset:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from taupaint.batch.column import Stacked, column_of, packed_column, passed_through
 from taupaint.batch.faults import refusal_of_data, stopping_at
 from taupaint.batch.report import Figures, measured
 from taupaint.batch.spool import packed
@@ -16,7 +17,10 @@ from taupaint.io.dataset import differing
 from taupaint.io.segy.reader import SegyDataset
 from taupaint.recipe import Recipe, Result
 
-Role = Literal["filtered", "removed", "corrected"]
+Role = Literal["filtered", "removed", "corrected", "stack", "report"]
+
+# The outputs that take a gather's column of the stack, and not the gather.
+_STACKED = ("stack", "report")
 
 
 @dataclass(frozen=True)
@@ -41,19 +45,22 @@ class Job:
     def __call__(self, index: int) -> Outcome:
         with stopping_at(self.data, index):
             gather, key = self.data[index], self.data.keys[index].item()
+            roles = [role for role, _ in self.outputs if role not in _STACKED]
+            stacks, column = len(roles) < len(self.outputs), None
             try:
                 result, figures = measured(self.recipe, self.data, index, gather)
-                made = [self._part(role, result, key) for role, _ in self.outputs]
+                made = {role: self._part(role, result, key) for role in roles}
+                if stacks:
+                    column = column_of(self.recipe, self.data, result, figures)
             except TaupaintError as error:
                 result = Result(gather, gather)
                 figures = Figures(index, key, failure=refusal_of_data(error))
-                made = [result.removed if role == "removed" else gather for role, _ in self.outputs]
+                made = {role: result.removed if role == "removed" else gather for role in roles}
+                if stacks:
+                    column = passed_through(self.recipe, self.data, gather, figures)
             # Encoding reads the file again, so its faults are never the gather's.
             contents = tuple(
-                packed(part)
-                if plan is None
-                else b"".join(raw for _, raw in plan.encode(index, part))
-                for part, (_, plan) in zip(made, self.outputs, strict=True)
+                _encoded(made.get(role) or column, index, plan) for role, plan in self.outputs
             )
             changed = bool(figures.removed_share) or (
                 result.filtered is not gather
@@ -73,6 +80,13 @@ class Job:
         velocity, settings = found
         shift = settings.shift(gather.geometry, velocity)
         return gather.replace(samples=shift.apply(gather.samples, gather.live))
+
+
+def _encoded(part: Gather | Stacked | None, index: int, plan: CopyPlan | None) -> bytes:
+    assert part is not None
+    if isinstance(part, Stacked):
+        return packed_column(part)
+    return packed(part) if plan is None else b"".join(raw for _, raw in plan.encode(index, part))
 
 
 def checksum(data: Dataset, index: int, gather: Gather) -> int:

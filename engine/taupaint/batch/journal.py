@@ -30,7 +30,7 @@ _DIFFERENCES = {
     "input": "the input has changed",
     "options": "the reading options have changed",
     "gathers": "the choice of gathers has changed",
-    "outputs": "the files for removed or corrected gathers, or their form, have changed",
+    "outputs": "the outputs asked for, or their form, have changed",
 }
 
 

@@ -123,7 +123,8 @@ class Ledger:
             ready.append((role, output, places, changed))
         for role, output, places, changed in reversed(ready):
             said = output.publish(places, changed)
-            write_record(output.target, role, recipe, self._data, figures, said, warnings)
+            if output.recorded:
+                write_record(output.target, role, recipe, self._data, figures, said, warnings)
             notes += said
         self._done = True
         return notes

@@ -29,15 +29,24 @@ def beside(target: Path, ending: str) -> Path:
 
 
 class Output(ABC):
-    """Holds the gathers `indices` of `data`. It is `named` if its file has become the target."""
+    """Holds the gathers `indices` of `data`. It is `named` if its file has become the target.
+
+    One that is `recorded` gets a record beside it.
+    """
 
     named = False
+    recorded = True
 
     def __init__(self, target: Path, data: io.Dataset, indices: Sequence[int]) -> None:
         self.target, self.data, self.indices = target, data, indices
         self.file = WorkFile(beside(target, ".unfinished"), target)
         self._folder = self.file.path.with_name(f".{self.file.path.stem}.converting")
         self._ready: tuple[Path | None, list[str]] | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the format could not hold, once the output is prepared."""
+        return self._ready[1] if self._ready else []
 
     @abstractmethod
     def put(self, index: int, content: bytes) -> int:
@@ -160,24 +169,13 @@ class CopiedOutput(Output):
             yield position, part.start * layout.stride, part.stop * layout.stride
 
 
-class SpooledOutput(Output):
-    """Any other format, or `moved` offsets: gathers are collected, and converted at the end."""
-
-    def __init__(
-        self,
-        target: Path,
-        data: io.Dataset,
-        indices: Sequence[int],
-        moved: bool,
-        su_byte_order: ByteOrder = None,
-    ) -> None:
-        self._moved, self._order = moved, su_byte_order
-        super().__init__(target, data, indices)
+class Spool(Output):
+    """An output whose parts are collected as they come, and made into its file at the end."""
 
     def put(self, index: int, content: bytes) -> int:
         position = self.file.size
         if index == self.indices[0]:
-            self._rehearse(index, unpacked(content))
+            self._rehearse(index, content)
         self.file.write(position, content)
         return position
 
@@ -189,6 +187,24 @@ class SpooledOutput(Output):
 
     def seal(self) -> None:
         """A spool holds nothing but gathers."""
+
+    def _rehearse(self, index: int, content: bytes) -> None:
+        """Learn from the first gather, and not after the last, if the format cannot hold them."""
+
+
+class SpooledOutput(Spool):
+    """Gathers in any other format, or on `moved` offsets."""
+
+    def __init__(
+        self,
+        target: Path,
+        data: io.Dataset,
+        indices: Sequence[int],
+        moved: bool,
+        su_byte_order: ByteOrder = None,
+    ) -> None:
+        self._moved, self._order = moved, su_byte_order
+        super().__init__(target, data, indices)
 
     def prepare(self, places: Places, changed: bool) -> None:
         if not self._in_sac():  # That is named as soon as it is made, so it waits for `publish`.
@@ -208,11 +224,10 @@ class SpooledOutput(Output):
         with self._scratch() as made:
             return made, self._convert(made, self.indices, gathers())
 
-    def _rehearse(self, index: int, gather: Gather) -> None:
-        """Learn from the first gather, and not after the last, if the format cannot hold them."""
+    def _rehearse(self, index: int, content: bytes) -> None:
         if not self.target.is_dir():
             with self._scratch() as trial:
-                self._convert(trial, [index], iter([(index, gather)]))
+                self._convert(trial, [index], iter([(index, unpacked(content))]))
             self.discard()
 
     def _convert(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from itertools import combinations
 from pathlib import Path
+from typing import get_args
 
 from taupaint import cores, files, io
 from taupaint.batch import pool
@@ -12,9 +13,12 @@ from taupaint.batch.faults import cause
 from taupaint.batch.job import Job, Role
 from taupaint.batch.journal import identity, read_identity
 from taupaint.batch.ledger import Ledger
-from taupaint.batch.outputs import CopiedOutput, SpooledOutput, beside
+from taupaint.batch.outputs import CopiedOutput, Output, SpooledOutput, beside
 from taupaint.batch.record import record_path
 from taupaint.batch.report import Report, grouped
+from taupaint.batch.reporting import require_page_name
+from taupaint.batch.stackfile import stack_suffix, stack_warnings
+from taupaint.batch.summaries import ReportOutput, StackOutput
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io.dataset import counted
@@ -30,6 +34,8 @@ def run(
     *,
     removed: FileName | None = None,
     corrected: FileName | None = None,
+    stack: FileName | None = None,
+    report: FileName | None = None,
     gathers: Iterable[int] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -49,6 +55,8 @@ def run(
         output: The file for the filtered gathers. Its suffix gives the format.
         removed: A file for what was taken away.
         corrected: A file for the output after NMO, with the recipe's velocities.
+        stack: A file for the stack of the filtered gathers. See `write_stack`.
+        report: An .html file for a page of evidence. See `write_report`.
         gathers: The indices, from 0, of the only gathers that the outputs are to hold.
         jobs: How many gathers to filter at once; one a core by default.
         scheduler: The address of a Dask cluster to work on, in place of `jobs`.
@@ -68,7 +76,7 @@ def run(
     """
     pool.check_workers(jobs, scheduler)
     indices = pool.chosen(data, gathers)
-    targets = _targets(output, removed, corrected)
+    targets = _targets(output, removed, corrected, stack, report)
     _require_safe(targets.values(), (*data.paths, *inputs), data)
     form = su_byte_order, keep_extra_headers
     plans = {
@@ -76,21 +84,25 @@ def run(
             data, target, su_byte_order=su_byte_order, keep_extra_headers=keep_extra_headers
         )
         for role, target in targets.items()
+        if role not in ("stack", "report")
     }
     applied, warnings = located(recipe, data)
     _require_sense(applied, data, targets)
     moved = {role for role in targets if recipe.regrid is not None and role != "removed"}
-    plans |= dict.fromkeys(moved)
+    plans = {role: None if role in moved else plans.get(role) for role in targets}
     with closing(Ledger(data, indices, targets["filtered"])) as work:
         notes = work.open(identity(recipe, data, indices, targets, form), resume)
+        outputs: dict[Role, Output] = {}
         for role, target in targets.items():
-            plan = plans[role]
-            work.add(
-                role,
-                SpooledOutput(target, data, indices, role in moved, su_byte_order)
-                if plan is None
-                else CopiedOutput(target, plan, indices),
-            )
+            if role == "report":
+                outputs[role] = ReportOutput(target, data, indices, recipe, outputs)
+            elif role == "stack":
+                outputs[role] = StackOutput(target, data, indices, su_byte_order)
+            elif (plan := plans[role]) is None:
+                outputs[role] = SpooledOutput(target, data, indices, role in moved, su_byte_order)
+            else:
+                outputs[role] = CopiedOutput(target, plan, indices)
+            work.add(role, outputs[role])
         work.verify()
         resumed = len(work.journal.entries)
         try:
@@ -98,6 +110,8 @@ def run(
                 work.fill(Job(applied, data, tuple(plans.items())), jobs, scheduler)
             figures = tuple(entry.figures for entry in work.entries())
             warnings += (*grouped(((each.key, each.warnings) for each in figures), data.key_name),)
+            if "stack" in targets and (good := [f.index for f in figures if f.failure is None]):
+                warnings += stack_warnings(applied, data, good[len(good) // 2])
             notes += work.finish(recipe, warnings)
         except (TaupaintError, MemoryError, OSError) as error:
             if not (kept := len(work.journal.entries)):
@@ -117,6 +131,8 @@ def can_resume(
     *,
     removed: FileName | None = None,
     corrected: FileName | None = None,
+    stack: FileName | None = None,
+    report: FileName | None = None,
     gathers: Iterable[int] | None = None,
     su_byte_order: ByteOrder = None,
     keep_extra_headers: bool = False,
@@ -129,7 +145,7 @@ def can_resume(
         >>> batch.run(recipe, data, "out.sgy", resume=batch.can_resume(recipe, data, "out.sgy"))
     """
     try:
-        targets = _targets(output, removed, corrected)
+        targets = _targets(output, removed, corrected, stack, report)
         found = read_identity(beside(targets["filtered"], ".journal"))
         return found is not None and found == identity(
             recipe, data, pool.chosen(data, gathers), targets, (su_byte_order, keep_extra_headers)
@@ -138,15 +154,10 @@ def can_resume(
         return False
 
 
-def _targets(
-    output: FileName, removed: FileName | None, corrected: FileName | None
-) -> dict[Role, Path]:
-    given: dict[Role, FileName | None] = {
-        "filtered": output,
-        "removed": removed,
-        "corrected": corrected,
-    }
-    targets = {role: Path(name) for role, name in given.items() if name is not None}
+def _targets(*names: FileName | None) -> dict[Role, Path]:
+    """`names` are in the order of `Role`."""
+    given = zip(get_args(Role), names, strict=True)
+    targets = {role: Path(name) for role, name in given if name is not None}
     for target in targets.values():
         if target.name in ("", "..") or "\0" in str(target):
             raise TaupaintError(f"Cannot write {os.fspath(target)!r}. Give the output a name.")
@@ -175,6 +186,10 @@ def _require_safe(targets: Iterable[Path], inputs: Sequence[FileName], data: io.
 def _require_sense(recipe: Recipe, data: io.Dataset, targets: dict[Role, Path]) -> None:
     """Refuse at once what would fail on every gather."""
     recipe.require_runnable()
+    if "stack" in targets:
+        stack_suffix(targets["stack"])
+    if "report" in targets:
+        require_page_name(targets["report"])
     if "corrected" in targets and recipe.correction(data.keys[0].item()) is None:
         raise TaupaintError(
             "NMO-corrected gathers need velocities, and the recipe has none. Pick some first."

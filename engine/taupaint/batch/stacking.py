@@ -3,53 +3,19 @@
 import secrets
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from taupaint import progress
-from taupaint.arrays import Floats
 from taupaint.batch import pool
+from taupaint.batch.column import Stacked, column_of, passed_through
 from taupaint.batch.faults import refusal_of_data, stopping_at
-from taupaint.batch.report import measured
+from taupaint.batch.report import Figures, measured
 from taupaint.errors import TaupaintError
 from taupaint.io import Dataset
-from taupaint.prepare.nmo import stack_trace
-from taupaint.recipe import Pipeline, Recipe
+from taupaint.recipe import Recipe
 from taupaint.recipe.locating import located
 
-STRETCH_MUTE = 1.5
-
-
-@dataclass(frozen=True, eq=False)
-class Stacked:
-    """One gather's column of the stacked section. After a `failure` it has no arrays or figures.
-
-    Attributes:
-        index: The gather's place in the data, from 0.
-        key: Its CDP, shot or other number.
-        dt: The sample interval of the arrays, in seconds.
-        t0: The time of their first sample, in seconds.
-        before: The stack of the input, without its killed traces.
-        after: The stack of the filtered gather.
-        velocity: That of the NMO at each time, in offset units a second; None without NMO.
-        misfit: As in `Figures`.
-        removed_share: As in `Figures`.
-        failure: Why the gather's own data could not be filtered.
-        warnings: What is doubtful about the column, as sentences.
-    """
-
-    index: int
-    key: float
-    dt: float
-    t0: float
-    before: Floats | None = None
-    after: Floats | None = None
-    velocity: Floats | None = None
-    misfit: float | None = None
-    removed_share: float | None = None
-    failure: str | None = None
-    warnings: tuple[str, ...] = ()
+__all__ = ["Stacked", "survey"]
 
 
 @dataclass(frozen=True)
@@ -63,32 +29,15 @@ class _Stacker:
             return self._stacked(index)
 
     def _stacked(self, index: int) -> Stacked:
-        gather, key = self.data[index], self.data.keys[index].item()
+        gather = self.data[index]
         try:
-            result, figures = measured(self.recipe, self.data, index, gather)
-            pair = [Pipeline().alive(self.recipe, gather), result.filtered]
-            speeds = None
-            if found := self.recipe.correction(key, gather.unit):
-                velocity, settings = found
-                settings = settings.replace(stretch_mute=settings.stretch_mute or STRETCH_MUTE)
-                shift = settings.shift(gather.geometry, velocity)
-                pair = [each.replace(samples=shift.apply(each.live_samples)) for each in pair]
-                speeds = velocity(gather.times).astype(np.float32)
-            before, after = map(stack_trace, pair)
+            column = column_of(
+                self.recipe, self.data, *measured(self.recipe, self.data, index, gather)
+            )
         except TaupaintError as error:
-            return Stacked(index, key, gather.dt, gather.t0, failure=refusal_of_data(error))
-        return Stacked(
-            index,
-            key,
-            gather.dt,
-            gather.t0,
-            before,
-            after,
-            speeds,
-            figures.misfit,
-            figures.removed_share,
-            warnings=(*self.warnings, *figures.warnings),
-        )
+            figures = Figures(index, self.data.keys[index].item(), failure=refusal_of_data(error))
+            return passed_through(self.recipe, self.data, gather, figures)
+        return replace(column, warnings=(*self.warnings, *column.warnings))
 
 
 def survey(

@@ -3,6 +3,7 @@
 from taupaint.qc.axis import Advice, Aliasing, advice, aliasing
 from taupaint.qc.fit import Misfit, misfit
 from taupaint.qc.preservation import EventAmplitudes, Leakage, event_amplitudes, leakage
+from taupaint.qc.proofs import Proof, proof
 from taupaint.qc.resolution import Conditioning, PointSpread, conditioning, point_spread
 from taupaint.qc.spectra import AmplitudeSpectrum, FkSpectrum, amplitude_spectrum, fk_spectrum
 
@@ -16,6 +17,7 @@ __all__ = [
     "Leakage",
     "Misfit",
     "PointSpread",
+    "Proof",
     "advice",
     "aliasing",
     "amplitude_spectrum",
@@ -25,4 +27,5 @@ __all__ = [
     "leakage",
     "misfit",
     "point_spread",
+    "proof",
 ]
