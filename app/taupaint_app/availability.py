@@ -45,17 +45,22 @@ def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict
         ("next", document.view.gather >= len(document.data) - 1, "This is the last gather."),
         ("clear", not edits.mask_of(document.committed, document).shapes, "Nothing is painted."),
         ("invert clear export_panel", not on_pass, "Choose a Radon pass under Steps."),
-        ("flip invert clear smaller larger", not painting, "This is for the Filter workspace."),
+        (
+            "flip proof invert clear smaller larger",
+            not painting,
+            "This is for the Filter workspace.",
+        ),
         ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
         ("event", document.cache.source.scene is None, "This is for synthetic gathers."),
         ("demultiple export_velocities", not document.recipe.picks, "Pick velocities first."),
         ("export_panel", not shared.filtering.settled, "Wait for the panel, under Filter."),
         (
-            "export process autopick_line",
+            "export export_stack export_report process autopick_line",
             not document.data.complete,
             "The file is still being indexed.",
         ),
         ("export process export_panel", exporting, "An export is running."),
+        ("export_stack export_report", exporting, "An export is running."),
     ):
         if wrong:
             reasons |= dict.fromkeys(names.split(), reason)

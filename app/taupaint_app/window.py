@@ -27,6 +27,7 @@ from taupaint_app.workspaces import WORKSPACES
 from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.filter import FilterWorkspace
 from taupaint_app.workspaces.survey import SurveyWorkspace
+from taupaint_app.workspaces.survey.exporting import LineExport
 from taupaint_app.workspaces.velocity import VelocityWorkspace
 
 AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
@@ -112,6 +113,8 @@ class Window(QMainWindow):
             export=self.exporter.export,
             process=self.exporter.export,
             export_panel=self.exporter.export_panel,
+            export_stack=lambda: self._line_export().stack(),
+            export_report=lambda: self._line_export().report(),
             save_picture=lambda: pictures.save(self._shown.plots, document),
             copy_picture=lambda: pictures.copy(self._shown.plots, document),
             import_velocities=lambda: velocities.read(self, document),
@@ -156,6 +159,10 @@ class Window(QMainWindow):
     def _shown(self) -> Workspace:
         assert self.workspace is not None
         return self.workspace
+
+    def _line_export(self) -> LineExport:
+        columns = self.workspace_of(SurveyWorkspace).columns
+        return LineExport(self, self.document, self.exporter.worker, columns)
 
     def _refresh(self) -> None:
         document = self.document

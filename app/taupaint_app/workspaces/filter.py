@@ -26,6 +26,7 @@ from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.guides import Guides
 from taupaint_app.workspaces.part_marks import PartMarks
+from taupaint_app.workspaces.proof import ProofStrip
 from taupaint_app.workspaces.sandbox import Sandbox
 from taupaint_app.workspaces.step_plots import StepPlots
 
@@ -80,7 +81,8 @@ class FilterWorkspace(Workspace):
             *plots[:2], self.exhibits, *plots[2:], shares=(112, 108, 108, 92, 92)
         )
         self._columns = 0
-        self.assemble(Sidebar(*sections, self.output, self.display), self._stage)
+        self.proof = ProofStrip(self)
+        self.assemble(Sidebar(*sections, self.output, self.display), self.proof.under(self._stage))
         shared.toolbox.changed.connect(self.catch_up)
 
     def flip(self, flipped: bool) -> None:
@@ -121,6 +123,7 @@ class FilterWorkspace(Workspace):
         self.guides.preview()
         self._equip()
         self.sandbox.refresh()
+        self.proof.refresh(self.flipped)
 
     def _draw_input(self, frame: Frame) -> None:
         request = frame.request

@@ -13,6 +13,7 @@ from taupaint.gather import Gather
 from taupaint.io.export import SUFFIXES, ByteOrder, usual_su_order
 from taupaint.io.segy.stack import StackFile
 from taupaint.io.sinks import save_arrays
+from taupaint.qc.proof_semblance import has_moveout
 from taupaint.recipe import Recipe
 from taupaint.velocity.spectra import is_corrected
 
@@ -93,10 +94,9 @@ def stack_warnings(recipe: Recipe, data: io.Dataset, index: int) -> tuple[str, .
             "The gathers are shots, so the stack has a trace for each shot, at its middle CDP. For "
             "a CDP stack, gather the filtered file by CDP."
         )
-    if data.kind != "section" and recipe.correction(gather.key, gather.unit) is None:
-        moves = len(np.unique(np.abs(gather.offsets[gather.live]))) > 2
-        if not (data.kind == "cmp" and moves and is_corrected(gather)):
-            found.append("The recipe has no velocities, so the gathers were stacked without NMO.")
+    flat = data.kind == "section" or recipe.correction(gather.key, gather.unit) is not None
+    if not (flat or (data.kind == "cmp" and has_moveout(gather) and is_corrected(gather))):
+        found.append("The recipe has no velocities, so the gathers were stacked without NMO.")
     return tuple(found)
 
 

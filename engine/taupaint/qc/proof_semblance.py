@@ -8,10 +8,10 @@ from scipy.ndimage import uniform_filter1d
 from taupaint import progress
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
-from taupaint.radon.paths import Linear, Parabolic, Path
 from taupaint.recipe import Result
 from taupaint.recipe.suggestions import suggested_path
 from taupaint.spectrum import bandwidth, round_figures
+from taupaint.transforms.paths import Linear, Parabolic, Path
 from taupaint.velocity import SemblanceSettings
 
 _SLOPES = 101
@@ -34,6 +34,11 @@ class Semblances:
     limit: float
 
 
+def has_moveout(gather: Gather) -> bool:
+    """Whether enough offsets hold data for a curve through them to mean anything."""
+    return len(np.unique(np.abs(gather.offsets[gather.live_samples.any(axis=1)]))) > 2
+
+
 def semblances(
     before: Gather,
     after: Gather,
@@ -52,10 +57,13 @@ def semblances(
         x, name, unit = axis.scale * p, axis.name, axis.unit
     else:
         settings = (_for_shot(settings, before) if kind == "shot" else settings).resolved(before)
-        spectra = [settings.spectrum(each) for each in (before, after)]
-        pair = [each.values for each in spectra]
-        x, name, unit = spectra[0].velocities, "Velocity", f"{before.unit}/s"
-    limit = max(float(np.quantile(each[:, ::3], 0.999)) for each in pair)
+        spectrum = settings.spectrum(before)
+        left = settings.spectrum(after).values if has_moveout(after) else 0 * spectrum.values
+        pair = [spectrum.values, left]
+        x, name, unit = spectrum.velocities, "Velocity", f"{before.unit}/s"
+    # Early on, the stretch mute leaves so few traces that they agree by chance.
+    late = slice(0 if flat else pair[0].shape[1] // 12, None, 3)
+    limit = max(float(np.quantile(each[:, late], 0.999)) for each in pair)
     return Semblances(pair[0], pair[1], x, name, unit, float(f"{max(limit, 0.05):.1g}"))
 
 

@@ -11,7 +11,7 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.prepare.nmo import NmoSettings, stack_trace
-from taupaint.qc.proof_semblance import Semblances, semblances
+from taupaint.qc.proof_semblance import Semblances, has_moveout, semblances
 from taupaint.qc.spectra import amplitude_spectrum
 from taupaint.recipe import Recipe, Result
 from taupaint.recipe.suggestions import suggested_gain
@@ -55,6 +55,11 @@ class Spectra:
     removed: Floats
     caption: str
     scale: float
+
+    @property
+    def floor(self) -> float:
+        """A bottom for the axis, in decibels."""
+        return float(np.clip(min(self.before.min(), self.after.min()), -50, -20))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,16 +118,16 @@ def proof(result: Result, recipe: Recipe | None = None, kind: str = "cmp") -> Pr
     recipe = recipe or Recipe(())
     before, after, gained = _comparable(result, kind)
     correction = recipe.correction(before.key, before.unit)
-    moves = len(np.unique(np.abs(before.offsets[before.live]))) > 2 and before.samples.any()
+    moves = has_moveout(before)
     flat = kind == "section" or before.vertical != "s" or before.times[-1] <= 0
     flat = flat or bool(moves and kind == "cmp" and not correction and is_corrected(before))
     progress.report("Semblance")
     scans = semblances(before, after, result, recipe.semblance, flat, kind) if moves else None
     progress.report("Stack")
     if correction is not None:
-        velocity, remark = correction[0], "NMO by the recipe"
+        velocity, remark = correction[0], "NMO by the picks"
     elif scans and not flat and (picked := _picked(after, scans.x)) is not None:
-        velocity, remark = picked, "NMO by automatic picks"
+        velocity, remark = picked, "automatic NMO"
     else:
         velocity, remark = None, "already flat" if flat and kind == "cmp" else "no NMO"
     pair = [before, after]
@@ -140,8 +145,8 @@ def proof(result: Result, recipe: Recipe | None = None, kind: str = "cmp") -> Pr
 def _comparable(result: Result, kind: str) -> tuple[Gather, Gather, bool]:
     source = result.steps[0].input if result.steps else result.filtered
     before, after = blemishes.cleaned(source), blemishes.cleaned(result.filtered)
-    gains = (done.gain for done in reversed(result.steps))
-    gain = next((each for each in gains if each is not None), None)
+    # A later step's gain knows nothing of what the earlier ones took away, and would blow it up.
+    gain = result.steps[0].gain if result.steps else None
     if gain is None and kind != "section" and before.live_samples.any():
         gain = suggested_gain(before).factors(before)
     before, after = (

@@ -136,9 +136,8 @@ def _spectrum_figure(proof: Proof, across: Axis) -> Figure:
         for when, values in (("before", lags.before), ("after", lags.after))
     ]
     curves = {"Input": spectrum.before, "Filtered": spectrum.after, "Removed": spectrum.removed}
-    lowest = min(max(min(spectrum.before.min(), spectrum.after.min()), -50.0), -20.0)
     frequencies = Axis(spectrum.caption, 0.0, float(spectrum.frequencies[-1]), spectrum.scale)
-    level = Axis("dB", max(float(each.max()) for each in curves.values()) + 3, lowest)
+    level = Axis("dB", max(float(each.max()) for each in curves.values()) + 3, spectrum.floor)
     return Figure(
         (*made, plots.chart("Spectrum", spectrum.frequencies, curves, frequencies, level)),
         "Autocorrelations, each over its value at zero lag: what repeats shows as side lobes. "

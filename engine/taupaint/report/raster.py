@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taupaint.arrays import Floats
-from taupaint.radon.paths.base import spacing
+from taupaint.transforms.paths.base import spacing
 
 # The colours from the low end of each scale to the high end. Light is low, to spare ink.
 SCALES = {

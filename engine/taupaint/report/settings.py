@@ -7,10 +7,10 @@ from typing import Any, get_args
 from taupaint.gather import Gather
 from taupaint.io.dataset import counted
 from taupaint.mask import Mask, Slower
-from taupaint.radon.paths import Path
 from taupaint.recipe import Recipe
 from taupaint.settings import Field, Settings, fields
 from taupaint.steps import Step
+from taupaint.transforms.paths import Path
 from taupaint.velocity import Velocity, VelocityField
 
 Rows = list[tuple[str, str]]

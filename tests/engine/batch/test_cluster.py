@@ -48,6 +48,15 @@ def test_a_survey_is_the_same_on_a_cluster(tmp_path, address):
     assert np.array_equal([each.after for each in here], [each.after for each in there])
 
 
+def test_the_stack_and_the_report_are_the_same_on_a_cluster(tmp_path, address):
+    data, recipe, made = line(tmp_path), RECIPE.replace(picks=PICKS), []
+    more = {"stack": tmp_path / "stack.sgy", "report": tmp_path / "report.html"}
+    for where in (None, address):
+        batch.run(recipe, data, tmp_path / "out.sgy", scheduler=where, **more)
+        made.append((more["stack"].read_bytes(), more["report"].read_bytes().split(b"Versions")[0]))
+    assert made[0] == made[1]
+
+
 def test_a_run_stopped_on_a_cluster_resumes_anywhere(tmp_path, cluster, address):
     data, out = line(tmp_path), tmp_path / "out.sgy"
     stopped(4, RECIPE, data, out, scheduler=address)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QPushButton
 from taupaint import Gain
 from taupaint.recipe import Display
 from taupaint.settings import Control, Settings
+from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
 from taupaint_app.controls.widgets import Note, button
@@ -84,7 +85,7 @@ class LinePicksSection(Section):
 
 class StackSection(Section):
     def __init__(
-        self, document: Document, choose: Choose, act: Callable[[], None], process: QAction
+        self, document: Document, choose: Choose, act: Callable[[], None], commands: Commands
     ) -> None:
         super().__init__("Stack", document)
         self.choices = self.add(Form(choose, ("every",)))
@@ -92,7 +93,9 @@ class StackSection(Section):
         self.start = self.add(button("", tip, act, "main"))
         # Taking the focus at a click would start a short stack, for the same click to stop it.
         self.start.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.process = self.add(command_button(process, "Process the line…"))
+        self.process = self.add(command_button(commands["process"], "Process the line…"))
+        self.export = self.add(command_button(commands["export_stack"], "Export stack…"))
+        self.report = self.add(command_button(commands["export_report"], "Export report…"))
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
         self.failures = self.add(Note(role="error"))
 

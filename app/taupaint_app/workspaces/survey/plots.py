@@ -78,6 +78,8 @@ class LinePlots:
         colours = gather_colours(display)
         for place, plot in enumerate(self.sections):
             plot.draw(pictures[place] if pictures else None, colours)
+        for plot in (*self.sections, self.velocity):
+            plot.y_axis.measure(pictures[0] if pictures else None)
 
     def show_figures(self, stacks: Stacks | None) -> None:
         self._stacks = stacks
@@ -121,9 +123,9 @@ class LinePlots:
         data, stacks, index = self._document.data, self._stacks, self.index_at(plot, at)
         parts = [f"{data.key_name} {data.keys[index]:.10g}"]
         if plot is self.velocity and (field := plot.image.picture) is not None:
-            parts += [f"{at.y:.3f} s", f"{field.at(at.x, at.y) or field.low:.5g}"]
+            parts += [plot.y_axis.reading(at.y), f"{field.at(at.x, at.y) or field.low:.5g}"]
         elif plot in self.sections:
-            parts += [f"{at.y:.3f} s", plot.value_text(at)]
+            parts += [plot.y_axis.reading(at.y), plot.value_text(at)]
         if stacks is not None and index in stacks.failures:
             parts.append("failed")
         elif stacks is not None and len(rows := np.flatnonzero(stacks.indices == index)):

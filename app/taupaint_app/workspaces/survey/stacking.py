@@ -10,6 +10,8 @@ import numpy as np
 
 from taupaint import Gain, Gather, Recipe, batch
 from taupaint.arrays import Floats, Integers
+from taupaint.batch.column import sections
+from taupaint.batch.report import grouped
 from taupaint.recipe import Display
 from taupaint_app.document.loading import GatherCache
 from taupaint_app.document.pictures import Picture, gather_picture
@@ -43,7 +45,8 @@ class Stacks:
     """The gathers done so far. A figure is NaN where a gather has none.
 
     `before` and `after` have a trace for every `stride`-th of them that did not fail, with keys
-    for offsets. `failures` gives the cause by the gather's index.
+    for offsets. `failures` gives the cause by the gather's index. `columns` are every
+    `stride`-th, failed or not, and `warnings` has each doubt once, with its gathers.
     """
 
     order: Order
@@ -54,6 +57,8 @@ class Stacks:
     stride: int
     before: Gather | None
     after: Gather | None
+    columns: tuple[batch.Stacked, ...]
+    warnings: tuple[str, ...]
 
     @property
     def keys(self) -> Floats:
@@ -71,6 +76,7 @@ class Stacker:
     order: Order
     _figures: list[tuple[float | None, float | None]] = field(default_factory=list)
     _failures: dict[int, str] = field(default_factory=dict)
+    _remarks: list[tuple[float, tuple[str, ...]]] = field(default_factory=list)
     _columns: list[batch.Stacked] = field(default_factory=list)
 
     @property
@@ -95,12 +101,14 @@ class Stacker:
     def _add(self, column: batch.Stacked) -> None:
         if column.failure is not None:
             self._failures[column.index] = column.failure
-        elif len(self._figures) % self._stride == 0:
+        if len(self._figures) % self._stride == 0:
             self._columns.append(column)
+        self._remarks.append((column.key, column.warnings))
         self._figures.append((column.misfit, column.removed_share))
 
     def _so_far(self) -> Stacks:
         misfits, removed = np.array(self._figures, np.float64).T
+        good = [column for column in self._columns if column.failure is None]
         return Stacks(
             self.order,
             np.array(self.order.indices[: len(self._figures)]),
@@ -108,23 +116,10 @@ class Stacker:
             removed,
             dict(self._failures),
             self._stride,
-            *(_section(self._columns, name) for name in ("before", "after")),
+            *(sections(good) if good else (None, None)),
+            tuple(self._columns),
+            tuple(grouped(self._remarks, self.order.cache.data.key_name)),
         )
-
-
-def _section(columns: list[batch.Stacked], name: str) -> Gather | None:
-    """On the times of the first, since the gathers of a folder need not share theirs."""
-    if not columns:
-        return None
-    first = columns[0]
-    times = first.t0 + first.dt * np.arange(len(getattr(first, name)))
-    samples = np.empty((len(columns), len(times)), np.float32)
-    for row, column in zip(samples, columns, strict=True):
-        trace = getattr(column, name)
-        if (column.t0, column.dt, len(trace)) != (first.t0, first.dt, len(times)):
-            trace = np.interp(times, column.t0 + column.dt * np.arange(len(trace)), trace, 0, 0)
-        row[:] = trace
-    return Gather(samples, first.dt, [column.key for column in columns], first.t0)
 
 
 def section_pictures(stacks: Stacks, display: Display, gain: Gain) -> tuple[Picture, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taupaint import Gain, Gather, Recipe, blemishes
+from taupaint.arrays import Floats
 from taupaint.io import Dataset
 from taupaint.recipe import Pipeline
 from taupaint_app.document.pictures import Picture
@@ -36,6 +37,11 @@ class Scanned:
     data: Dataset
     recipe: Recipe
     gain: Gain
+
+    @property
+    def keys(self) -> Floats:
+        """By which the picker finds the gaps in a line."""
+        return np.asarray(self.data.keys, np.float64)
 
     def __len__(self) -> int:
         return len(self.data)

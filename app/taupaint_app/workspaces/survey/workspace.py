@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from taupaint import Gain, Recipe, VelocityField
+from taupaint.batch import Stacked
 from taupaint.io.dataset import counted
 from taupaint.recipe import Display
 from taupaint.velocity import autopick_line
@@ -29,6 +30,7 @@ from taupaint_app.workspaces.survey.velocities import Scanned, field_picture
 
 # Up to this many gathers are stacked without being asked for.
 SHORT = 50
+_WARNINGS_SHOWN = 3
 _NO_PICKS = "No velocities are picked. Pick the line, or some gathers under Velocity."
 
 
@@ -59,7 +61,7 @@ class SurveyWorkspace(Workspace):
         self.picking = LinePicksSection(
             document, self.choose, commands["autopick_line"], commands["demultiple"]
         )
-        self.stacking = StackSection(document, self.choose, self._press, commands["process"])
+        self.stacking = StackSection(document, self.choose, self._press, commands)
         self.forget()
         sidebar = Sidebar(self.picking, self.stacking, SectionDisplay(document))
         self.assemble(sidebar, self.line.arranged())
@@ -76,6 +78,18 @@ class SurveyWorkspace(Workspace):
     @property
     def stale(self) -> bool:
         return self.stacks is not None and self.stacks.order != self.order
+
+    @property
+    def columns(self) -> tuple[Stacked, ...] | None:
+        """Those of every gather, if they are at hand and up to date."""
+        stacks = None if self.stale else self.stacks
+        whole = stacks is not None and len(stacks.columns) == len(self.document.data)
+        return stacks.columns if stacks and whole else None
+
+    def warnings(self) -> tuple[str, ...]:
+        said = self.stacks.warnings if self.stacks and not self.stale else ()
+        more = len(said) - _WARNINGS_SHOWN
+        return (*said[:_WARNINGS_SHOWN], *[f"The report lists {more} more."] * (more > 0))
 
     def choose(self, choices: Choices, label: str = "") -> None:
         self.choices = choices

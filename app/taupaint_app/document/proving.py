@@ -1,0 +1,67 @@
+"""What the Proof strip shows, made off the GUI thread."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from taupaint import Gather, Recipe, Result, qc
+from taupaint.arrays import Floats
+from taupaint.recipe import Pipeline
+from taupaint_app.document.frames import Frame
+from taupaint_app.document.pictures import Picture, clip_level
+
+
+@dataclass(frozen=True, eq=False)
+class ProofPictures:
+    """Each pair is before and after. `stack` has the traces before, after and removed."""
+
+    proof: qc.Proof
+    semblance: tuple[Picture, ...]
+    autocorrelation: tuple[Picture, ...]
+    stack: Floats
+
+
+class Prover:
+    """One thread's maker of proofs. They are of the whole recipe, whichever step is on show."""
+
+    def __init__(self) -> None:
+        self._pipeline = Pipeline()
+
+    def pictures(self, frame: Frame) -> Iterator[ProofPictures]:
+        request = frame.request
+        proof = qc.proof(self._result(frame), request.recipe, request.kind)
+        gather, scans, lags = proof.before, proof.semblance, proof.autocorrelation
+        traces = np.array([proof.stack.before, proof.stack.after, proof.stack.removed])
+        semblance = () if scans is None else _pair(gather, scans.before, scans.after, scans.x)
+        yield ProofPictures(
+            proof,
+            tuple(replace(each, high=scans.limit, smooth=True) for each in semblance if scans),
+            tuple(
+                replace(each, y0=0.0, low=-lags.limit, high=lags.limit)
+                for each in _pair(gather, lags.before, lags.after, gather.offsets)
+            ),
+            np.clip(traces / clip_level(traces[0], 99.8), -1.1, 1.1),
+        )
+
+    def _result(self, frame: Frame) -> Result:
+        request = frame.request
+        recipe: Recipe = request.recipe
+        alone = [step for step in recipe.steps if step.enabled] == [request.step]
+        if frame.result is not None and (alone or request.whole):
+            return frame.result
+        return self._pipeline.run(recipe.replace(regrid=None), request.gather)
+
+
+def _pair(gather: Gather, before: Floats, after: Floats, x: Floats) -> tuple[Picture, ...]:
+    return tuple(
+        Picture(
+            np.ascontiguousarray(values, np.float32),
+            x,
+            gather.t0,
+            gather.dt,
+            0.0,
+            1.0,
+        )
+        for values in (before, after)
+    )
