@@ -71,7 +71,7 @@ def test_resuming_something_else_is_refused_and_loses_nothing(tmp_path):
         "input has changed": {"data": line(tmp_path, 13, "other.sgy")},
         "reading options": {"data": tp.open(data.paths[0], dt=0.002)},
         "choice of gathers": {"gathers": range(8)},
-        "removed or corrected": {"removed": tmp_path / "gone.sgy"},
+        "outputs asked for": {"removed": tmp_path / "gone.sgy"},
     }.items():
         assert not batch.can_resume(**same | change)
         with pytest.raises(tp.TaupaintError, match=words):

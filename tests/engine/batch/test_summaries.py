@@ -154,7 +154,9 @@ def test_the_page_holds_the_evidence_and_a_recipe_that_opens(tmp_path):
     before, after, lost = (
         page.levels(n)[20:28] for n in ("Stack before", "Stack after", "Difference")
     )
-    assert np.ptp(before) > 30 and np.abs(after - 31).max() <= 1 and np.abs(lost - before).max() <= 1
+    assert (
+        np.ptp(before) > 30 and np.abs(after - 31).max() <= 1 and np.abs(lost - before).max() <= 1
+    )
     (saved,) = [each for each in page.parts if each.startswith('{"format"')]
     (tmp_path / "again.taupaint").write_text(saved)
     assert tp.Recipe.load(tmp_path / "again.taupaint") == recipe
