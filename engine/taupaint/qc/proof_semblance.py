@@ -11,7 +11,7 @@ from taupaint.gather import Gather
 from taupaint.recipe import Result
 from taupaint.recipe.suggestions import suggested_path
 from taupaint.spectrum import bandwidth, round_figures
-from taupaint.transforms.paths import Linear, Parabolic, Path
+from taupaint.transforms.paths import Linear, Parabolic, RadonPath
 from taupaint.velocity import SemblanceSettings
 
 _SLOPES = 101
@@ -78,7 +78,7 @@ def _for_shot(settings: SemblanceSettings, gather: Gather) -> SemblanceSettings:
     return settings.replace(v_min=max(low, high / 8), v_max=high)
 
 
-def _flat_path(gather: Gather, result: Result, kind: str) -> Path:
+def _flat_path(gather: Gather, result: Result, kind: str) -> RadonPath:
     for done in reversed(result.passes):
         path = done.panels[0].path
         whole = len(done.panels) == 1 and done.prepared.shift is None
@@ -87,7 +87,7 @@ def _flat_path(gather: Gather, result: Result, kind: str) -> Path:
     return suggested_path(Parabolic if kind == "cmp" else Linear, gather, False)
 
 
-def _along(gather: Gather, path: Path, slopes: Floats, window: float) -> Floats:
+def _along(gather: Gather, path: RadonPath, slopes: Floats, window: float) -> Floats:
     """The share of the energy along each path that its mean explains, over `window` seconds."""
     rows = np.flatnonzero(gather.live)
     rows = rows[:: len(rows) // _TRACES + 1]

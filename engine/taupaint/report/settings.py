@@ -10,7 +10,7 @@ from taupaint.mask import Mask, Slower
 from taupaint.recipe import Recipe
 from taupaint.settings import Field, Settings, fields
 from taupaint.steps import Step
-from taupaint.transforms.paths import Path
+from taupaint.transforms.paths import RadonPath
 from taupaint.velocity import Velocity, VelocityField
 
 Rows = list[tuple[str, str]]
@@ -94,7 +94,7 @@ def _text(settings: Settings, field: Field, gather: Gather) -> str:
     unit, scale = _UNDECLARED.get(field.name, ("", ""))[1], 1.0
     if control is not None:
         unit, scale = control.unit.replace("{x}", gather.unit), control.scale
-    if unit == "p" and isinstance(settings, Path):
+    if unit == "p" and isinstance(settings, RadonPath):
         axis = settings.axes(gather.geometry.far or 1.0, gather.unit)[0]
         last = f" ({axis.name.lower()})" * (field.name == "p_max")
         unit, scale = axis.unit + last, axis.scale
