@@ -18,7 +18,7 @@ def update(
         for name in names:
             commands.disable_if(name, "" if name in _ALWAYS else "Open some data first.")
         return
-    reasons = _reasons(shared, workspace, exporting)
+    reasons = _reasons(shared, workspace, exporting) | workspace.unavailable()
     for name in commands.named("tool"):
         if name not in (workspace.tools or ("pan",)):
             reasons[name] = "This tool is for the Filter workspace."

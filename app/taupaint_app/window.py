@@ -21,6 +21,7 @@ from taupaint_app.document import edits, preferences
 from taupaint_app.document.recovery import Autosaver
 from taupaint_app.document.worker import Worker
 from taupaint_app.theme import theme
+from taupaint_app.tools.canvas import with_added
 from taupaint_app.tutor import Tutor
 from taupaint_app.welcome import Welcome
 from taupaint_app.workspaces import WORKSPACES
@@ -126,8 +127,12 @@ class Window(QMainWindow):
             abandon=lambda: self._shown.abandon(),
             smaller=lambda: toolbox.grow(-1),
             larger=lambda: toolbox.grow(1),
-            invert=lambda: document.edit("Invert the mask", edits.with_shape(document, Invert())),
-            clear=lambda: document.edit("Clear the mask", edits.with_shapes(document, ())),
+            invert=lambda: document.edit(
+                "Invert the mask", with_added(self._shown.masks, document, Invert())
+            ),
+            clear=lambda: document.edit(
+                "Clear the mask", self._shown.masks.with_shapes(document, ())
+            ),
             previous=lambda: document.go_to(document.view.gather - 1),
             next=lambda: document.go_to(document.view.gather + 1),
             fit=lambda: self._shown.fit(),

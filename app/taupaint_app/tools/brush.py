@@ -6,8 +6,8 @@ from PySide6.QtCore import QTimer
 from taupaint import Stroke
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
+from taupaint_app.tools.canvas import Canvas, Masks, with_added
 from taupaint_app.tools.toolbox import Toolbox
-from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Pointer, Tool
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 49))
@@ -18,18 +18,21 @@ _LEAST_MOVE = 1.5
 class Brush(Tool):
     """Round on the screen, whatever the zoom. Shift swaps painting and erasing."""
 
-    def __init__(self, view: PanelView, document: Document, toolbox: Toolbox, erase: bool) -> None:
+    def __init__(
+        self, view: Canvas, document: Document, toolbox: Toolbox, erase: bool, masks: Masks = edits
+    ) -> None:
         self._view, self._document, self._toolbox, self._erase = view, document, toolbox, erase
+        self._masks = masks
+        self._earlier: tuple[Stroke, ...] = ()
         self._outline = view.curve("#ffffff", 1.2)
         self._stroke: Stroke | None = None
         self._last: Pointer | None = None
         self._over: Pointer | None = None
-        self._late = QTimer(view, singleShot=True, interval=25)
+        self._late = QTimer(document, singleShot=True, interval=25)
         self._late.timeout.connect(self.refresh)
 
     def press(self, at: Pointer) -> None:
-        size = self._toolbox.radius
-        radius = size * at.dy, abs(size * at.dx / self._view.p_scale)
+        self._earlier, radius = (), self._view.reach(at, self._toolbox.radius)
         self._paint(Stroke((self._view.point(at),), radius, self._erase != at.shift), at)
 
     def drag(self, at: Pointer) -> None:
@@ -39,6 +42,11 @@ class Brush(Tool):
             self._late.start()
         stroke, last = self._stroke, self._last
         if stroke and last and at.pixels_to(last.x, last.y) >= _LEAST_MOVE:
+            radius = self._view.reach(at, self._toolbox.radius)
+            # On an uneven axis the brush stays round only by going on as a stroke of another size.
+            if not np.allclose(radius, stroke.radius, rtol=0.15, atol=0):
+                self._earlier += (stroke,)
+                stroke = stroke.replace(points=stroke.points[-1:], radius=radius)
             self._paint(stroke.replace(points=(*stroke.points, self._view.point(at))), at)
 
     def release(self, at: Pointer) -> None:
@@ -68,4 +76,4 @@ class Brush(Tool):
 
     def _paint(self, stroke: Stroke, at: Pointer) -> None:
         self._stroke, self._last = stroke, at
-        self._document.preview(edits.with_shape(self._document, stroke))
+        self._document.preview(with_added(self._masks, self._document, *self._earlier, stroke))

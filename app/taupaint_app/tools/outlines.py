@@ -9,7 +9,7 @@ from taupaint.mask import AnyShape
 from taupaint.mask.shapes import Point
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
-from taupaint_app.views.panel_view import PanelView
+from taupaint_app.tools.canvas import Canvas, Masks, with_added
 from taupaint_app.views.pointer import Pointer, Tool
 
 Outlined = Polygon | Box | CutLine
@@ -27,8 +27,8 @@ class OutlineTool(Tool):
 
     label: ClassVar[str]
 
-    def __init__(self, view: PanelView, document: Document) -> None:
-        self._view, self._document = view, document
+    def __init__(self, view: Canvas, document: Document, masks: Masks = edits) -> None:
+        self._view, self._document, self._masks = view, document, masks
         self._handles = view.dots("#ffffff", "s", 7)
         self._rubber = view.curve("#ffffff", 1.2)
         self._points: list[Point] = []
@@ -63,7 +63,7 @@ class OutlineTool(Tool):
         points = [*shape.points[:vertex], self._view.point(at), *shape.points[vertex + 1 :]]
         shapes = self._shapes()
         moved = (*shapes[:index], shape.replace(points=points), *shapes[index + 1 :])
-        self._document.preview(edits.with_shapes(self._document, moved))
+        self._document.preview(self._masks.with_shapes(self._document, moved))
 
     def release(self, at: Pointer) -> None:
         if self._held is not None:
@@ -88,7 +88,7 @@ class OutlineTool(Tool):
     def finish(self) -> None:
         if shape := self.shape(self._points, self._shift):
             self._points = []
-            self._document.edit(self.label, edits.with_shape(self._document, shape))
+            self._document.edit(self.label, with_added(self._masks, self._document, shape))
 
     def abandon(self) -> None:
         if self._points or self._held:
@@ -102,20 +102,21 @@ class OutlineTool(Tool):
         if not document.previewing:
             self._points, self._held = [], None
             self._rubber.setData([], [])
-        shapes = edits.mask_of(document.recipe, document).shapes if document.is_open else ()
+        shapes = self._masks.mask_of(document.recipe, document).shapes if document.is_open else ()
         points = [point for each in shapes if isinstance(each, Outlined) for point in each.points]
         self._handles.setData(*self._on_plot([*points, *self._points]))
 
     def _show(self, points: list[Point]) -> None:
         document, shape = self._document, self.shape(points, self._shift)
         self._rubber.setData(*self._on_plot([] if isinstance(shape, Box) else points))
-        document.preview(edits.with_shape(document, shape) if shape else document.committed)
+        document.preview(with_added(self._masks, document, shape) if shape else document.committed)
 
     def _on_plot(self, points: list[Point]) -> tuple[list[float], list[float]]:
-        return [p * self._view.p_scale for _, p in points], [tau for tau, _ in points]
+        places = [self._view.place(point) for point in points]
+        return [x for x, _ in places], [y for _, y in places]
 
     def _shapes(self) -> tuple[AnyShape, ...]:
-        return edits.mask_of(self._document.committed, self._document).shapes
+        return self._masks.mask_of(self._document.committed, self._document).shapes
 
     def _outlined(self) -> list[tuple[int, Outlined]]:
         """Topmost first."""
@@ -123,7 +124,7 @@ class OutlineTool(Tool):
         return [(index, shape) for index, shape in numbered if isinstance(shape, Outlined)]
 
     def _near(self, at: Pointer, point: Point) -> bool:
-        return at.pixels_to(point[1] * self._view.p_scale, point[0]) <= _REACH
+        return at.pixels_to(*self._view.place(point)) <= _REACH
 
     def _vertex(self, at: Pointer) -> tuple[int, Outlined, int] | None:
         for index, shape in self._outlined():
@@ -151,7 +152,9 @@ class OutlineTool(Tool):
     def _remove(self, index: int, shape: Outlined, vertex: int) -> None:
         points, shapes = shape.points[:vertex] + shape.points[vertex + 1 :], self._shapes()
         rest = [shape.replace(points=points)] if len(points) >= _FEWEST[type(shape)] else []
-        changed = edits.with_shapes(self._document, (*shapes[:index], *rest, *shapes[index + 1 :]))
+        changed = self._masks.with_shapes(
+            self._document, (*shapes[:index], *rest, *shapes[index + 1 :])
+        )
         self._document.edit("Remove a vertex", changed)
 
 

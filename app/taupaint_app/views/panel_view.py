@@ -52,6 +52,12 @@ class PanelView(Plot):
         """The `(tau, p)` under the mouse."""
         return at.y, at.x / self.p_scale
 
+    def place(self, point: tuple[float, float]) -> tuple[float, float]:
+        return point[1] * self.p_scale, point[0]
+
+    def reach(self, at: Pointer, pixels: float) -> tuple[float, float]:
+        return pixels * at.dy, abs(pixels * at.dx / self.p_scale)
+
     def readout(self, at: Pointer) -> str:
         tau, p = self.point(at)
         places = [

@@ -11,10 +11,11 @@ from taupaint_app.commands import Commands
 from taupaint_app.controls.banner import Banner, Caution
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.dialogs import pictures
-from taupaint_app.document import preferences
+from taupaint_app.document import edits, preferences
 from taupaint_app.document.document import Document
 from taupaint_app.document.filtering import Filtering
 from taupaint_app.document.worker import Worker
+from taupaint_app.tools.canvas import Masks
 from taupaint_app.tools.toolbox import Toolbox
 from taupaint_app.views import raster
 from taupaint_app.views.plot import Plot
@@ -66,6 +67,7 @@ class Workspace(QWidget):
         super().__init__()
         self.shared, self.document, self.filtering = shared, shared.document, shared.filtering
         self.active = False
+        self.masks: Masks = edits
         self.problem: str | None = None
         self.banner = Banner(self.document.undo, self.retry)
         self.caution = Caution()
@@ -192,6 +194,10 @@ class Workspace(QWidget):
         """What is doubtful in the result on show; None while that is not yet known."""
         frame = self.filtering.frame if self.needs_frame and not self.filtering.problem else None
         return () if frame is None else frame.warnings if frame.final else None
+
+    def unavailable(self) -> dict[str, str]:
+        """Commands that it rules on by itself, each with why it cannot be used, or else ""."""
+        return {}
 
     def forget(self) -> None:
         """Drop what has been computed: other data is open, or the user wants another try."""
