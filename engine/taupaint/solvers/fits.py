@@ -38,7 +38,9 @@ def _direct_fit(operator: ByFrequency, problem: Problem, coupling: float) -> Fit
     inverse = operator.damped_inverse(problem.weights, coupling)
     weights = problem.weights.astype(np.float32)[:, None]
     ridge = coupling * operator.diagonal(problem.weights)
-    stacked = operator.stack(operator.data_spectra(problem.samples) * weights)
+    weighted = problem.samples * weights  # Zero where muted.
+    muted = None if problem.known is None else weights * ~problem.known
+    stacked = operator.stack(operator.data_spectra(weighted))
 
     def fit(prior: Floats) -> Floats:
         nonlocal stacked
@@ -46,12 +48,13 @@ def _direct_fit(operator: ByFrequency, problem: Problem, coupling: float) -> Fit
         right = ridge * spectra
         right += stacked
         fitted = inverse(right)
-        if problem.known is not None:
+        if muted is not None:
             # A sample that equals its model pulls on nothing, so at the fixed point the muted
             # ones are outside the misfit (Dempster, Laird and Rubin 1977).
-            model = operator.to_samples(operator.spread(fitted))
-            filled = np.where(problem.known, problem.samples, model)
-            stacked = operator.stack(operator.data_spectra(filled) * weights)
+            filled = operator.to_samples(operator.spread(fitted))
+            filled *= muted
+            filled += weighted
+            stacked = operator.stack(operator.data_spectra(filled))
         # Outside the band the data has no say and the prior stands, so only the change returns.
         return operator.to_values(np.subtract(fitted, spectra, out=spectra))[None]
 
@@ -96,8 +99,8 @@ class _HighOrderFit:
         if self._known is not None:  # As in `_direct_fit`, muted samples take their model's value.
             filled = np.where(self._known, self._samples, operator.to_samples(model))
             data = operator.data_spectra(filled)
-        downhill = data - model - self._ridge * self._y
-        direction = downhill * self._scaling
+        downhill: Complexes = data - model - self._ridge * self._y
+        direction: Complexes = downhill * self._scaling
         stacks = [operator.stack(direction * gain) for gain in self._gains]
         curvature = self._ridge * _inner(direction, direction) + sum(map(_inner, stacks, stacks))
         length = _SHORT * _inner(downhill, direction) / (curvature + np.float32(1e-30))

@@ -3,21 +3,19 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import scipy.fft
 
 from taupaint import limits
 from taupaint.arrays import Complexes, Floats
-from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
+from taupaint.simd.real import RealFft
 from taupaint.transforms.base import Band, ByFrequency, Operator
 
 # Samples beyond the reach of the paths at each end, for the tails of fractional shifts.
 _GUARD = 8
-_ROWS = 32
 
 
 class FourierOperator(Operator):
@@ -58,6 +56,7 @@ class FourierOperator(Operator):
             )
         self.bins = slice(first, last + 1)
         self.frequencies: Floats = self.df * np.arange(first, last + 1, dtype=np.float64)
+        self._fft = RealFft(self.period, self.bins)
 
     @property
     def by_frequency(self) -> ByFrequency:
@@ -91,47 +90,21 @@ class FourierOperator(Operator):
         )
 
     def data_spectra(self, samples: Floats) -> Complexes:
-        return self._spectra(samples, self.lead)
+        return self._fft.forward(samples, self.lead)
 
     def panel_spectra(self, values: Floats) -> Complexes:
-        return self._spectra(values, 0)
+        return self._fft.forward(values)
 
     def to_samples(self, data: Complexes) -> Floats:
-        return self._series(data, self.lead, self.geometry.length)
+        return self._fft.inverse(
+            data.astype(np.complex64, copy=False), self.lead, self.geometry.length
+        )
 
     def to_values(self, panel: Complexes) -> Floats:
-        return self._series(panel, 0, self.period)
+        return self._fft.inverse(panel.astype(np.complex64, copy=False), 0, self.period)
 
     def _forward(self, values: Floats) -> Floats:
         return self.to_samples(self.spread(self.panel_spectra(values)))
 
     def _adjoint(self, samples: Floats) -> Floats:
         return self.to_values(self.stack(self.data_spectra(samples)))
-
-    def _spectra(self, rows: Floats, lead: int) -> Complexes:
-        kind = np.result_type(rows, np.complex64)
-        spectra: Complexes = np.empty((len(rows), len(self.frequencies)), kind)
-
-        def transform(start: int, stop: int) -> None:
-            block: Any = rows[start:stop]
-            if not (block.max() or block.min()):  # Most rows of a masked panel are empty.
-                spectra[start:stop] = 0
-                return
-            if block.shape[1] != self.period:
-                block = np.zeros((stop - start, self.period), rows.dtype)
-                block[:, lead : lead + rows.shape[1]] = rows[start:stop]
-            spectra[start:stop] = scipy.fft.rfft(block)[:, self.bins]
-
-        for_blocks(transform, len(rows), _ROWS)
-        return spectra
-
-    def _series(self, spectra: Complexes, lead: int, length: int) -> Floats:
-        rows = np.empty((len(spectra), length), np.float32)
-
-        def transform(start: int, stop: int) -> None:
-            block = np.zeros((stop - start, self.period // 2 + 1), np.complex64)
-            block[:, self.bins] = spectra[start:stop]
-            rows[start:stop] = scipy.fft.irfft(block, self.period)[:, lead : lead + length]
-
-        for_blocks(transform, len(rows), _ROWS)
-        return rows

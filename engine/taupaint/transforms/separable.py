@@ -6,20 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from taupaint.arrays import Complexes, Floats
+from taupaint.arrays import Complexes, Floats, for_kernel
 from taupaint.cores import for_blocks
 from taupaint.gather import Geometry
 from taupaint.transforms.base import Band
+from taupaint.transforms.chirp import ChirpTransform, operations
 from taupaint.transforms.fourier import FourierOperator
-from taupaint.transforms.nufft import NonUniformFft
 from taupaint.transforms.patches import add_patch, changed_spans
 from taupaint.transforms.recurrence import LANES, RUN, fill_phases, spread_block, stack_block
 from taupaint.transforms.toeplitz import ToeplitzInverse
 
 # Up to this share of the panel, a patch is quicker to shift in time than in frequency.
 _SMALL_PATCH = 0.05
-# With this many traces and as many values of p, a non-uniform FFT clearly beats the recurrence.
-_LARGE = 400
 
 
 class SeparableOperator(FourierOperator):
@@ -38,21 +36,20 @@ class SeparableOperator(FourierOperator):
         self._dp = float(p[-1] - p[0]) / max(len(p) - 1, 1)
         self._tables: dict[Any, Floats] = {}
         self._inverse = lru_cache(maxsize=2)(self._factor)
-        large = min(len(moveout), len(p)) >= _LARGE
-        self._nufft = NonUniformFft(moveout, p, self.frequencies, self.df) if large else None
-
-    @property
-    def summary(self) -> str:
-        return "" if self._nufft is None else "Non-uniform FFT"
+        self._chirps: dict[Any, ChirpTransform] = {}
+        plain = len(moveout) * len(p)
+        self._by_chirp = len(p) > 1 and operations(moveout, p, self.frequencies) < plain
 
     def spread(self, panel: Complexes) -> Complexes:
-        if self._nufft is not None:
-            return self._nufft.spread(panel)
+        panel = for_kernel(panel)
+        if self._by_chirp:
+            return self._chirp(panel.dtype).spread(panel)
         return self._run(spread_block, panel, len(self.moveout))
 
     def stack(self, data: Complexes) -> Complexes:
-        if self._nufft is not None:
-            return self._nufft.stack(data)
+        data = for_kernel(data)
+        if self._by_chirp:
+            return self._chirp(data.dtype).stack(data)
         return self._run(stack_block, data, len(self.p))
 
     def forward_patch(self, values: Floats, new: Floats, old: Floats) -> Floats:
@@ -72,9 +69,17 @@ class SeparableOperator(FourierOperator):
 
     def normal_column(self, weights: Floats) -> Complexes:
         """The first column `[p, f]` of `L^H W L`, which defines the whole matrix."""
-        start = self._phases(np.dtype(np.float64))[0].transpose(2, 1, 0, 3)
-        first = (start[0] + 1j * start[1]).reshape(len(weights), -1)[:, : len(self.frequencies)]
-        return self.stack(first * weights[:, None])
+        first = np.empty((len(weights), len(self.frequencies)), complex)
+        turns = -2j * np.pi * self.p[0] * self.moveout[:, None]
+        first[:, :1], first[:, 1:] = np.exp(turns * self.frequencies[0]), np.exp(turns * self.df)
+        first[:, 0] *= weights
+        return self.stack(np.cumprod(first, axis=1, out=first))
+
+    def _chirp(self, kind: np.dtype[Any]) -> ChirpTransform:
+        if kind not in self._chirps:
+            axes = self.moveout, self.p, self.frequencies, self.df
+            self._chirps[kind] = ChirpTransform(*axes, kind)
+        return self._chirps[kind]
 
     def _factor(self, weight_bytes: bytes, damping: float) -> ToeplitzInverse:
         weights = np.frombuffer(weight_bytes)
@@ -98,7 +103,6 @@ class SeparableOperator(FourierOperator):
         return self._tables[precision]
 
     def _run(self, block_kernel: Callable[..., None], source: Complexes, rows: int) -> Complexes:
-        source = np.ascontiguousarray(source)
         tables = self._phases(source.real.dtype)
         target = np.empty((rows, len(self.frequencies)), source.dtype)
 

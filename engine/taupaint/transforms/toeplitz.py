@@ -3,20 +3,21 @@
 Levinson's recursion gives the first column `u` of each inverse, once for each geometry. The
 Gohberg-Semencul formula then applies the inverse with a few FFTs:
 `T^-1 = (A A^H - B B^H) / u[0]`, where `A` and `B` are lower triangular Toeplitz matrices with first
-columns `u` and `(0, conj(u[n-1]), ..., conj(u[1]))`.
+columns `u` and `(0, conj(u[n-1]), ..., conj(u[1]))`. The second is the first turned round and
+delayed, so one spectrum serves for both.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.fft
 
-from taupaint.arrays import Complexes
+from taupaint.arrays import Complexes, Floats, Integers, for_kernel
 from taupaint.cores import for_blocks, kernel
 from taupaint.errors import TaupaintError
+from taupaint.simd.fft import fast_length, fft, ifft, plan
+from taupaint.simd.packs import conj, for_shares, get, in_blocks, lanes, put, read, write, zero
 
-_FREQUENCIES = 32
+_FREQUENCIES = 64
 
 
 class ToeplitzInverse:
@@ -24,42 +25,81 @@ class ToeplitzInverse:
 
     def __init__(self, column: Complexes) -> None:
         count, frequencies = column.shape
-        # Sizes with factors of 7 and 11, which are allowed for complex data, are slower.
-        self._size = int(scipy.fft.next_fast_len(2 * count - 1, real=True))
-        self._factors: Any = np.empty((2, frequencies, self._size), np.complex128)
+        self._size = fast_length(2 * count)
+        self._first = np.empty((frequencies, count), np.complex128)
+        self._factors: dict[np.dtype[Any], Complexes] = {}
 
         def factor(start: int, stop: int) -> None:
-            both = np.zeros((2, stop - start, self._size), np.complex128)
-            if not _levinson(np.ascontiguousarray(column[:, start:stop].T), both[0]):
+            columns = np.ascontiguousarray(column[:, start:stop].T)
+            if not _levinson(columns, self._first[start:stop]):
                 raise TaupaintError(
                     "The least-squares system is singular to working precision. Raise the damping."
                 )
-            both[1, :, 1:count] = both[0, :, count - 1 : 0 : -1].conj()
-            self._factors[:, start:stop] = scipy.fft.fft(both, overwrite_x=True)
 
         for_blocks(factor, frequencies, _FREQUENCIES)
 
-    @cached_property
-    def _single(self) -> Any:
-        """The factors in single precision, for solvers that apply them many times."""
-        return self._factors.astype(np.complex64)
-
     def __call__(self, right: Complexes) -> Complexes:
-        count, frequencies = right.shape
-        solution = np.empty_like(right)
-        every = self._single if right.dtype == np.complex64 else self._factors
+        right = for_kernel(right)
+        solution, factors = np.empty_like(right), self._spectra(right.dtype)
+        stages, twiddles, order = plan(self._size, right.real.dtype)
+        delay = np.exp(-2j * np.pi * len(right) / self._size * order).astype(right.dtype)
 
-        def solve(start: int, stop: int) -> None:
-            factors = every[:, start:stop]
-            spectrum: Any = scipy.fft.fft(right[:, start:stop].T, self._size)
-            both: Any = scipy.fft.ifft(factors.conj() * spectrum, overwrite_x=True)
-            both[:, :, count:] = 0
-            both = scipy.fft.fft(both, overwrite_x=True)
-            both *= factors
-            solution[:, start:stop] = scipy.fft.ifft(both[0] - both[1])[:, :count].T
+        def solve(start: int, stop: int, work: Floats) -> None:
+            one, other = work[: self._size], work[self._size :]
+            _solve(right, solution, start, stop, factors, delay, stages, twiddles, one, other)
 
-        for_blocks(solve, frequencies, _FREQUENCIES)
+        for_shares(solve, right.shape[1], 2 * self._size, right.dtype)
         return solution
+
+    def _spectra(self, kind: np.dtype[Any]) -> Complexes:
+        """Those of `A` in one precision, `[block, place, lane]`."""
+        if kind not in self._factors:
+            frequencies, across = len(self._first), lanes(kind)
+            factors = np.empty((-(-frequencies // across), self._size, across), kind)
+            spectrum = plan(self._size, np.finfo(kind).dtype).spectrum
+
+            def transform(start: int, stop: int) -> None:
+                columns = in_blocks(self._first[start:stop].T * (1 / self._size), kind)
+                factors[start // across :][: len(columns)] = spectrum(columns)
+
+            for_blocks(transform, frequencies, _FREQUENCIES)
+            self._factors[kind] = factors
+        return self._factors[kind]
+
+
+@kernel
+def _solve(
+    right: Complexes,
+    solution: Complexes,
+    start: int,
+    stop: int,
+    factors: Complexes,
+    delay: Complexes,
+    stages: Integers,
+    twiddles: Floats,
+    one: Floats,
+    other: Floats,
+) -> None:
+    (count, stride), size, across = right.shape, len(one), factors.shape[2]
+    for f in range(start, stop, across):
+        for n in range(size):
+            put(one, n, read(right, n * stride + f, stop - f) if n < count else zero(one))
+        fft(one, stages, twiddles)
+        for n in range(size):
+            z, a = get(one, n), read(factors, f * size + n * across, 8)
+            put(one, n, z * conj(a))
+            put(other, n, z * conj(conj(a) * delay[n]))
+        for half in (other, one):
+            ifft(half, stages, twiddles)
+            for n in range(count, size):
+                put(half, n, zero(half))
+            fft(half, stages, twiddles)
+        for n in range(size):
+            a = read(factors, f * size + n * across, 8)
+            put(one, n, get(one, n) * a - get(other, n) * conj(a) * delay[n])
+        ifft(one, stages, twiddles)
+        for n in range(count):
+            write(solution, n * stride + f, stop - f, get(one, n))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Gathers large enough for the non-uniform FFT."""
+"""Gathers large enough for the chirp-z transform."""
 
 import numpy as np
 import pytest
@@ -12,16 +12,23 @@ X = np.concatenate([[0, 0], RANDOM.uniform(-900, 2000, 418)])
 GATHER = tp.Gather(RANDOM.standard_normal((420, 60)), 0.004, X)
 
 
-@pytest.mark.parametrize(
-    "path", [tp.Linear(-1e-4, 2e-4, 401), tp.Parabolic(1e-8, 9e-8, 450)], ids=["lines", "parabolas"]
-)
+PATHS = {
+    "lines": tp.Linear(-1e-4, 2e-4, 401),
+    "parabolas": tp.Parabolic(1e-8, 9e-8, 450),
+    "aliased": tp.Linear(-1e-3, 1e-3, 300),
+    "about an offset": tp.Linear(3e-4, 4e-4, 64, reference=-3000),
+    "two": tp.Linear(0, 1e-6, 2),
+}
+
+
+@pytest.mark.parametrize("path", PATHS.values(), ids=PATHS)
 @pytest.mark.parametrize(("kind", "rounding"), [(np.complex64, 2e-6), (np.complex128, 1e-11)])
 def test_sums_are_those_of_the_matrix_to_rounding(path, kind, rounding):
     pair = tp.operator(GATHER, path)
     data = pair.data_spectra(GATHER.samples).astype(kind)
     panel = pair.stack(data)
     model = pair.spread(panel)
-    assert pair.summary == "Non-uniform FFT" and panel.dtype == model.dtype == kind
+    assert panel.dtype == model.dtype == kind
     for k in (0, 1, 33, len(pair.frequencies) - 1):
         matrix = np.exp(-2j * np.pi * pair.frequencies[k] * np.outer(path.moveout(X), path.p))
         assert error(panel[:, k], matrix.conj().T @ data[:, k]) < 5 * rounding
