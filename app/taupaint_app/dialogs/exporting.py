@@ -25,7 +25,9 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._filtering, self._document = window, filtering, filtering.document
         self._last: Order | None = None
+        self._running = False  # The worker also has other exports, which cannot be resumed.
         self.worker = Worker(self)
+        self.worker.busy_changed.connect(self._follow_worker)
         self.worker.produced.connect(self._report)
         self.worker.failed.connect(self._refuse)
         self._document.opened.connect(self._forget)
@@ -62,10 +64,12 @@ class Exporter(QObject):
             yield done, [*failed[:_LISTED], *more, *report.notes]
 
         self.worker.submit(job)
+        self._running = True
 
     def stop(self) -> None:
+        resume = " Export under the same name to resume it." * self._running
         self.worker.stop()
-        self._document.said.emit("Export stopped. Export under the same name to resume it.")
+        self._document.said.emit(f"Export stopped.{resume}")
 
     def export_panel(self) -> None:
         document, frame = self._document, self._filtering.frame
@@ -98,6 +102,9 @@ class Exporter(QObject):
     def _may_replace(self, path: Path) -> bool:
         text = "The panel of the negative offsets goes there."
         return ask.choose(self._window, f"Replace {path.name}?", text, "&Replace") is not None
+
+    def _follow_worker(self) -> None:
+        self._running &= self.worker.busy
 
     def _forget(self) -> None:
         self._last = None

@@ -6,11 +6,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import taupaint as tp
 from taupaint import batch
+from taupaint.qc import misfit
 from taupaint.recipe.defaults import default_pass, default_view
 from taupaint.synthetic import cases
 from taupaint.synthetic.marine import Line
 from taupaint.synthetic.scene import Event, Scene, score
 from tests.engine.io.made import everything, noise, opened, segy
+from tests.engine.velocity.test_picking import SURVEYS, reflections
 
 SCENE = Scene(
     [Event("hyperbolic", 0.7, 1 / 2400), Event("hyperbolic", 0.8, 1 / 1500, unwanted=True)],
@@ -116,3 +118,12 @@ def test_the_first_paths_follow_the_events():
     path = default_pass(section, "section").path
     assert -4 < path.p_min == -path.p_max < -1 and path.reference == pytest.approx(124.5, abs=1)
     assert_allclose(default_view(section, "section").times, (-270, 35), atol=15)
+
+
+@pytest.mark.parametrize("name", ["radar", "hammer", "the crust"])
+def test_the_first_paths_hold_the_events_of_any_survey(name):
+    gather, (events, *_) = reflections(*SURVEYS[name]), SURVEYS[name]
+    step = default_pass(gather)
+    assert all(step.path.p_min < 1 / speed < step.path.p_max for _, speed in events)
+    model = tp.radon(gather, step.path, step.solver, step.band).model()
+    assert misfit(gather, model).total < 0.3
