@@ -55,6 +55,7 @@ class Gather:
         unit: Of the offsets: "m", "ft", "km", "deg", or a ray parameter's "s/km" or "s/deg".
         key: The gather's number in its file, such as its CDP.
         vertical: The unit of `dt` and `t0` where the axis is not time: "m", "ft", "km" or "Hz".
+        cdp: The CDP of the middle trace, where the key counts something else, such as shots.
 
     Example:
         >>> gather = tp.Gather(np.zeros((60, 1000)), dt=0.004, offsets=100 + 50 * np.arange(60))
@@ -71,6 +72,7 @@ class Gather:
         unit: str = "m",
         key: float | None = None,
         vertical: str = "s",
+        cdp: float | None = None,
     ) -> None:
         self.samples = _samples(samples)
         self.dt = _seconds("dt", dt)
@@ -86,6 +88,7 @@ class Gather:
         self.unit = unit
         self.key = key
         self.vertical = vertical
+        self.cdp = cdp
 
     def __repr__(self) -> str:
         traces, length = self.samples.shape
@@ -115,7 +118,7 @@ class Gather:
 
     def replace(self, **changes: Any) -> "Gather":
         """A gather like this one but for the given constructor arguments."""
-        names = ("samples", "dt", "offsets", "t0", "weights", "unit", "key", "vertical")
+        names = ("samples", "dt", "offsets", "t0", "weights", "unit", "key", "vertical", "cdp")
         return Gather(**{**{name: getattr(self, name) for name in names}, **changes})
 
     def with_live(self, samples: Floats) -> "Gather":

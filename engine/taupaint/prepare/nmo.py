@@ -109,7 +109,9 @@ def _hyperbolas(
 def _function(gather: Gather, velocity: Velocity | VelocityField) -> Velocity:
     if isinstance(velocity, Velocity | VelocityField):
         velocity = velocity.for_offsets(gather.unit)
-    return velocity.at(gather.key) if isinstance(velocity, VelocityField) else velocity
+    if isinstance(velocity, VelocityField):
+        return velocity.at(velocity.place_of(gather))
+    return velocity
 
 
 def nmo(

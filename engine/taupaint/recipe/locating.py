@@ -1,5 +1,6 @@
 """Velocities located by one header word, put on data that is gathered by another."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -8,6 +9,7 @@ import numpy as np
 from taupaint import progress
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.recipe.plan import Plan
 from taupaint.velocity import VelocityField
@@ -24,8 +26,8 @@ _TOLERANCE = 2e-4
 def located(recipe: AnyPlan, data: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:
     """The recipe with its velocities at the keys of `data`, and what the user should be told.
 
-    A gather knows only its own number, so a table by CDP has to be moved on to shots before
-    `Recipe.apply` or `nmo` can use it there. Runs, figures and the window all do this.
+    A gather knows only its own number and its middle CDP, so a table by anything else has to be
+    moved before `Recipe.apply` or `nmo` can use it. Runs, figures and the window all do this.
 
     Args:
         recipe: Its picks are moved, and so is any `VelocityField` that a step holds.
@@ -39,19 +41,37 @@ def located(recipe: AnyPlan, data: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:
     said: list[str] = []
     made_here = _made_on(recipe, data)
 
+    def move(field: VelocityField) -> VelocityField:
+        found, words = located_field(field, data, made_here)
+        said.extend(words)
+        return found
+
+    return _with_fields(recipe, move), tuple(dict.fromkeys(said))
+
+
+def located_on(recipe: AnyPlan, gather: Gather) -> AnyPlan:
+    """`located` for a lone shot, whose velocities may be by CDP."""
+
+    def move(field: VelocityField) -> VelocityField:
+        if len(field.functions) < 2 or (place := field.place_of(gather)) == gather.key:
+            return field
+        return VelocityField(((gather.key or 0, fewest_picks(field.at(place), _TOLERANCE)),))
+
+    return recipe if getattr(gather, "cdp", None) is None else _with_fields(recipe, move)
+
+
+def _with_fields(recipe: AnyPlan, move: Callable[[VelocityField], VelocityField]) -> AnyPlan:
     def moved(holder: Any) -> Any:
         changes = {}
         for name in holder.__struct_fields__:
-            if isinstance(field := getattr(holder, name), VelocityField):
-                found, words = located_field(field, data, made_here)
-                said.extend(words)
-                if found is not field:
-                    changes[name] = found
+            field = getattr(holder, name)
+            if isinstance(field, VelocityField) and (found := move(field)) is not field:
+                changes[name] = found
         return holder.replace(**changes) if changes else holder
 
     recipe = moved(recipe)
     steps = tuple(moved(step) if step.enabled else step for step in recipe.steps)
-    return recipe.replace(steps=steps), tuple(dict.fromkeys(said))
+    return recipe.replace(steps=steps)
 
 
 def regathered(recipe: AnyPlan, before: Dataset, after: Dataset) -> tuple[AnyPlan, tuple[str, ...]]:

@@ -5,6 +5,7 @@ from typing import Self
 from taupaint.files import FileName
 from taupaint.gather import Gather
 from taupaint.recipe import storage
+from taupaint.recipe.locating import located_on
 from taupaint.recipe.pipeline import Pipeline
 from taupaint.recipe.plan import Plan
 from taupaint.recipe.result import Result
@@ -33,7 +34,7 @@ class Recipe(Plan, frozen=True):
 
     def apply(self, gather: Gather) -> Result:
         """Filter one gather. `taupaint.batch.run` filters a whole file."""
-        return Pipeline().run(self, gather)
+        return Pipeline().run(located_on(self, gather), gather)
 
     def save(self, path: FileName) -> None:
         """Write versioned JSON, replacing `path` only once it is complete."""

@@ -65,11 +65,13 @@ class Bandpass(Step, frozen=True, tag="bandpass"):
             )
         found, samples = blemishes.find(gather), gather.live_samples
         # Beside the padding, a bias would be a step at each end of the record, and would ring.
-        level = found.levelled()
+        level = found.removed().live_samples
         corners = self.low_cut, self.low_pass, self.high_pass, self.high_cut
         passed = band_passed(level, gather.dt, corners)
         if self.low_pass == 0:
-            passed += samples - level
+            passed += samples - found.levelled()
+        for place in found.wild:  # Filtered, it would spread down its trace and no longer be known.
+            passed[place] = samples[place]
         passed[_muted_ends(samples)] = 0
         return gather.with_live(passed)
 

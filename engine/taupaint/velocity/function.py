@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from taupaint import units
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
 from taupaint.settings import Settings
 
 # Far outside any real velocity in any unit; within them, squares and their inverses stay finite.
@@ -225,6 +226,10 @@ class VelocityField(_Compared, frozen=True, tag_field="type", tag="field"):
         if self.key is None or len(self.functions) < 2:
             return True
         return key_name.lower() in _KEY_NAMES[self.key]
+
+    def place_of(self, gather: Gather) -> float | None:
+        """Where a gather lies in the field: at its key, or a shot at its middle CDP."""
+        return gather.cdp if self.key == "cdp" and gather.cdp is not None else gather.key
 
     def for_offsets(self, unit: str) -> "VelocityField":
         """The field in `unit` a second. See `Velocity.for_offsets`."""

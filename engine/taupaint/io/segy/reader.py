@@ -270,7 +270,15 @@ class SegyDataset(Dataset):
             unit=self.unit,
             key=key,
             vertical=self.vertical,
+            cdp=self._middle_cdp(rows),
         )
+
+    def _middle_cdp(self, rows: Integers) -> float | None:
+        if self.trace_cdps is None or self.key_name == "CDP":
+            return None
+        cdps = np.sort(self.trace_cdps[rows])
+        cdps = cdps[cdps != 0]  # Auxiliary traces often have no number.
+        return float(cdps[len(cdps) // 2]) if len(cdps) else None
 
     def trace_headers(self, index: int) -> Headers:
         return _named(self.read_headers(index), self.layout.order, self.layout.su)
