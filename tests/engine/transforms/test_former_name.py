@@ -8,10 +8,9 @@ from taupaint import transforms
 
 
 def test_former_imports_give_the_same_objects_and_leave_the_function():
-    from taupaint.radon.paths.base import SeparablePath
-
     from taupaint.radon import operator
     from taupaint.radon.paths import Linear
+    from taupaint.radon.paths.base import SeparablePath
 
     assert (operator, Linear, SeparablePath) == (tp.operator, tp.Linear, tp.SeparablePath)
     for found in pkgutil.walk_packages(transforms.__path__, "taupaint.transforms."):
