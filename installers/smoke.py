@@ -114,6 +114,11 @@ def lessons(trial: Trial) -> None:
         require((trial.folder / f"{name}.png").stat().st_size > 10_000, f"{name} is empty")
 
 
+def report(trial: Trial) -> None:
+    trial.run("run", "job.taupaint", "in.su", "-o", "shown.su", "--report", "report.html")
+    require("in.su" in (trial.folder / "report.html").read_text("utf-8"), "the report is blank")
+
+
 def scheduler_is_explained(trial: Trial) -> None:
     said = trial.run("run", "job.taupaint", "in.su", "-o", "far.su", "--scheduler", "", status=2)
     require("[cluster]" in said, f"no way out is given:\n{said}")
@@ -151,6 +156,7 @@ CHECKS = (
     kernels_are_cached,
     formats,
     pictures,
+    report,
     lessons,
     scheduler_is_explained,
     window,

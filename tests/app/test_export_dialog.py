@@ -65,3 +65,11 @@ def test_a_key_of_two_words_is_typed_in_the_import_dialog(ui, tmp_path):
     ui.open(tmp_path / "in.sgy")
     assert list(ui.document.data.keys) == [3, 3.00001, 3.00002]
     assert tp.io.open_with(tmp_path / "in.sgy", ui.document.data.options).compound
+
+
+def test_the_stack_and_the_report_are_written_beside_the_output(ui, tmp_path):
+    (tmp_path / "in.sgy").write_bytes(made.segy(made.noise(12, 200)))
+    ui.open(tmp_path / "in.sgy")
+    export(ui, tmp_path / "a.sgy", lambda dialog: (dialog.stack.click(), dialog.report.click()))
+    assert by_segyio(tmp_path / "a_stack.sgy", ">")[0].shape == (3, 200)
+    assert "in.sgy" in (tmp_path / "a_report.html").read_text("utf-8")

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from taupaint import TaupaintError, batch, files
 from taupaint.io.dataset import counted
-from taupaint.io.export import ByteOrder, has_extra_headers, usual_su_order
+from taupaint.io.export import SUFFIXES, ByteOrder, has_extra_headers, usual_su_order
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.widgets import (
     Chooser,
@@ -35,6 +35,7 @@ FORMATS = (
     ("NumPy", "*.npz"),
     ("Matlab", "*.mat"),
 )
+_BESIDE = ("removed", "corrected", "stack", "report")
 _BYTE_ORDERS: dict[ByteOrder, str] = {
     "big": "Big-endian, for Seismic Unix with XDR (its default)",
     "little": "Little-endian, for Seismic Unix without XDR",
@@ -50,11 +51,17 @@ class Order:
     resume: bool = False
     su_byte_order: ByteOrder = None
     keep_extra_headers: bool = False
+    stack: Path | None = None
+    report: Path | None = None
+
+    @property
+    def targets(self) -> list[Path]:
+        return [path for path in (self.output, *(getattr(self, name) for name in _BESIDE)) if path]
 
     @property
     def options(self) -> dict[str, Any]:
         """The keywords that `batch.run` and `batch.can_resume` share."""
-        names = ("removed", "corrected", "gathers", "su_byte_order", "keep_extra_headers")
+        names = (*_BESIDE, "gathers", "su_byte_order", "keep_extra_headers")
         return {name: getattr(self, name) for name in names}
 
 
@@ -74,6 +81,10 @@ class ExportDialog(QDialog):
         moved = recipe.picks or any(step.velocity for step in recipe.passes if step.enabled)
         self.corrected.setChecked(bool(moved and self.order.corrected))
         disable_if(self.corrected, "" if moved else "There are no velocities. Pick some first.")
+        self.stack = check_box("The stack", "As NAME_stack, beside the output.")
+        self.report = check_box("A report", "Before and after, as NAME_report.html.")
+        self.stack.setChecked(self.order.stack is not None)
+        self.report.setChecked(self.order.report is not None)
         self.which = Chooser([f"All {len(data):,}", "The one on show", "A range"])
         whole = data.compound or not (data.keys % 1).any()
         self.first, self.last = (NumberBox(whole=whole) for _ in range(2))
@@ -103,7 +114,8 @@ class ExportDialog(QDialog):
         form.addRow("Byte order", self.byte_order)
         form.addRow("", self.extras)
         form.addRow("Also write", self.removed)
-        form.addRow("", self.corrected)
+        for more in (self.corrected, self.stack, self.report):
+            form.addRow("", more)
         form.addRow("Gathers", self.which)
         form.addRow(
             "", limits := row(plain_label(data.key_name), self.first, plain_label("to"), self.last)
@@ -169,11 +181,15 @@ class ExportDialog(QDialog):
         # Choices that change nothing are left as `taupaint run` has them, so that either resumes.
         order = None if order == usual_su_order(data) else order
         extras = self.extras.isChecked() and has_extra_headers(data)
-        return Order(output, removed, corrected, gathers, False, order, extras)
+        # A stack is no set of stations, so beside a folder of SAC files it is an array.
+        ending = output.suffix if output.suffix.lower() in SUFFIXES else data.suffix or ".npz"
+        stack = output.with_name(f"{stem}_stack{ending}") if self.stack.isChecked() else None
+        report = output.with_name(f"{stem}_report.html") if self.report.isChecked() else None
+        return Order(output, removed, corrected, gathers, False, order, extras, stack, report)
 
     def _confirmed(self, order: Order) -> Order | None:
         document = self._document
-        targets = [path for path in (order.output, order.removed, order.corrected) if path]
+        targets = order.targets
         for target in targets:
             files.require_not_input(target, document.data.paths)
         if there := [path.name for path in targets if path.exists()]:
