@@ -59,7 +59,7 @@ class Opener(QObject):
         self.open(ask.files_to_open(self._window, "Open", filters, many=True))
 
     def browse_folder(self) -> None:
-        self.open(ask.folder_to_open(self._window, "Open a folder of SAC or miniSEED files"))
+        self.open(ask.folder_to_open(self._window, "Open a folder of stations or shots"))
 
     def example(self) -> None:
         self.start(Source(scene=cases.example()))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -283,10 +284,13 @@ def _cells(row: Row, table: Samples) -> list[str]:
     names = header_names(row, table.separator)
     if table.separator != " ":
         return names
-    # A unit after a number belongs to it, as in "5 m".
+    # A unit after a number belongs to it, as in "5 m", and so does the word in "Channel 5".
+    numbered = [word for word, after in pairwise(names) if after.isdecimal() and word.isalpha()]
+    label = numbered[0] if len(numbered) > 1 and len(set(numbered)) == 1 else None
     joined: list[str] = []
     for name in names:
-        if joined and _OFFSET.fullmatch(joined[-1]) and units.symbol(name) in units.METRES:
+        last = joined[-1] if joined else ""
+        if last == label or (_OFFSET.fullmatch(last) and units.symbol(name) in units.METRES):
             joined[-1] += f" {name}"
         else:
             joined.append(name)

@@ -65,6 +65,10 @@ class LoadedDataset(Dataset):
         if len(counts) >= 3 and 2 <= counts.min() == counts.max():
             note = f"Each offset comes {counts[0]} times, so a gather may mix components or shots."
             self.notes += [note] * (note not in self.notes)
+        self.keep(gather, rows, headers)
+
+    def keep(self, gather: Gather, rows: Integers, headers: Headers) -> None:
+        """As `add`, for a gather that has been looked over already."""
         self._gathers.append(gather)
         self._rows.append(rows)
         self._headers.append({"offset": gather.offsets, **headers})

@@ -1,7 +1,9 @@
 """Telling formats apart by their content, and opening them."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -19,10 +21,10 @@ from taupaint.io.options import Distances, ReadOptions
 from taupaint.io.segy import peer
 from taupaint.io.segy.layout import NotSeismic, find_layout, not_seismic
 from taupaint.io.segy.reader import SegyDataset, describe_segy
+from taupaint.io.shots import ShotFiles
 
 Paths = FileName | Iterable[FileName]
 
-_FILES_TO_JUDGE_BY = 5
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF-", b"RIFF")
 _COMPRESSED = (b"\x1f\x8b\x08", b"BZh9", b"\xfd7zXZ", b"(\xb5/\xfd", b"7z\xbc\xaf", b"Rar!")
 _ALWAYS = ("dt", "offsets", "gather_key", "unit", "t0")
@@ -30,7 +32,7 @@ _ALWAYS = ("dt", "offsets", "gather_key", "unit", "t0")
 
 @dataclass(frozen=True)
 class _Format:
-    """`takes` names the options that apply besides the common ones; `many` opens several files."""
+    """`takes` names the options that apply besides the common ones; `many` takes several files."""
 
     open: Callable[[Sequence[Path], ReadOptions], Dataset]
     describe: Callable[[Sequence[Path]], Description]
@@ -77,9 +79,10 @@ def open(
     gather_key: str | int | Sequence[str | int] | None = None,
     **more: Any,
 ) -> Dataset:
-    """Open a file, or a folder or list of SAC or miniSEED files. Keywords override the file.
+    """Open a file, or a folder or list of files. Keywords override the file.
 
     The format comes from the content, whatever the name. SEG-Y and SU are read a gather at a time.
+    Several SAC or miniSEED files make a section. Files of other formats each give their gathers.
 
     Args:
         path: A file, a folder, a list of files, or a file that segyio has open. That one may be
@@ -152,8 +155,9 @@ def _open(paths: Paths, options: ReadOptions, preview: bool) -> Dataset:
     name, members, skipped = _find(source, options)
     format = _format(name, options, preview)
     if len(members) > 1 and not format.many:
-        raise TaupaintError("Only SAC and miniSEED files open together. Open these one at a time.")
-    data = format.open(members, options)
+        data: Dataset = ShotFiles(members, options, _format(name, options, preview=False).open)
+    else:
+        data = format.open(members, options)
     data.source, data.paths = source, (*data.paths, *tables)
     data.notes += notes
     if len(source) == 1:
@@ -194,22 +198,24 @@ def _find(source: tuple[Path, ...], options: ReadOptions) -> tuple[str, list[Pat
     if len(named) > 1:
         raise TaupaintError("These files are of different formats. Open one format at a time.")
     name = (
-        named.pop() if named else next((n for n in ("SAC", "MSEED") if n in found.values()), None)
+        named.pop()
+        if named
+        else next((n for n in ("SAC", "MSEED", "SEG2") if n in found.values()), None)
     )
     if name is None:
-        first = list(found)[:_FILES_TO_JUDGE_BY]
-        if name := next(filter(None, map(_other_waveforms, first)), None):
-            found = {path: _other_waveforms(path) for path in found}
+        found = {path: mark or _recognised(path, options) for path, mark in found.items()}
+        kinds = Counter(filter(None, found.values()))
+        name = max(kinds, key=lambda kind: (kind != "TEXT", kinds[kind]), default=None)
     if name is None:
-        raise TaupaintError(
-            f"The folder {source[0]} holds no SAC or miniSEED files. Choose a file inside it."
-        )
+        raise TaupaintError(f"The folder {source[0]} holds no seismic files. Choose another.")
     members = [path for path, format in found.items() if format == name]
     return name, members, [path for path, format in found.items() if format != name]
 
 
-def _other_waveforms(path: Path) -> str | None:
-    return None if _marked(path) else waveforms.obspy_format(path)
+def _recognised(path: Path, options: ReadOptions) -> str | None:
+    with suppress(TaupaintError):
+        return _unmarked(path, options)
+    return None
 
 
 def _marked(path: Path) -> str | None:

@@ -86,6 +86,8 @@ class Seg2Dataset(SectionDataset):
             found = [re.fullmatch(r"([0-9]{1,9})(\.0*)?", each.get(name, "")) for each in headers]
             if all(found):
                 words[word] = np.array([int(each[1]) for each in found if each])
+        if "fldr" in words and self._shares_shot_numbers():
+            del words["fldr"]  # Its components would come back from an export as one gather.
         if "nvs" in words and words["nvs"].max() > 32767:
             del words["nvs"]
         words["trid"] = np.where(self[index].live, 1, [_code(each) or 2 for each in headers])
@@ -95,6 +97,10 @@ class Seg2Dataset(SectionDataset):
                 places = np.array([self._place(each, end) or [0.0] * 3 for each in headers])
                 words |= dict(zip(names, places.T, strict=True))
         return words | {name: np.full(len(headers), at) for name, at in _when(headers[0]).items()}
+
+    def _shares_shot_numbers(self) -> bool:
+        firsts = (self.records[rows[0]].headers for rows in self._rows)
+        return len({each.get(_COUNTERS["fldr"]) for each in firsts}) < len(self)
 
     def _record(self, samples: Floats, headers: dict[str, Any], number: int) -> Record:
         scale = self._numbers(headers, "DESCALING_FACTOR") or [1.0]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taupaint import limits, progress
+from taupaint import limits, progress, units
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.tables.numbers import Column, decimal_marks, is_number, number
@@ -173,17 +173,19 @@ def _is_damaged(row: Row, width: int) -> bool:
     if row.is_comment or _LABEL.fullmatch(first):
         return False
     values = [number(c, ".") or number(c, ",") or 0.0 for c in row.cells if is_number(c)]
+    if values and units.symbol(row.cell(1)) and row.cells[1::2] == [row.cell(1)] * len(values):
+        return False  # Offsets, each with its unit after a space.
     ordered = len(values) > 2 and set(np.sign(np.diff(values))) in ({1}, {-1})
     if not first:  # The corner above the times is empty in a header of offsets or column numbers.
         return row.numbers == len(row.filled) and not (ordered or values in ([0], [0, 1]))
     if width == 1:
         return len(row.cells) == 1 and bool(is_missing(first) or re.match(r"[-+.]?\d\S*$", first))
-    if row.numbers == len(row.cells):
+    if len(values) == len(row.cells):
         # A shorter line may give the counts of traces and samples,
         # or the offsets, above all but the column of times.
         counts = len(values) <= 3 and min(values) > 0 and {width, width - 1} & set(values)
         return not (counts or (ordered and len(values) == width - 1))
-    numbers = row.numbers + sum(bool(cell) and is_missing(cell) for cell in row.cells)
+    numbers = len(values) + sum(bool(cell) and is_missing(cell) for cell in row.cells)
     shaped = is_number(first) or len(row.cells) == width > 2
     return bool(values) and 2 * numbers >= len(row.cells) and shaped
 

@@ -207,3 +207,11 @@ def test_a_header_that_is_wider_than_its_rows_shifts_nothing(read):
         read(header + timed(2, 0))
     with pytest.raises(TaupaintError, match="line 2, column 7 holds 'ok'"):
         read(header + timed(2, 0).replace("\n", ",ok\n"))
+
+
+@pytest.mark.parametrize("separator", ", ")
+def test_names_of_two_words(read, separator):
+    placed = ",".join(f"{x:g} m" for x in X) + "\n" + PLAIN
+    assert list(read(placed.replace(",", separator), dt=0.002)[0].offsets) == X
+    named = "time (ms)," + ",".join(f"Channel {n}" for n in range(1, 6)) + "\n" + timed(2, 0)
+    assert read(named.replace(",", separator), offsets=X)[0].dt == 0.002

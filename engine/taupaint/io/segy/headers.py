@@ -13,6 +13,7 @@ from taupaint.io.segy.reader import SegyDataset
 from taupaint.io.segy.words import (
     BINS,
     HEADER,
+    PLACES,
     SCALARS,
     SU_BINS,
     SU_WORDS,
@@ -26,7 +27,6 @@ from taupaint.io.segy.words import (
 INSTEAD = "Export to .npz or .mat, which hold any axes."
 # The times in milliseconds to which SEG-Y's time scalar applies. SU has no such scalar.
 _TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
-_PLACES = {"scalco": ("sx", "sy", "gx", "gy"), "scalel": ("selev", "gelev")}
 _OF_THE_SHOT = ("fldr", "ep", "year", "day", "hour", "minute", "sec")
 # Bytes 181 to 232 mean one thing in SEG-Y and another in SU. The last eight are free in both.
 _LOCAL = slice(180, 232)
@@ -70,10 +70,10 @@ class TraceHeaders:
         known = like.standard_words(index)
         if moved:
             known = {name: known[name][:1] for name in _OF_THE_SHOT if name in known}
-        for scalar, names in _PLACES.items():
+        for scalar, names in PLACES.items():
             if places := {name: known[name] for name in names if name in known}:
                 self._set_places(scalar, places)
-        self.set(**{n: v for n, v in known.items() if not any(n in p for p in _PLACES.values())})
+        self.set(**{n: v for n, v in known.items() if not any(n in p for p in PLACES.values())})
         codes = self.get("trid")
         self.set(trid=np.where(gather.live | (codes != 1), codes, 2))
 

@@ -32,6 +32,8 @@ from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order, 
 
 PEEK_BYTES = 32 << 20
 SURVEY_SAMPLES_BELOW_BYTES = 16 << 20
+_CARRIED = ("fldr", "tracf", "ep", "cdp", "trid", "year", "day", "hour", "minute", "sec")
+_SCALARS = (0, *words.SCALARS)
 _GLANCE = 100
 _TEXTS_SHOWN = 32
 
@@ -282,6 +284,14 @@ class SegyDataset(Dataset):
 
     def trace_headers(self, index: int) -> Headers:
         return _named(self.read_headers(index), self.layout.order, self.layout.su)
+
+    def standard_words(self, index: int) -> Headers:
+        own = self.trace_headers(index)
+        known = {name: own[name] for name in _CARRIED if own[name].any()}
+        for scalar, names in words.PLACES.items():
+            if any(own[name].any() for name in names) and np.isin(own[scalar], _SCALARS).all():
+                known |= {name: words.scaled(own[name], own[scalar]) for name in names}
+        return known
 
     def _storage(self) -> list[tuple[str, str]]:
         return [

@@ -16,6 +16,8 @@ HEADER = 240
 TEXT = 3200
 PREAMBLE = 3600
 SCALARS = (1, 10, 100, 1000, 10000, -1, -10, -100, -1000, -10000)
+# The coordinates and elevations to which each scalar applies.
+PLACES = {"scalco": ("sx", "sy", "gx", "gy"), "scalel": ("selev", "gelev")}
 
 
 class Word(NamedTuple):
