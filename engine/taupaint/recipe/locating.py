@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def _with_fields(recipe: AnyPlan, move: Callable[[VelocityField], VelocityField]
                 changes[name] = found
         return holder.replace(**changes) if changes else holder
 
-    recipe = moved(recipe)
+    recipe = cast(AnyPlan, moved(recipe))
     steps = tuple(moved(step) if step.enabled else step for step in recipe.steps)
     return recipe.replace(steps=steps)
 
