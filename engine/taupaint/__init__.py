@@ -29,6 +29,14 @@ from taupaint.mask import (
     Slower as Slower,
     Stroke as Stroke,
 )
+from taupaint.phases import (
+    Arrival as Arrival,
+    Phase as Phase,
+    isolate_phase as isolate_phase,
+    measure_phase as measure_phase,
+    predict_arrivals as predict_arrivals,
+    read_arrivals as read_arrivals,
+)
 from taupaint.prepare.gain import Gain as Gain
 from taupaint.prepare.nmo import (
     NmoSettings as NmoSettings,

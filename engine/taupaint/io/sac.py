@@ -17,6 +17,7 @@ from taupaint.io.dataset import Description, Stamp, differing
 from taupaint.io.loaded import foreign_reader
 from taupaint.io.offsets import ASK
 from taupaint.io.options import NeedsDecision, ReadOptions
+from taupaint.io.receivers import ready_options
 from taupaint.io.section import (
     Record,
     SectionDataset,
@@ -84,6 +85,12 @@ class SacDataset(SectionDataset):
         distances, unit = self._distances(headers)
         aligned = [replace(each, start=at) for each, at in zip(records, starts, strict=True)]
         self.fill(aligned, distances, unit)
+        self.ready_options = ready = ready_options(records, options)
+        if ready.offsets != options.offsets:
+            self.notes.append(
+                f"These seem to be receiver functions, with the ray parameter in {ready.offsets}. "
+                "It can be chosen for the offsets."
+            )
 
     def _told_apart(self, records: list[Record]) -> list[Record]:
         """Find the components of files that name none, and name what each record measures."""

@@ -1,11 +1,17 @@
 """Why the result of a pass may not be what the user thinks it is."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from taupaint.recipe.modelling import PassResult
+from taupaint.solvers.irls import Reweighted
+from taupaint.spectrum import bandwidth
 
 # With fewer offsets, any mask takes a large share of every event.
 _FEWEST = 6
+_SECTIONS = ("deg", "km", "s/km", "s/deg")
+# In power: five times the amplitude.
+_OUTWEIGHED = 25
 
 
 def doubts(done: PassResult) -> tuple[str, ...]:
@@ -16,4 +22,29 @@ def doubts(done: PassResult) -> tuple[str, ...]:
             f"There are too few traces (under {_FEWEST} offsets) for moveout to separate anything: "
             "the mask takes a share of every event, primaries too."
         )
+    if _may_split(done):
+        found.append(
+            "A much stronger arrival lies at other times. This solver weighs each path over the "
+            "whole record, so it can split a weaker phase in two, or pull it towards the slowness "
+            "of the strong one. Fit within a time window that leaves the strong one out."
+        )
     return tuple(found)
+
+
+def _may_split(done: PassResult) -> bool:
+    """Whether a solver that reweights by frequency works on a phase that another one outweighs."""
+    step, panel, factors = done.step, done.panels[0], done.factors[0]
+    gather, solver = panel.gather, getattr(step, "solver", None)
+    if not (isinstance(solver, Reweighted) and panel.path.time_invariant):
+        return False
+    if gather.unit not in _SECTIONS and done.modelling.mode != "keep":
+        return False
+    width = round(1 / bandwidth(gather).dominant / gather.dt) | 1
+    power = uniform_filter1d(np.square(gather.live_samples, dtype=np.float64).mean(axis=0), width)
+    if not factors.any():  # Any phase may be the wanted one, so take a typical time.
+        heard = power[power > 1e-6 * power.max()]
+        return bool(len(heard) and power.max() > _OUTWEIGHED**2 * np.median(heard))
+    row, column = np.unravel_index((panel.envelope() * factors).argmax(), factors.shape)
+    times = panel.path.times(float(panel.tau[column]), float(panel.p[row]), gather.offsets)
+    own = np.interp(times, gather.times, power).mean()
+    return bool(power.max() > _OUTWEIGHED * own)

@@ -1,5 +1,6 @@
 """New offsets on which to model a gather."""
 
+import math
 from typing import Annotated, Self
 
 import numpy as np
@@ -8,7 +9,10 @@ from taupaint.arrays import Floats
 from taupaint.gather import Gather
 from taupaint.settings import Control, Settings
 from taupaint.spectrum import round_figures
-from taupaint.transforms.paths.base import spacing
+from taupaint.transforms.paths.base import spacing as usual_spacing
+
+# In steps. Offsets in headers are rounded, and a grid should not gain a trace for that.
+_SLACK = 0.05
 
 
 class Regrid(Settings, frozen=True):
@@ -31,7 +35,46 @@ class Regrid(Settings, frozen=True):
         return self.first + self.spacing * np.arange(self.count, dtype=np.float64)
 
     @classmethod
-    def suggest(cls, gather: Gather) -> Self:
-        """An even grid over the gather's own range, at its usual spacing."""
-        step, first = round_figures(spacing(gather.offsets), 3), float(gather.offsets.min())
-        return cls(round_figures(first, 6), step, round(np.ptp(gather.offsets) / step) + 1)
+    def suggest(cls, gather: Gather, spacing: float | None = None) -> Self:
+        """An even grid that covers the gather's whole range of offset.
+
+        Args:
+            gather: If its offsets lie on an even grid, gaps aside, that grid is kept.
+            spacing: Between the new traces, in the gather's unit. By default, the gather's own if
+                that is even, and else a round number near it.
+
+        Example:
+            >>> recipe = recipe.replace(regrid=tp.Regrid.suggest(section, spacing=0.5))
+        """
+        x = gather.offsets
+        low, usual = float(x.min()), round_figures(usual_spacing(x), 6)
+        places = (x - low) / usual
+        if np.abs(places - np.rint(places)).max() > _SLACK:
+            power = 10.0 ** math.floor(math.log10(usual))
+            usual = power * min((1, 2, 2.5, 5, 10), key=lambda n: abs(math.log(n * power / usual)))
+            step = cls(0.0, spacing or usual).spacing
+            low = step * math.floor(low / step + _SLACK)
+        grid = cls(round_figures(low, 9), round_figures(usual, 9) if spacing is None else spacing)
+        return grid.reaching(float(x.max()))
+
+    def reaching(self, last: float) -> Self:
+        """This grid with as many traces as it takes to reach the offset `last`."""
+        return self.replace(
+            count=max(math.ceil((last - self.first) / self.spacing - _SLACK), 0) + 1
+        )
+
+    def revised(self, changed: Self, gather: Gather) -> Self:
+        """`changed`, unless only its start or spacing differs: then it still ends where this does.
+
+        A grid that ended within a step of the gather's far end goes on ending there.
+        """
+        if changed.count != self.count or changed.custom or self.custom:
+            return changed
+        last, far = float(self.offsets[-1]), float(gather.offsets.max())
+        return changed.reaching(far if -_SLACK <= (last - far) / self.spacing < 1 else last)
+
+    def covers(self, gather: Gather) -> bool:
+        """Whether it reaches within a step of both ends of the gather."""
+        x, own = self.offsets, gather.offsets
+        step = usual_spacing(x)
+        return bool(x.min() - step < own.min() and own.max() < x.max() + step)
