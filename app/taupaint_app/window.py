@@ -14,7 +14,7 @@ from taupaint_app.bars import StatusBar, ToolBar
 from taupaint_app.commands import Command, Commands
 from taupaint_app.controls.navigator import LineStrip
 from taupaint_app.controls.tabbing import step_focus
-from taupaint_app.dialogs import ask, help, pictures, saving, velocities
+from taupaint_app.dialogs import arrivals, ask, help, pictures, saving, velocities
 from taupaint_app.dialogs.exporting import Exporter
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import edits, preferences
@@ -141,6 +141,8 @@ class Window(QMainWindow):
             autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),
             autopick_line=lambda: self.workspace_of(SurveyWorkspace).autopick(),
             demultiple=lambda: edits.mask_from_picks(document),
+            isolate_phase=lambda: self.workspace_of(FilterWorkspace).phases.arm(),
+            arrivals=lambda: arrivals.ask_for(self, document),
             stop=lambda: (
                 self.status.work if self.status.export.isHidden() else self.status.export
             ).stop(),

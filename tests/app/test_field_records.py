@@ -86,9 +86,6 @@ def test_ss_precursors_give_s670s_on_a_regular_grid(ui, data_folder, tmp_path):
 def test_receiver_functions_give_a_panel_aligned_on_p(ui, data_folder, tmp_path):
     ui.open(data_folder / "field" / "receiver_functions_Z16A")
     assert_allclose(peak(ui, (-10, 190)), 0, atol=0.1)
-    assert abs(peak(ui, (-10, 190))[0]) < 0.02
-    ui.answer(overriding(offsets="header", word="user2"))
-    ui.command("details")
     assert ui.filter.input.x_axis.caption == "Ray parameter (s/km)"
     assert isinstance(ui.document.step.path, tp.Parabolic)
     assert_allclose(peak(ui, (-10, 190)), 0, atol=0.3)

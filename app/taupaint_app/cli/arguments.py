@@ -68,7 +68,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 def add_input(parser: argparse.ArgumentParser, placeholder: str = "INPUT") -> None:
     """The data, as `files`, and the flags for reading it."""
-    text = "a data file, or a folder or several files of SAC or miniSEED"
+    text = "a data file, or a folder or several files: stations, or a file for each shot"
     parser.add_argument("files", metavar=placeholder, nargs="+", type=Path, help=text)
     add_reading_flags(parser)
 

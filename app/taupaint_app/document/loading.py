@@ -39,7 +39,10 @@ def opening(
     progress.report("Opening")
     first = None
     if source.paths and (recipe is None or recipe.view.gather == 0):
-        first = _work(_cache_of(source, io.peek(source.paths, source.options)), recipe, path)
+        data = io.peek(source.paths, source.options)
+        if recipe is None and (options := io.ready_options(data)) != data.options:
+            data = io.open_with(source.paths, options)
+        first = _work(_cache_of(source, data), recipe, path)
         yield first
         if first.cache.data.complete:
             return

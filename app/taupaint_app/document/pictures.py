@@ -68,7 +68,11 @@ def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture
     signed = display.panel_style == "density"
     values = np.ascontiguousarray(panel.values, np.float32) if signed else panel.envelope()
     peak = float(np.abs(values).max())
-    high = max(clip_level(values, 100 - (100 - display.clip) / 5), 0.05 * peak)
+    # Of a pass that is fitted within a time window, the empty rest must not set the scale.
+    heard = panel.gather.times[panel.gather.samples.any(axis=0)]
+    short = 0 < len(heard) < panel.gather.samples.shape[1] / 2
+    used = values[:, (panel.tau >= heard[0]) & (panel.tau <= heard[-1])] if short else values
+    high = max(clip_level(used, 100 - (100 - display.clip) / 5), 0.05 * peak)
     first = float(panel.tau[0])
     return Picture(
         values, scale * panel.p, first, panel.gather.dt, -high if signed else 0.0, high, True

@@ -23,9 +23,11 @@ from taupaint_app.views.image import rasterise
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Pointer, Tool
 from taupaint_app.views.span import Span
+from taupaint_app.workspaces.arrival_marks import ArrivalMarks
 from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.guides import Guides
 from taupaint_app.workspaces.part_marks import PartMarks
+from taupaint_app.workspaces.phases import PhaseSection
 from taupaint_app.workspaces.proof import ProofStrip
 from taupaint_app.workspaces.sandbox import Sandbox
 from taupaint_app.workspaces.step_plots import StepPlots
@@ -68,6 +70,8 @@ class FilterWorkspace(Workspace):
         self.sandbox = Sandbox(self, *plots)
 
         self.steps, self.settings = StepsSection(document), StepSettingsSection(self.filtering)
+        self.phases = PhaseSection(self, self.panel)
+        self.arrivals = ArrivalMarks(self.panel, (self.input, self.filtered))
         self.prepare = PrepareSection(document)
         self.transform = TransformSection(self.filtering)
         self.inversion = InversionSection(self.filtering)
@@ -76,7 +80,7 @@ class FilterWorkspace(Workspace):
         self.side = self.display.add(Rows())
         self.side.add("negative", bool, _SIDE, self._show_side)
         of_pass = self.prepare, self.transform, self.inversion, self.masking
-        sections = self.sandbox.section, self.steps, self.settings, *of_pass
+        sections = self.sandbox.section, self.phases, self.steps, self.settings, *of_pass
         self._stage = self.side_by_side(
             *plots[:2], self.exhibits, *plots[2:], shares=(112, 108, 108, 92, 92)
         )
@@ -123,6 +127,8 @@ class FilterWorkspace(Workspace):
         self.guides.preview()
         self._equip()
         self.sandbox.refresh()
+        self.phases.follow()
+        self.arrivals.show(self.document.view.arrivals, frame)
         self.proof.refresh(self.flipped)
 
     def _draw_input(self, frame: Frame) -> None:
@@ -191,7 +197,8 @@ class FilterWorkspace(Workspace):
         self.picks.product = self.panel.p_scale
         self.picks.refresh(pickable)
         self.panel.use(
-            self._panel_tools.get(name) if (pickable if name == "pick" else ready) else None
+            self.phases.tool
+            or (self._panel_tools.get(name) if (pickable if name == "pick" else ready) else None)
         )
         if self.panel.tool is not None:
             self.panel.tool.refresh()

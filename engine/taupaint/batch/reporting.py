@@ -1,6 +1,7 @@
 """From the columns of a line to its report."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io import Dataset
 from taupaint.io.dataset import counted
+from taupaint.phases import measure_phase
 from taupaint.qc.proofs import proof
 from taupaint.recipe import Recipe
 from taupaint.recipe.defaults import default_view
@@ -158,6 +160,10 @@ def _sample(recipe: Recipe, data: Dataset, index: int, why: str) -> Sample:
     result = recipe.replace(regrid=None).apply(data[index])
     remark = "; ".join(filter(None, (why, f"{_per_cent(result.removed_share)} removed")))
     notes = [f"{done.step.label}: {done.note}" for done in result.steps if done.note]
+    if data.kind == "section" and result.passes and result.passes[-1].modelling.mode == "keep":
+        with suppress(TaupaintError):  # Nothing is masked, or there are too few distances.
+            phase = measure_phase(result)
+            notes += [f"The strongest phase kept. {phase}.", *phase.warnings]
     drawn = figures.gather_figures(
         proof(result, recipe, data.kind), default_view(result.input, data.kind).times
     )

@@ -5,6 +5,7 @@ from taupaint.io.distances import read_offsets
 from taupaint.io.export import converting, copy_plan, write_gathers, write_panel, writing
 from taupaint.io.opening import describe, open, open_with, peek
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
+from taupaint.io.receivers import ready_options
 from taupaint.io.segy.plan import CopyPlan
 from taupaint.io.writer import Writer
 
@@ -25,6 +26,7 @@ __all__ = [
     "open_with",
     "peek",
     "read_offsets",
+    "ready_options",
     "write_gathers",
     "write_panel",
     "writing",

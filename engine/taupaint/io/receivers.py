@@ -9,8 +9,9 @@ import numpy as np
 from taupaint import units
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
+from taupaint.io.dataset import Dataset
 from taupaint.io.options import ReadOptions
-from taupaint.io.section import Record
+from taupaint.io.section import SectionDataset
 
 # One s/deg in each unit.
 RAY_UNITS = {"s/km": 1e3 / units.METRES["deg"], "s/deg": 1.0}
@@ -29,11 +30,21 @@ def is_receiver_function(gather: Gather) -> bool:
     return gather.unit in RAY_UNITS or _is_pulse(gather.live_samples.mean(axis=0), gather.times)
 
 
-def ready_options(records: Sequence[Record], options: ReadOptions) -> ReadOptions:
-    """`options`, with what they leave open set for these SAC records to be receiver functions.
+def ready_options(data: Dataset) -> ReadOptions:
+    """The options with which the window opens `data` when it has no recipe for it.
 
-    They come back unchanged for any other records.
+    SAC receiver functions are aligned on P and placed by their ray parameter, unless the data was
+    opened with another choice. For any other data, these are its own options.
+
+    Args:
+        data: From `tp.open`.
+
+    Example:
+        >>> data = tp.io.open_with("Z16A", tp.io.ready_options(tp.open("Z16A")))
     """
+    if not (isinstance(data, SectionDataset) and data.format == "SAC"):
+        return data.options
+    records, options = data.records, data.options
     headers = [each.headers for each in records]
     marker = "a" if all("a" in each for each in headers) else "reference"
     starts = [each.get("b", 0.0) - (each["a"] if marker == "a" else 0.0) for each in headers]

@@ -85,8 +85,7 @@ class SacDataset(SectionDataset):
         distances, unit = self._distances(headers)
         aligned = [replace(each, start=at) for each, at in zip(records, starts, strict=True)]
         self.fill(aligned, distances, unit)
-        self.ready_options = ready = ready_options(records, options)
-        if ready.offsets != options.offsets:
+        if (ready := ready_options(self)).offsets != options.offsets:
             self.notes.append(
                 f"These seem to be receiver functions, with the ray parameter in {ready.offsets}. "
                 "It can be chosen for the offsets."

@@ -59,13 +59,16 @@ class Phase:
         """Labels and values, rounded to their errors. `axis` is another way to label p."""
         axis = axis or self.axis
         slowness = _with_error(axis.scale * self.slowness, abs(axis.scale) * self.slowness_error)
+        power = math.floor(math.log10(abs(self.amplitude) or 1))
+        size = 10.0**power if abs(power) >= 3 else 1.0
+        amplitude = _with_error(self.amplitude / size, self.amplitude_error / size)
         return [
             (
                 f"Time at {self.offset:g} {self.unit}",
                 f"{_with_error(self.time, self.time_error)} s",
             ),
             (axis.name, f"{slowness} {axis.unit}".strip()),
-            ("Amplitude", f"{self.amplitude:+.3g} ± {self.amplitude_error:.2g}"),
+            ("Amplitude", amplitude if abs(power) < 3 else f"({amplitude}) × 1e{power}"),
         ]
 
     def __str__(self) -> str:

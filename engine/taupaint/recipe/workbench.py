@@ -102,4 +102,6 @@ class View(Settings, frozen=True):
     qc_point: tuple[float, float] | None = None
     whole: bool = False
     offset: float | None = None
+    # Predicted arrivals to draw: each a name and its (offset, time) points.
+    arrivals: tuple[tuple[str, tuple[tuple[float, float], ...]], ...] = ()
     imaging: Imaging = Imaging()
