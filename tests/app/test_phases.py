@@ -1,5 +1,7 @@
 """A seismologist's jobs, from the open file to the export."""
 
+import shutil
+
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
@@ -11,8 +13,10 @@ from tests.engine.batch.pages import Page
 
 
 @pytest.fixture
-def precursors(ui, data_folder):
-    ui.open(data_folder / "field" / "ss_precursors_schultz_gu.mat")
+def precursors(ui, data_folder, tmp_path):
+    """A copy, since an export under its first name goes beside the input."""
+    source = data_folder / "field" / "ss_precursors_schultz_gu.mat"
+    ui.open(shutil.copyfile(source, tmp_path / source.name))
     return ui
 
 
@@ -28,7 +32,7 @@ def test_s670s_on_an_even_grid_takes_four_actions(precursors, data_folder, tmp_p
     # The authors' own result, from their mask, at the distances that the two grids share.
     assert np.allclose(expected["distances"].ravel()[::5], got.offsets[::13])
     assert np.corrcoef(got.samples[::13].ravel(), expected["s670s"][::5].ravel())[0, 1] > 0.93
-    # PREM, for which these records were made, gives -233.3 s and -0.49 s/deg.
+    # For S670S in PREM, TauP gives -233.3 s and -0.49 s/deg.
     phase = ui.filter.phases.phase
     assert (phase.time, 30 * phase.slowness) == pytest.approx((-233.3, 30 * -0.49), abs=1)
     assert f"{phase.slowness_error:.4f} s/deg" in ui.filter.phases.figures.text()
@@ -66,12 +70,12 @@ def test_predicted_arrivals_are_drawn_saved_and_cleared(precursors, tmp_path):
     ui.answer("Draw")
     ui.command("arrivals")
     assert np.allclose(marks.points.getData(), [[-0.26, -0.49], [-156, -231]], rtol=0.1)
-    (tmp_path / "own.csv").write_text("deg,SS,<b>X\n100,2000,1800\n160,2700,2470\n")
+    (tmp_path / "own.csv").write_text("deg,SS,<b>Y\n100,2000,1800\n160,2700,2470\n")
     ui.answer(lambda dialog: press(dialog, "From a table…"), type_name(tmp_path / "own.csv"))
     ui.command("arrivals")
     x, t = marks.curves[ui.filter.input].getData()
     assert np.allclose(t[-61:-1], -200 - 0.5 * (x[-61:-1] - 100))
-    assert [label.toPlainText() for _, label in marks.labels] == ["SS", "<b>X"] * 2
+    assert [label.toPlainText() for _, label in marks.labels] == ["SS", "<b>Y"] * 2
     ui.document.save(tmp_path / "r.taupaint")
     assert tp.Recipe.load(tmp_path / "r.taupaint").view.arrivals == ui.document.view.arrivals
     ui.answer("Clear")
