@@ -24,6 +24,7 @@ from taupaint.mask import (
     Box as Box,
     CutLine as CutLine,
     Invert as Invert,
+    Margin as Margin,
     Mask as Mask,
     Polygon as Polygon,
     Slower as Slower,

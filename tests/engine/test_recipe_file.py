@@ -92,7 +92,8 @@ def variations(value):
 def every_kind():
     sample = tp.Recipe.load(SAMPLE)
     shapes = {type(shape) for step in sample.passes for shape in step.mask.shapes}
-    assert shapes == set(get_args(AnyShape))
+    assert shapes | {tp.Margin} == set(get_args(AnyShape))
+    yield tp.Recipe([PLAIN.passes[0].replace(mask=tp.Mask([tp.Margin(start=[(1, 0.5)])]))])
     yield sample.replace(passes=())
     yield from (tp.Recipe([step]) for step in sample.passes)
     for family, solver in zip(itertools.cycle(PATHS), SOLVERS):

@@ -2,6 +2,17 @@
 
 from taupaint.mask.grid import Grid
 from taupaint.mask.mask import Mask
-from taupaint.mask.shapes import AnyShape, Box, CutLine, Invert, Polygon, Slower, Stroke
+from taupaint.mask.shapes import AnyShape, Box, CutLine, Invert, Margin, Polygon, Slower, Stroke
 
-__all__ = ["AnyShape", "Box", "CutLine", "Grid", "Invert", "Mask", "Polygon", "Slower", "Stroke"]
+__all__ = [
+    "AnyShape",
+    "Box",
+    "CutLine",
+    "Grid",
+    "Invert",
+    "Margin",
+    "Mask",
+    "Polygon",
+    "Slower",
+    "Stroke",
+]

@@ -10,18 +10,28 @@ from taupaint.arrays import Floats
 
 
 @dataclass(frozen=True)
+class Aperture:
+    """The share of a path's moveout that the unmuted traces of gather `key` span, at some taus."""
+
+    key: float | None
+    taus: tuple[float, ...]
+    shares: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Grid:
     """`taus = (first, step, count)` and `slopes = (first, last, count)`.
 
     `leverage` is the greatest moveout, in seconds, of a unit of p; it gives the taper one meaning
     along both axes. `slower(fraction)`, where velocities are picked, is the p at each tau of
-    events that much slower than the picks.
+    events that much slower than the picks. `aperture` is given only to masks that need it.
     """
 
     taus: tuple[float, float, int]
     slopes: tuple[float, float, int]
     leverage: float
     slower: Callable[[float], Floats] | None = None
+    aperture: Aperture | None = None
 
     @cached_property
     def tau(self) -> Floats:

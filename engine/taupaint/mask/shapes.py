@@ -3,7 +3,7 @@
 A cell belongs to a shape if its centre does.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from taupaint.arrays import Flags
 from taupaint.errors import TaupaintError
 from taupaint.mask.grid import Grid
 from taupaint.mask.scanlines import fill_polygon, fill_stroke
-from taupaint.settings import Settings
+from taupaint.settings import Control, Settings
 
 Point = tuple[float, float]
 
@@ -112,6 +112,59 @@ class Slower(Shape, frozen=True, tag="slower"):
         cells[grid.p[:, None] > grid.slower(self.percent / 100)] = not self.erase
 
 
+class Margin(Shape, frozen=True, tag="margin"):
+    """Whatever moveout can safely tell from the primaries, from the first multiple on.
+
+    An event is painted if it clears both margins. Where mutes shorten the spread, or deep events
+    hardly curve, the margin in time is the wider one. Nothing is painted where too few traces are
+    left. Without picks, the primaries are taken to lie at p = 0, as on a corrected gather.
+
+    Args:
+        percent: How much slower than the picked velocities it must be.
+        moveout: How many seconds later than a primary it must arrive on the last unmuted trace.
+        start: `(gather key, tau)` pairs: nothing earlier is painted. Between the keys the time is
+            linear, and beyond them constant. With none, painting starts at the top.
+        strength: From 0 (gentle), which widens both margins three times, to 1 (hard), which
+            narrows them to a third. At 0.5 they are as given.
+        erase: True takes this region out of the mask.
+
+    Example:
+        >>> tp.Mask([tp.Margin(percent=4, moveout=0.03, start=[(100, 0.9), (200, 1.1)])])
+    """
+
+    percent: Annotated[
+        float, Control("Slower by", "The margin in velocity, below the picks.", "%", low=0, high=30)
+    ] = 4.0
+    moveout: Annotated[
+        float,
+        Control("Later by", "The margin in time, on the last unmuted trace.", "ms", 1e3, low=0),
+    ] = 0.03
+    start: tuple[tuple[float, float], ...] = ()
+    strength: Annotated[
+        float,
+        Control("Strength", "Gentle widens the margins, and hard narrows them.", low=0, high=1),
+    ] = 0.5
+    erase: bool = False
+
+    def paint(self, cells: Flags, grid: Grid) -> None:
+        scale, aperture = 3 ** (1 - 2 * self.strength), grid.aperture
+        shares = np.ones(len(grid.tau))
+        if aperture is not None:
+            shares = np.interp(grid.tau, aperture.taus, aperture.shares)
+        line = scale * self.moveout / np.maximum(shares * grid.leverage, 1e-300)
+        if grid.slower is not None:
+            line = np.maximum(line + grid.slower(0.0), grid.slower(scale * self.percent / 100))
+        late = (shares > 0) & (grid.tau >= self.start_at(aperture.key if aperture else None))
+        cells[(grid.p[:, None] > line) & late] = not self.erase
+
+    def start_at(self, key: float | None) -> float:
+        """The tau at which painting starts on gather `key`; the latest one if there is no key."""
+        if not self.start:
+            return -np.inf
+        keys, taus = np.array(sorted(self.start)).T
+        return float(taus.max() if key is None else np.interp(key, keys, taus))
+
+
 class Invert(Shape, frozen=True, tag="invert"):
     """Swaps what is painted so far with what is not."""
 
@@ -119,4 +172,4 @@ class Invert(Shape, frozen=True, tag="invert"):
         np.logical_not(cells, out=cells)
 
 
-AnyShape = Polygon | Stroke | Box | CutLine | Slower | Invert
+AnyShape = Polygon | Stroke | Box | CutLine | Slower | Margin | Invert

@@ -5,7 +5,7 @@ from typing import Any
 
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.mask import Mask, Slower
+from taupaint.mask import Margin, Mask, Slower
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.slower import widened
 from taupaint.recipe.suggestions import suggested_path
@@ -38,7 +38,8 @@ def with_family(step: Pass, family: type[RadonPath], gather: Gather) -> Pass:
         >>> step = editing.with_family(step, tp.Hyperbolic, gather)
     """
     path = suggested_path(family, gather, step.sides == "apart")
-    mask = step.mask.replace(shapes=[each for each in step.mask.shapes if isinstance(each, Slower)])
+    kept = [each for each in step.mask.shapes if isinstance(each, Slower | Margin)]
+    mask = step.mask.replace(shapes=kept)
     velocity = None if family.fits_raw_reflections else step.velocity
     return step.replace(path=path, mask=mask, key_masks=(), velocity=velocity, stop_after=None)
 

@@ -12,6 +12,7 @@ from taupaint.mask import Grid, Mask, key_masks
 from taupaint.mask.key_masks import Blend, KeyMasks, blend_at
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
+from taupaint.recipe.apertures import with_apertures
 from taupaint.recipe.doubts import doubts
 from taupaint.recipe.drafts import Drafter
 from taupaint.recipe.inversion import Inversion, Transform
@@ -285,6 +286,7 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         primaries = self.primaries(context.picks, gather.key, gather.unit)
         masks, drafter = self.masks_at(gather.key), None
         grids = tuple(_grid(panel, primaries, prepared.shift is not None) for panel in panels)
+        grids = with_apertures(grids, masks, prepared)
         if context.draft:
             drafter = context.scratch(Drafter)
             factors = tuple(drafter.raster(part, masks, grid) for part, grid in enumerate(grids))
