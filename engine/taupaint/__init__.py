@@ -38,6 +38,10 @@ from taupaint.phases import (
     predict_arrivals as predict_arrivals,
     read_arrivals as read_arrivals,
 )
+from taupaint.multiples import (
+    SurfaceMultiples as SurfaceMultiples,
+    suggest_demultiple as suggest_demultiple,
+)
 from taupaint.prepare.gain import Gain as Gain
 from taupaint.prepare.nmo import (
     NmoSettings as NmoSettings,

@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 
 from taupaint.mask import Grid, Margin
-from taupaint.mask.controls import Blend
 from taupaint.mask.grid import Aperture
+from taupaint.mask.key_masks import Blend
 from taupaint.recipe.parts import Part
 from taupaint.recipe.prepared import Prepared
 

@@ -54,7 +54,7 @@ def sea_floor(gather: Gather) -> SeaFloor | None:
         if envelope[peak] < _ABOVE_NOISE * np.median(envelope[: peak + 1]):
             continue
         # Beyond some 45 degrees the reflection changes phase, and others cross it.
-        reach = max(_likely_water(gather, arrival) * arrival, offsets[0])
+        reach = max(likely_water(gather, arrival) * arrival, offsets[0])
         count = min(max(int(np.searchsorted(offsets, reach)), _FEWEST), len(offsets))
         near = gather.select(np.unique(np.linspace(0, count - 1, _MOST).round().astype(int)))
         if near.offsets[-1] > near.offsets[0] and (found := _event(near, arrival, period)):
@@ -62,7 +62,7 @@ def sea_floor(gather: Gather) -> SeaFloor | None:
     return None
 
 
-def _likely_water(gather: Gather, arrival: float) -> float:
+def likely_water(gather: Gather, arrival: float) -> float:
     """Water in the gather's unit, unless the nearest trace lies too far away for that."""
     speeds = [WATER.get(gather.unit, WATER["m"]), *sorted(WATER.values())]
     return next((v for v in speeds if gather.offsets[0] < 1.2 * v * arrival), speeds[0])

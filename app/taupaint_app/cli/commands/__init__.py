@@ -6,7 +6,7 @@ A command imports the engine and Qt only inside `execute`, so help and mistakes 
 from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
-from taupaint_app.cli.commands import figure, info, lesson, run
+from taupaint_app.cli.commands import demultiple, figure, info, lesson, run
 
 
 class Command(Protocol):
@@ -24,6 +24,7 @@ class Command(Protocol):
 COMMANDS: dict[str, Command] = {
     "info": info,
     "run": run,
+    "demultiple": demultiple,
     "figure": figure,
     "lesson": lesson,
 }

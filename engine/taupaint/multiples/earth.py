@@ -1,0 +1,90 @@
+"""What a model of the earth does for the prediction: plane waves there, and traces back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+import scipy.fft
+
+from taupaint.arrays import Complexes, Floats
+from taupaint.multiples.spread import Spread, ramp
+
+# Spectra are those of traces damped by exp(-_DECAY) over the record, so multiples cannot wrap.
+_PADDING, _DECAY = 1.3, 5.0
+# The share of its length by which the spread is carried on, to fade out.
+BEYOND = 0.15
+
+
+class Earth(ABC):
+    """Plane waves `[angle or wavenumber, frequency]`, and the surface multiples among them.
+
+    Attributes:
+        x: The close, rising distances at which `load` wants its traces.
+        omega: The complex angular frequency of each column.
+        cosine: Of each plane wave's angle in the water.
+        sine: The same, as a real number.
+        data: The plane waves that were loaded.
+        dip: Of the layers, in radians.
+    """
+
+    x: Floats
+    cosine: Complexes | Floats
+    sine: Floats
+    data: Complexes
+    dip = 0.0
+
+    def __init__(self, spread: Spread) -> None:
+        self.spread = spread
+        self._size = scipy.fft.next_fast_len(int(_PADDING * len(spread.times)), real=True)
+        frequencies = scipy.fft.rfftfreq(self._size, spread.dt)
+        self.frequencies = frequencies[frequencies < spread.top]
+        decay = _DECAY / spread.times[-1]
+        self.omega = 2 * np.pi * self.frequencies - 1j * decay
+        self._damping = np.exp(-decay * spread.times).astype(np.float32)
+
+    @abstractmethod
+    def load(self, traces: Floats, careful: bool) -> None:
+        """Take the data at `x`. It is `careful` once small errors matter."""
+
+    @abstractmethod
+    def solve(self, inverse_source: Complexes) -> None:
+        """Split the data into primaries and multiples."""
+
+    @abstractmethod
+    def multiples(self) -> list[Complexes]:
+        """The multiples of the last `solve`, for a `reader`."""
+
+    @abstractmethod
+    def change(self, inverse_source: Complexes) -> list[Complexes]:
+        """What the primaries gain, to first order, if this is added to the inverse source."""
+
+    @abstractmethod
+    def reader(self, x: Floats) -> Callable[[list[Complexes]], Floats]:
+        """A function from plane waves to traces at the distances `x`."""
+
+    def tilt(self) -> list[Complexes] | None:
+        """What the primaries gain for a radian more dip; None if the dip is not to be fitted."""
+        return None
+
+    def _faded(self, traces: Floats) -> Floats:
+        """Traces at `x` with nothing above the sea floor, and no edges."""
+        spread = self.spread
+        down = ramp((spread.times[-1] - spread.times) / spread.period)
+        across = ramp(1 - (self.x / spread.x[-1] - 1) / BEYOND)
+        return np.asarray(traces * spread.after_sea_floor(self.x) * down * across[:, None])
+
+    def _edge(self, frequencies: Floats) -> Floats:
+        return ramp((1 - frequencies / self.spread.top) / 0.15)
+
+    def _spectra(self, traces: Floats) -> Complexes:
+        spectra = scipy.fft.rfft(traces, self._size)[:, : len(self.frequencies)]
+        return np.ascontiguousarray(spectra, np.complex64)
+
+    def _traces(self, spectra: Complexes) -> Floats:
+        return np.asarray(scipy.fft.irfft(spectra, self._size)[:, : len(self.spread.times)])
+
+
+def product(real: Floats, spectra: Complexes) -> Complexes:
+    """`real @ spectra` in single precision, at half the cost of a complex product."""
+    pairs = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+    return np.asarray((real @ pairs).view(np.complex64))

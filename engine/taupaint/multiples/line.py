@@ -1,0 +1,151 @@
+"""The sea floor and the velocities along a line, which may be of one gather."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from taupaint import progress
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.io import Dataset
+from taupaint.multiples.findings import Findings, examine, fold
+from taupaint.multiples.step import SurfaceMultiples
+from taupaint.velocity import Velocity, VelocityField, autopick_line
+from taupaint.velocity.line import Gathers, usual_step
+from taupaint.velocity.picking import continued
+
+Table = tuple[tuple[float, float], ...]
+
+# Picks need the primaries uncovered, not the last decibel.
+_FOR_PICKS = SurfaceMultiples(iterations=3)
+# Gathers at the ends of a line, with less than this share of the fold, follow their neighbours.
+_LEAST_FOLD = 0.5
+
+
+@dataclass(frozen=True)
+class Survey:
+    """By gather key: the two-way time of the sea floor, and where multiples can start."""
+
+    picks: VelocityField
+    floors: Table
+    starts: Table
+    many: bool
+
+
+class Selection:
+    """Some gathers of an open file, by index, as a line of their own."""
+
+    def __init__(self, data: Dataset, indices: Sequence[int]) -> None:
+        self._data, self._indices = data, indices
+        self.keys = data.keys[list(indices)]
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, index: int) -> Gather:
+        return self._data[self._indices[index]]
+
+
+def fullest(line: Gathers) -> Gather:
+    """Of a few gathers along the line, one of the greatest fold, and the furthest offset."""
+    found, refusal = [], None
+    for index in dict.fromkeys(int(share * len(line)) for share in (0.5, 0.3, 0.7, 0.1, 0.9)):
+        try:
+            found.append(line[index])
+        except TaupaintError as error:
+            refusal = error
+    if refusal and not found:
+        raise refusal
+    return max(found, key=lambda gather: (fold(gather), gather.geometry.far))
+
+
+def surveyed(
+    line: Gathers, findings: Findings, velocity: Velocity | VelocityField | None, predict: bool
+) -> Survey:
+    """With `predict`, velocities are picked once the surface multiples are gone."""
+    controls = _Controls(line, findings, predict)
+    if findings.corrected or velocity:
+        controls.examine_some()
+        picks = _given(velocity, findings)
+    else:
+        found = autopick_line(controls, findings.scan)
+        functions = [(key, _rounded(continued(v, findings.end))) for key, v in found.functions]
+        picks = found.replace(functions=functions)
+        picks.notes.extend(found.notes)
+    floors, starts = {}, {}
+    for key, each in controls.seen.items():
+        if each.floor is not None:
+            floors[key] = each.floor.time
+            starts[key] = 2 * each.floor.time + each.floor.delay
+        elif each.first is not None and findings.corrected:
+            starts[key] = 2 * each.first
+    if not starts and picks and not velocity:
+        starts = {key: 2 * function.times[0] for key, function in picks.functions}
+    # The wavelet begins before its peak, and parabolas put a multiple's apex early.
+    starts = {key: time - 2 * findings.period for key, time in starts.items()}
+    return Survey(picks, _steadied(floors), _steadied(starts), len(line) > 1)
+
+
+def _given(velocity: Velocity | VelocityField | None, findings: Findings) -> VelocityField:
+    if findings.corrected or velocity is None:
+        picks = VelocityField()
+        if findings.fold >= 6:
+            unused = ", and the velocities given are not used" * bool(velocity)
+            picks.notes.append(f"The data has had NMO already, so none is applied{unused}.")
+        return picks
+    return VelocityField(((1, velocity),)) if isinstance(velocity, Velocity) else velocity
+
+
+def _rounded(velocity: Velocity) -> Velocity:
+    times, values = (
+        [float(f"{x:.5g}") for x in each] for each in (velocity.times, velocity.values)
+    )
+    return velocity.replace(times=times, values=values)
+
+
+def _steadied(times: dict[float, float]) -> Table:
+    """The times in order of key, without any that stray far from those about them."""
+    keys = sorted(times)
+    kept = []
+    for place, key in enumerate(keys):
+        first = max(min(place - 1, len(keys) - 3), 0)
+        usual = np.median([times[near] for near in keys[first : first + 3]])
+        if len(keys) < 3 or abs(times[key] - usual) <= 0.3 * abs(usual):
+            kept.append((key, round(times[key], 4)))
+    return tuple(kept)
+
+
+class _Controls:
+    """A line whose gathers are examined, and rid of surface multiples, as they are asked for."""
+
+    def __init__(self, line: Gathers, findings: Findings, predict: bool) -> None:
+        self._line, self._findings, self._predict = line, findings, predict
+        self.keys = getattr(line, "keys", None)
+        if isinstance(line, list | tuple):
+            self.keys = [np.nan if gather.key is None else gather.key for gather in line]
+        self.seen: dict[float, Findings] = {}
+
+    def __len__(self) -> int:
+        return len(self._line)
+
+    def __getitem__(self, index: int) -> Gather:
+        gather = self._examined(index)
+        return _FOR_PICKS.apply(gather) if self._predict and self._findings.floor else gather
+
+    def examine_some(self) -> None:
+        indices = sorted({*range(0, len(self), usual_step(len(self))), len(self) - 1})
+        for done, index in enumerate(indices):
+            progress.report("Finding the sea floor", done, len(indices))
+            try:
+                self._examined(index)
+            except TaupaintError:
+                continue
+
+    def _examined(self, index: int) -> Gather:
+        gather = self._line[index]
+        if fold(gather) < _LEAST_FOLD * self._findings.fold:
+            raise TaupaintError("Its fold is low, so it follows its neighbours.")
+        found = self._findings if len(self) == 1 else examine(gather)
+        self.seen[1.0 if gather.key is None else gather.key] = found
+        return gather

@@ -1,0 +1,155 @@
+"""A whole recipe against multiples, with every setting found from the data."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from taupaint.errors import TaupaintError
+from taupaint.gather import Gather
+from taupaint.mask import Margin, Mask
+from taupaint.multiples.findings import Findings, examine
+from taupaint.multiples.line import Survey, fullest, surveyed
+from taupaint.multiples.step import SurfaceMultiples
+from taupaint.prepare.gain import Gain
+from taupaint.prepare.nmo import NmoSettings
+from taupaint.recipe import Pass, Recipe
+from taupaint.solvers import L2, Sparse
+from taupaint.spectrum import round_figures
+from taupaint.steps import Step
+from taupaint.transforms.paths import Parabolic
+from taupaint.velocity import Velocity, VelocityField
+from taupaint.velocity.line import Gathers
+
+_MOST_PATHS = 320
+_PERCENT, _MOVEOUT = 3.0, 2.0
+_STRETCH = 1.5
+_SOLVER = Sparse()
+_TAPER = 0.3
+
+
+def suggest_demultiple(
+    gather: Gather | Gathers,
+    velocity: Velocity | VelocityField | None = None,
+    *,
+    strength: float = 0.5,
+) -> Recipe:
+    """An ordinary recipe that removes the multiples of a CMP gather, or of a line of them.
+
+    On raw marine data it subtracts `SurfaceMultiples`, picks velocities on what is left, and
+    removes what is slower than those in a Radon pass. Other raw data gets only the pass, and a
+    gather that has had NMO gets it without NMO. `recipe.picks.notes` tell what was assumed.
+
+    Args:
+        gather: One gather, or an open file or list of them. Along a line the sea floor and the
+            velocities are found on some forty gathers, and change smoothly between those.
+        velocity: The stacking velocities of the primaries; None picks them.
+        strength: From 0 (gentle) to 1 (hard). See `Margin`.
+
+    Example:
+        >>> recipe = tp.suggest_demultiple(gather)
+        >>> filtered = recipe.apply(gather).filtered
+    """
+    line = _as_line(gather)
+    _check(velocity, strength)
+    findings = examine(fullest(line))
+    return _recipe(findings, surveyed(line, findings, velocity, predict=True), strength)
+
+
+def refine_demultiple(
+    gather: Gather,
+    velocity: Velocity | VelocityField | None = None,
+    *,
+    strength: float = 0.5,
+    line: Gathers | None = None,
+) -> Iterator[Recipe]:
+    """Ever better recipes, of which the first is quick both to find and to apply.
+
+    The last is that of `suggest_demultiple`, for the `line` if one is given.
+
+    Args:
+        gather: The gather on show.
+        velocity: The stacking velocities of the primaries; None picks them.
+        strength: From 0 (gentle) to 1 (hard).
+        line: The open file that the gather comes from.
+
+    Example:
+        >>> for recipe in refine_demultiple(data[0], line=data):
+        ...     result = recipe.apply(data[0])
+    """
+    _check(velocity, strength)
+    whole = line is not None and len(line) > 1
+    try:
+        findings = examine(gather)
+        survey = surveyed([gather], findings, velocity, predict=False)
+        step = _pass(findings, survey, strength).replace(solver=L2(), ignore_mutes=False)
+        yield Recipe([step], survey.picks)
+        yield suggest_demultiple(gather, velocity, strength=strength)
+    except TaupaintError:
+        if not whole:  # Otherwise the rest of the line may do without this gather.
+            raise
+    if line is not None and whole:
+        yield suggest_demultiple(line, velocity, strength=strength)
+
+
+def _as_line(given: Gather | Gathers) -> Gathers:
+    if isinstance(given, Gather):
+        return [given]
+    listed = hasattr(given, "__len__") and hasattr(given, "__getitem__") and len(given) > 0
+    if not listed or (
+        isinstance(given, Sequence | np.ndarray) and not isinstance(given[0], Gather)
+    ):
+        raise TaupaintError(
+            "Multiples are removed from a Gather, an open file or a list of gathers, not from "
+            f"this {type(given).__name__}. Open one with tp.open."
+        )
+    return given
+
+
+def _check(velocity: object, strength: float) -> None:
+    Margin(strength=strength)
+    if not isinstance(velocity, Velocity | VelocityField | None):
+        raise TaupaintError(
+            f"The velocity must be a Velocity, a VelocityField or None, not a value of type "
+            f"{type(velocity).__name__}. Read a table with tp.read_velocities."
+        )
+
+
+def _recipe(findings: Findings, survey: Survey, strength: float) -> Recipe:
+    steps: list[Step] = [_pass(findings, survey, strength)]
+    if findings.floor is not None:
+        steps.insert(0, SurfaceMultiples(sea_floor=survey.floors if survey.many else ()))
+    return Recipe(steps, survey.picks)
+
+
+def _pass(findings: Findings, survey: Survey, strength: float) -> Pass:
+    period, band = findings.period, findings.band
+    high = min(round_figures(1.25 * band.high), findings.nyquist)
+    least, most = -round_figures(3 * period, 1), _most_moveout(findings, survey)
+    count = min(math.ceil(2.5 * high * (most - least)) + 1, _MOST_PATHS)
+    margin = Margin(_PERCENT, round_figures(_MOVEOUT * period), survey.starts, strength)
+    return Pass(
+        Parabolic.from_moveout(least, most, max(count, 16), findings.far),
+        _SOLVER,
+        Mask([margin], round_figures(_TAPER * period, 1)),
+        band=(band.low, high),
+        velocity="picks" if survey.picks else None,
+        gain=Gain(findings.gain),
+        nmo=NmoSettings(_STRETCH),
+        ignore_mutes=True,
+    )
+
+
+def _most_moveout(findings: Findings, survey: Survey) -> float:
+    """At the far offset, that of the parabola which fits the slowest multiple near the source."""
+    most = 12 * findings.period
+    if not survey.picks:
+        return round_figures(max(most, 0.18 * findings.end))
+    start = min((time for _, time in survey.starts), default=0.0)
+    times = np.linspace(max(start, 0.1 * findings.end), findings.end, 50)
+    for _, function in survey.picks.functions:
+        speed = function.for_offsets(findings.unit)
+        slowest = findings.floor.water if findings.floor else min(speed.values)
+        late = findings.far**2 * (slowest**-2 - speed(times) ** -2.0) / (2 * times)
+        most = max(most, 1.2 * float(late.max()))
+    return round_figures(min(most, max(0.4 * findings.end, 12 * findings.period)))
