@@ -1,6 +1,8 @@
 """The pipeline's memory of recent stages, bounded in count and in bytes."""
 
+import weakref
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,7 +29,9 @@ class StageCache:
         self, stage: str, key: Hashable, make: Callable[[], Value], valid: Callable[[Value], bool]
     ) -> Value:
         if stage not in self._stages:
-            self._stages[stage] = LRUCache(_BYTES_A_STAGE, self._charge)
+            # A bound method would make a cycle, and keep the arrays until garbage is collected.
+            charge = partial(StageCache._charge, weakref.proxy(self))
+            self._stages[stage] = LRUCache(_BYTES_A_STAGE, charge)
         values = self._stages[stage]
         value: Value
         if key in values and valid(value := values[key]):
