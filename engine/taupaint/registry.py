@@ -50,7 +50,7 @@ def register(kind: type[Kind]) -> type[Kind]:
     base = family_of(kind)
     if base is None or kind is base:
         raise TaupaintError(
-            f"Cannot register {kind!r}. It must be a subclass of tp.RadonPath, tp.Solver or tp.Step."
+            f"Cannot register {kind!r}. It must derive from tp.RadonPath, tp.Solver or tp.Step."
         )
     tag, known = tag_of(kind), _kinds[base]
     other = known.get(tag, kind)

@@ -205,7 +205,8 @@ def test_whatever_is_disabled_says_why(example):
     assert disabled and all(tips[name] not in commands[name].toolTip() for name in disabled)
     for button in example.filter.sidebar.findChildren(QAbstractButton):
         if button.isVisible() and not button.isEnabled():
-            assert "first" in (button.toolTip() or button.parent().toolTip())
+            disabled = button if button.property("tip") is not None else button.parent()
+            assert disabled.toolTip() not in ("", disabled.property("tip"))
 
 
 def test_the_layout_is_remembered(example, new_window):

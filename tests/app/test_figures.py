@@ -50,21 +50,21 @@ def test_the_qc_figure_names_its_axes_and_gives_the_true_figures(qapp, tmp_path)
     ):
         assert part in text
     assert f"Moveout at {FAR} m (ms)" in text
-    assert f"Misfit {100 * done.misfit:.1f} %, removed {100 * done.removed_share:.1f} %" in text
+    assert f"Misfit {100 * done.misfit:.1f} %. Removed {100 * done.removed_share:.1f} %" in text
 
 
 def test_each_pass_that_is_on_has_a_row(qapp, tmp_path):
     recipe = tp.Recipe([STEP, STEP.replace(enabled=False), STEP.replace(mode="rebuild")])
     figure.draw_figure(recipe, DATA, 0, tmp_path / "qc.svg")
     text = words(tmp_path / "qc.svg")
-    assert [f"pass {n}:" in text for n in (1, 2, 3)] == [True, False, True]
+    assert [f"step {n}:" in text for n in (1, 2, 3)] == [True, False, True]
 
 
 @pytest.mark.parametrize(
     ("passes", "name", "cause"),
     [
         ([STEP], "qc.bmp", ".png, .svg or .pdf"),
-        ([], "qc.png", "no pass"),
+        ([], "qc.png", "no step"),
         ([STEP], "no/qc.png", "no"),
     ],
 )

@@ -145,7 +145,7 @@ def test_info_gives_the_facts_and_every_assumption(typed, tmp_path):
     assert data.notes and all(note in out for note in data.notes)
     Path("flat.sgy").write_bytes(made.segy(made.noise(), offset=0))
     assert "--offsets" in typed("info flat.sgy")[1]
-    assert "Parabolic, L2, remove, a mask of 1 shape" in typed("info r.taupaint")[1]
+    assert "parabolic: remove, Least squares (L2), a mask of 1 shape" in typed("info r.taupaint")[1]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such name")

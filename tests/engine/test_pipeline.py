@@ -38,8 +38,12 @@ def test_the_three_modes():
 def test_an_empty_mask_returns_the_input_bit_for_bit(mask):
     gather = SCENE.replace(noise=0.1).gather()
     velocity = tp.Velocity([0], [2000])
-    result = run(gather, mask=mask, gain=tp.Gain(2, 0.3), velocity=velocity)
-    assert result.filtered.samples.tobytes() == gather.samples.tobytes()
+    step = tp.Pass(PATH, mask=mask, gain=tp.Gain(2, 0.3), velocity=velocity)
+    # As the window does: a run would skip the pass, and so prove nothing of NMO and gain.
+    *_, last = Pipeline().follow(tp.Recipe([step]), step, gather)
+    done = last()
+    assert done.panels[0].values.any() and 0 < done.misfit < 1
+    assert done.filtered.samples.tobytes() == gather.samples.tobytes()
 
 
 def test_mutes_and_dead_traces_are_left_as_they_came():

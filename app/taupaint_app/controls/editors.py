@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
 
 from taupaint.settings import Control
 from taupaint.transforms.paths import Axis
-from taupaint_app.controls.number import NumberBox
+from taupaint_app.controls.number import NumberBox, TextBox, number_words
 from taupaint_app.controls.widgets import Chooser
 
 
@@ -118,7 +118,7 @@ class TextEditor(Editor):
     """Text that is refused stays in the box, to be corrected."""
 
     def __init__(self, control: Control, optional: bool = False) -> None:
-        self.box = QLineEdit(placeholderText="Automatic" if optional else "")
+        self.box = TextBox(placeholderText="Automatic" if optional else "")
         super().__init__(control, self.box)
         self._optional, self._text = optional, ""
         self.box.editingFinished.connect(self._read)
@@ -126,7 +126,7 @@ class TextEditor(Editor):
     def put(self, value: Any, units: Units, automatic: Any = None) -> None:
         if (text := self.written(value)) != self._text:
             self._text = text
-            self.box.setText(text)
+            self.box.put(text)
             self.box.setCursorPosition(0)
 
     def written(self, value: Any) -> str:
@@ -152,7 +152,7 @@ class NumbersEditor(TextEditor):
         return " ".join(f"{each:.10g}" for each in value)
 
     def parsed(self, text: str) -> Any:
-        return tuple(map(float, text.replace(",", " ").split()))
+        return tuple(map(float, number_words(text)))
 
 
 def editor_for(kind: Any, control: Control) -> Editor | None:

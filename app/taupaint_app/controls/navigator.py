@@ -16,6 +16,8 @@ _INSET = 10
 class _KeyNumber(NumberBox):
     """Steps by gathers, however far apart their numbers are."""
 
+    digits = 13  # Components and 3-D bins are told apart by a fraction.
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -14,7 +14,9 @@ from taupaint_app.controls.widgets import IconButton, Note, button, disable_if, 
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 from taupaint_app.document.filtering import Filtering
+from taupaint_app.keys import native
 
+_DRAWING = "Click on Input to add points to the line, and drag to move them. Ctrl+click removes."
 _WHOLE = "All steps together"
 
 
@@ -142,10 +144,7 @@ class StepSettingsSection(Section):
         step, frame = self.document.step, self._filtering.frame
         done = frame.done if frame and frame.done and frame.done.step == step else None
         self.head.setText(step.label.replace("&", "&&"))
-        self.hint.say(
-            "Click on Input to add points to the line, and drag to move them. Ctrl+click removes."
-            * bool(step.drawn)
-        )
+        self.hint.say(native(_DRAWING) * bool(step.drawn))
         self.form.show_settings(step, self.units, done.found if done else None)
         held = {field.name: getattr(step, field.name) for field in fields(type(step))}
         for name, value in held.items():

@@ -190,6 +190,9 @@ class Opener(QObject):
         if len(named) == 1:
             preferences.add_recent(named[0])
             preferences.remember("folder", str(named[0].parent))
+        if work.said:
+            heading = "The recipe's velocities were located on other gathers."
+            ask.tell(self._window, heading, "\n\n".join(work.said), warning=False)
 
     def _exchange(self, cache: GatherCache) -> None:
         """Go on with the open work, on all of its data or on its data read in another way."""

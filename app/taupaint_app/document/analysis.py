@@ -14,6 +14,7 @@ from taupaint import (
     SemblanceSettings,
     Velocity,
     blemishes,
+    pick_confidence,
     progress,
     stack_trace,
     supergather,
@@ -22,6 +23,7 @@ from taupaint.arrays import Floats
 from taupaint.prepare.shift import round_trip_error
 from taupaint.recipe import Display, Pipeline
 from taupaint.velocity import Spectrum
+from taupaint.velocity.line import supergather_members
 from taupaint_app.document.loading import GatherCache
 from taupaint_app.document.pictures import Picture, gather_picture
 
@@ -62,11 +64,15 @@ class NmoRequest:
     settings: NmoSettings
     overlay: bool
     draft: bool
+    picked: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Corrected:
-    """`stretch` and `lost` are factors for washes; `error` is that of NMO and back."""
+    """`stretch` and `lost` are factors for washes; `error` is that of NMO and back.
+
+    `confidence` is that of each of the velocity's picks.
+    """
 
     request: NmoRequest
     picture: Picture
@@ -74,6 +80,7 @@ class Corrected:
     stretch: Floats | None = None
     lost: Floats | None = None
     error: float | None = None
+    confidence: Floats | None = None
 
 
 class Scanner:
@@ -88,16 +95,15 @@ class Scanner:
         gather = self._gather(request, request.index)
         scan = Scan(request, gather, gather_picture(gather, request.display))
         yield scan
-        count, total = request.settings.supergather, len(request.cache.data)
-        first = max(min(request.index - count // 2, total - count), 0)
-        members = [self._gather(request, at) for at in range(first, min(first + count, total))]
+        keys, count = request.cache.data.keys, request.settings.supergather
+        members = [self._gather(request, at) for at in supergather_members(keys, request.index, count)]
         progress.report("Semblance")
         # The range comes from the input, so that it stays put when the filtered gather is scanned.
         raw = self._gained(request.cache.gather(request.index), request.gain)
         settings, spectrum = self._spectrum(tuple(members), raw, request.settings)
         values = np.ascontiguousarray(spectrum.values, np.float32)
         high = max(round(float(np.quantile(values[:, ::3], 0.999)), 1), 0.2)
-        picture = Picture(values, spectrum.velocities, gather.t0, gather.dt, 0.0, high, True)
+        picture = Picture(values, spectrum.velocities, gather.t0, gather.dt, 0.0, high, True, gather.vertical)
         yield replace(scan, settings=settings, spectrum=spectrum, semblance=picture)
 
     def _gather(self, request: ScanRequest, index: int) -> Gather:
@@ -139,4 +145,6 @@ def corrections(request: NmoRequest) -> Iterator[Corrected]:
     lost = ~shift.recoverable & (shift.filled | shift.folded)
     made = replace(made, lost=lost.astype(np.float32))
     yield made
+    if request.picked:
+        yield (made := replace(made, confidence=pick_confidence(gather, velocity)))
     yield replace(made, error=round_trip_error(shift, gather.samples))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from taupaint import Gather, Recipe, io, progress
+from taupaint import Gather, Recipe, io, located, progress
 from taupaint.recipe import Source
 from taupaint.recipe.defaults import default_pass, default_view
 
@@ -21,12 +21,16 @@ class GatherCache:
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """All that a document starts from. `path` is the recipe's file, if it has one."""
+    """All that a document starts from. `path` is the recipe's file, if it has one.
+
+    `said` is what the user should know of how the recipe's velocities were put on the data.
+    """
 
     cache: GatherCache
     gather: Gather
     recipe: Recipe
     path: Path | None = None
+    said: tuple[str, ...] = ()
 
 
 def opening(
@@ -38,7 +42,9 @@ def opening(
     """
     progress.report("Opening")
     first = None
-    if source.paths and (recipe is None or recipe.view.gather == 0):
+    # Velocities that vary along the line can be located only on the whole of it.
+    at_start = recipe is None or (recipe.view.gather == 0 and len(recipe.picks.functions) < 2)
+    if source.paths and at_start:
         data = io.peek(source.paths, source.options)
         if recipe is None and (options := io.ready_options(data)) != data.options:
             data = io.open_with(source.paths, options)
@@ -67,10 +73,13 @@ def _work(cache: GatherCache, recipe: Recipe | None, path: Path | None) -> Work:
         recipe = Recipe((), view=default_view(gather, cache.data.kind))
     if not recipe.steps:
         recipe = recipe.replace(steps=(default_pass(gather, cache.data.kind),))
+    said: tuple[str, ...] = ()
+    if cache.data.complete:
+        recipe, said = located(recipe, cache.data)
     # Picks are drawn and edited in the data's own unit.
     recipe = recipe.replace(picks=recipe.picks.for_offsets(gather.unit))
     view = recipe.view.replace(gather=index)
-    return Work(cache, gather, recipe.replace(source=cache.source, view=view), path)
+    return Work(cache, gather, recipe.replace(source=cache.source, view=view), path, said)
 
 
 def _full(data: io.Dataset) -> int:

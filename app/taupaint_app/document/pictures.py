@@ -18,7 +18,7 @@ class Picture:
     """`values[column, row]`: columns at `x`, in any order, and rows from `y0` every `dy`.
 
     Colours span `low` to `high`. A `smooth` picture is a function of x, and is drawn continuous;
-    any other is a set of traces, with its gaps left empty.
+    any other is a set of traces, with its gaps left empty. `vertical` is the unit of y.
     """
 
     values: Floats
@@ -28,6 +28,7 @@ class Picture:
     low: float
     high: float
     smooth: bool = False
+    vertical: str = "s"
 
     @property
     def y_range(self) -> tuple[float, float]:
@@ -60,7 +61,7 @@ def gather_picture(
         return replace(like, values=values, x=gather.offsets)
     high = clip_level(values, display.clip)
     low = 0.0 if display.style == "envelope" else -high
-    return Picture(values, gather.offsets, gather.t0, gather.dt, low, high)
+    return Picture(values, gather.offsets, gather.t0, gather.dt, low, high, vertical=gather.vertical)
 
 
 def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture:
@@ -73,10 +74,8 @@ def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture
     short = 0 < len(heard) < panel.gather.samples.shape[1] / 2
     used = values[:, (panel.tau >= heard[0]) & (panel.tau <= heard[-1])] if short else values
     high = max(clip_level(used, 100 - (100 - display.clip) / 5), 0.05 * peak)
-    first = float(panel.tau[0])
-    return Picture(
-        values, scale * panel.p, first, panel.gather.dt, -high if signed else 0.0, high, True
-    )
+    first, gather, low = float(panel.tau[0]), panel.gather, -high if signed else 0.0
+    return Picture(values, scale * panel.p, first, gather.dt, low, high, True, gather.vertical)
 
 
 def image_picture(image: Image) -> Picture:

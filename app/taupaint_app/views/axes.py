@@ -99,7 +99,7 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         if picture is None:
             return
         if (
-            vertical := Vertical.sampled(picture.dy, getattr(picture, "vertical", "s"))
+            vertical := Vertical.sampled(picture.dy, picture.vertical)
         ) != self.vertical:
             self.vertical = vertical
             name = form.format(name=vertical.name, lower=vertical.name.lower())

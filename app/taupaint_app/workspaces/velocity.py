@@ -64,6 +64,10 @@ class VelocityWorkspace(Workspace):
     def needs_frame(self) -> bool:
         return False
 
+    def warnings(self) -> tuple[str, ...]:
+        spectrum = self.scan.spectrum if self.scan else None
+        return (*(spectrum.warnings if spectrum else ()), *self.semblance.doubts)
+
     def choose(self, choices: Choices, label: str = "") -> None:
         self.choices = choices
         self.catch_up()
@@ -135,6 +139,7 @@ class VelocityWorkspace(Workspace):
             document.radon.nmo,
             self.choices.stretch,
             document.previewing,
+            picks.picked(scan.gather.key) is not None,
         )
         if request != self._nmo_asked:
             self._nmo_asked = request
@@ -190,13 +195,17 @@ class VelocityWorkspace(Workspace):
             if not request.draft:
                 swing = 1.1 * float(np.abs(result.stack).max()) or 1.0
                 self.stack.xs.cover(-swing, swing)
+        self.stack.y_axis.measure(result.picture)
+        self.semblance.show_confidence(request.velocity, result.confidence)
         if result.error is not None:
+            self.caution.say(self.warnings())
             lost = result.lost is not None and result.lost.any()
             self.nmo.note.say(
                 f"NMO and back differs by {result.error:.1e} where stretch is under 1.5."
                 + " In the red zone, time folds over or cannot be recovered." * bool(lost)
             )
         elif request.velocity is None:
+            self.caution.say(self.warnings())
             self.nmo.note.say("")
 
     def _hover(self, at: Pointer | None) -> None:

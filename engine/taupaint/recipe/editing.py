@@ -91,7 +91,7 @@ def with_slower(step: Pass, percent: float | None) -> Pass:
 
 
 def with_every_mask(step: Pass, changed: Callable[[Mask], Mask]) -> Pass:
-    """The pass with `changed` applied to its mask and to those of its control gathers."""
+    """The pass with `changed` applied to its mask and to its key masks."""
     key_masks = [(key, changed(mask)) for key, mask in step.key_masks]
     return step.replace(mask=changed(step.mask), key_masks=key_masks)
 
@@ -102,11 +102,11 @@ def mask_at(step: Pass, key: float | None) -> Mask:
 
 
 def with_mask(step: Pass, key: float, mask: Mask) -> Pass:
-    """The pass with `mask` on gather `key`, which becomes a control if masks vary."""
+    """The pass with `mask` on gather `key`, as a key mask if masks vary."""
     return step.with_key_mask(key, mask) if step.key_masks else step.replace(mask=mask)
 
 
 def with_varying_masks(step: Pass, key: float, varying: bool) -> Pass:
-    """The mask of gather `key` becomes the first control, or else the mask of every gather."""
+    """The mask of gather `key` becomes the first key mask, or else the mask of every gather."""
     mask = mask_at(step, key)
     return step.replace(mask=mask, key_masks=[(key, mask)] if varying else [])
