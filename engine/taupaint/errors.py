@@ -2,7 +2,14 @@
 
 
 class TaupaintError(Exception):
-    """A refusal. The message names the cause and the way out."""
+    """A refusal. The message names the cause and the way out.
+
+    Example:
+        >>> try:
+        ...     data = tp.open("line.sgy")
+        ... except tp.TaupaintError as error:
+        ...     print(error)
+    """
 
 
 class Stopped(Exception):

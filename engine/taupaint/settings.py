@@ -21,14 +21,25 @@ from taupaint.errors import TaupaintError
 
 @dataclass(frozen=True)
 class Control:
-    """How a setting is shown and what it may hold.
+    """How a setting is shown and what it may hold. It goes in the field's `Annotated` type.
 
-    `unit` is what the user sees, and the value shown is the stored one times `scale`. In `unit`,
-    "{x}" stands for the data's offset unit; "p" alone means the panel's own axis. `low` and `high`
-    are inclusive, in stored units; `positive` also refuses zero. `log` steps by factors, and
-    `rare` folds the control away. `words` gives labels for the values of a `Literal`. With
-    `when = (name, value)` the control is shown only while that other setting has that value.
-    `start` is what an optional number becomes when it is switched on.
+    Args:
+        label: The name in the side bar.
+        tip: A sentence for the tooltip.
+        unit: What the user sees. "{x}" stands for the data's offset unit, and "p" alone for the
+            panel's own axis.
+        scale: The value shown is the stored one times this.
+        low: The least value, in stored units.
+        high: The greatest.
+        positive: Whether zero is refused too.
+        log: Whether the arrows step by factors.
+        rare: Whether it is folded away under More.
+        words: Labels for the values of a `Literal`.
+        when: `(name, value)`: it is shown only while that other setting has that value.
+        start: What an optional number becomes when it is switched on.
+
+    Example:
+        >>> gap: Annotated[float, tp.Control("Gap", "The lag.", "ms", scale=1e3, low=0)] = 0.024
     """
 
     label: str

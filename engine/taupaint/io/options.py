@@ -28,7 +28,15 @@ class NeedsDecision(TaupaintError):
 
 
 class Spaced(Settings, frozen=True, tag="spaced"):
-    """Offsets `first + i * spacing` for trace i of each gather."""
+    """Offsets `first + i * spacing` for trace i of each gather.
+
+    Args:
+        first: The offset of each gather's first trace, in the data's offset unit.
+        spacing: The step to the next trace. It is negative if the far trace is first.
+
+    Example:
+        >>> tp.open("shot.su", offsets=tp.Spaced(262, 12.5))
+    """
 
     first: Annotated[float, Control("First offset", "The offset of the first trace.", "{x}")]
     spacing: Annotated[
@@ -37,7 +45,14 @@ class Spaced(Settings, frozen=True, tag="spaced"):
 
 
 class Distances(Settings, frozen=True, tag="distances"):
-    """A distance for each station, named as STA, NET.STA, NET.STA.LOC.CHA or by its file."""
+    """A distance for each station, named as STA, NET.STA, NET.STA.LOC.CHA or by its file.
+
+    Args:
+        rows: `(station, distance)` pairs, in the data's offset unit.
+
+    Example:
+        >>> tp.open("event", offsets=tp.Distances((("ANMO", 101.2), ("IU.COLA", 117.9))))
+    """
 
     rows: tuple[tuple[str, float], ...]
 

@@ -16,8 +16,13 @@ from taupaint.settings import Control, Settings
 class Mask(Settings, frozen=True):
     """Shapes in physical coordinates, each adding to or erasing from those before it.
 
-    `taper` is the width in seconds over which an edge goes from 0 to 1: seconds of tau down the
-    panel, and seconds of far-offset moveout across it.
+    Args:
+        shapes: Such as `Box`, `CutLine`, `Polygon`, `Stroke`, `Slower` and `Invert`.
+        taper: The width in seconds over which an edge goes from 0 to 1: seconds of tau down the
+            panel, and seconds of far-offset moveout across it.
+
+    Example:
+        >>> noise = panel.model(tp.Mask([tp.CutLine([(0, 1 / 900)])], taper=0.02))
     """
 
     shapes: tuple[AnyShape, ...] = ()

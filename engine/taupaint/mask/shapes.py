@@ -20,7 +20,7 @@ _SLACK = 1e-6
 
 
 class Shape(Settings, frozen=True, tag_field="type"):
-    """One step in painting a mask."""
+    """One act of painting."""
 
     def paint(self, cells: Flags, grid: Grid) -> None:
         """Change `cells[p, tau]` in place."""
@@ -28,7 +28,15 @@ class Shape(Settings, frozen=True, tag_field="type"):
 
 
 class Polygon(Shape, frozen=True, tag="polygon"):
-    """The inside of a closed outline, by the even-odd rule, and the outline itself."""
+    """The inside of a closed outline, by the even-odd rule, and the outline itself.
+
+    Args:
+        points: `(tau, p)`, in seconds and in the path's own unit of p. At least three.
+        erase: Whether it takes away from what is painted so far.
+
+    Example:
+        >>> tp.Polygon([(1.0, 2e-4), (3.0, 2e-4), (3.0, 9e-4)])
+    """
 
     points: tuple[Point, ...]
     erase: bool = False
@@ -44,7 +52,16 @@ class Polygon(Shape, frozen=True, tag="polygon"):
 
 
 class Stroke(Shape, frozen=True, tag="stroke"):
-    """The track of an elliptical brush with half-widths `radius = (tau, p)`."""
+    """The track of an elliptical brush with half-widths `radius = (tau, p)`.
+
+    Args:
+        points: `(tau, p)`, in seconds and in the path's own unit of p.
+        radius: The brush's half-widths, in the same units.
+        erase: Whether it takes away from what is painted so far.
+
+    Example:
+        >>> tp.Stroke([(1.0, 5e-4), (1.4, 6e-4)], radius=(0.05, 4e-5))
+    """
 
     points: tuple[Point, ...]
     radius: Point
@@ -62,7 +79,15 @@ class Stroke(Shape, frozen=True, tag="stroke"):
 
 
 class Box(Shape, frozen=True, tag="box"):
-    """The rectangle between two opposite corners."""
+    """The rectangle between two opposite corners.
+
+    Args:
+        points: `(tau, p)`, in seconds and in the path's own unit of p.
+        erase: Whether it takes away from what is painted so far.
+
+    Example:
+        >>> tp.Box([(1.0, 2e-4), (1.5, 9e-4)])
+    """
 
     points: tuple[Point, Point]
     erase: bool = False
@@ -74,11 +99,23 @@ class Box(Shape, frozen=True, tag="box"):
 
 
 class CutLine(Shape, frozen=True, tag="line"):
-    """All p on one side of a line through `points`, which keeps its p beyond the first and last."""
+    """All p on one side of a line.
+
+    Args:
+        points: `(tau, p)`, in seconds and in the path's own unit of p.
+        side: "above" paints the greater p, and "below" the lesser.
+        erase: Whether it takes away from what is painted so far.
+        bounded: Whether it ends at the times of its first and last points. If not, or if those are
+            the same, it keeps their p to the ends of the panel.
+
+    Example:
+        >>> slower_than_900 = tp.CutLine([(0, 1 / 900)], side="above")  # On linear paths.
+    """
 
     points: tuple[Point, ...]
     side: Literal["above", "below"] = "above"
     erase: bool = False
+    bounded: bool = False
 
     def check(self) -> None:
         if not self.points:
@@ -88,13 +125,24 @@ class CutLine(Shape, frozen=True, tag="line"):
         tau, p = np.array(sorted(self.points)).T
         line = np.interp(grid.tau, tau, p)
         if self.side == "above":
-            cells[grid.p[:, None] >= line - _SLACK * grid.dp] = not self.erase
+            beyond = grid.p[:, None] >= line - _SLACK * grid.dp
         else:
-            cells[grid.p[:, None] <= line + _SLACK * grid.dp] = not self.erase
+            beyond = grid.p[:, None] <= line + _SLACK * grid.dp
+        if self.bounded and tau[0] < tau[-1]:
+            beyond &= np.abs(grid.tau - np.clip(grid.tau, tau[0], tau[-1])) <= _SLACK * grid.dt
+        cells[beyond] = not self.erase
 
 
 class Slower(Shape, frozen=True, tag="slower"):
-    """Whatever is more than `percent` slower than the velocities picked for the gather."""
+    """Whatever is more than `percent` slower than the velocities picked for the gather.
+
+    Args:
+        percent: The margin below the picks, from 0 to under 100.
+        erase: Whether it takes away from what is painted so far.
+
+    Example:
+        >>> tp.Pass(path, mask=tp.Mask([tp.Slower(5)]), velocity="picks")
+    """
 
     percent: float = 10.0
     erase: bool = False
@@ -166,7 +214,11 @@ class Margin(Shape, frozen=True, tag="margin"):
 
 
 class Invert(Shape, frozen=True, tag="invert"):
-    """Swaps what is painted so far with what is not."""
+    """Swaps what is painted so far with what is not.
+
+    Example:
+        >>> all_but_a_box = tp.Mask([tp.Box([(1.0, 2e-4), (1.5, 9e-4)]), tp.Invert()])
+    """
 
     def paint(self, cells: Flags, grid: Grid) -> None:
         np.logical_not(cells, out=cells)

@@ -25,6 +25,14 @@ class NmoSettings(Settings, frozen=True):
 
     The mute is on by default: where stretch has no bound, a few samples grow into long, loud
     smears that rule the fit and leak over the whole gather.
+
+    Args:
+        stretch_mute: Samples stretched by more than this factor are zeroed; None for no mute.
+        interpolant: "fourier", which alone comes off exactly, or "sinc", "linear" or "nearest".
+        use_alpha: Whether the inverse is weighted by the stretch, as it must be to be exact.
+
+    Example:
+        >>> tp.Pass(path, velocity="picks", nmo=tp.NmoSettings(stretch_mute=2))
     """
 
     stretch_mute: Annotated[
@@ -164,7 +172,14 @@ def _muted(samples: Floats) -> Flags:
 
 
 def stack_trace(corrected: Gather) -> Floats:
-    """The weighted mean over the traces that are live and not muted at each time."""
+    """The weighted mean over the traces that are live and not muted at each time.
+
+    Args:
+        corrected: A gather after NMO. Its zeros count as muted.
+
+    Example:
+        >>> trace = tp.stack_trace(tp.nmo(gather, velocity, stretch_mute=1.5))
+    """
     samples = corrected.live_samples
     weights = (corrected.weights / (corrected.weights.max() or 1)).astype(samples.dtype)
     total = np.einsum("x,xt->t", weights, samples)

@@ -31,10 +31,21 @@ _MOST_WEIGHT = 2.0
 class Shift:
     """The plan that shifts traces of one geometry, and undoes that.
 
-    `positions[trace, sample]` is p for each corrected sample, counted in input samples from the
-    first, and `alpha` is its derivative along the corrected trace. Samples stretched by more than
-    the factor `stretch_mute` are zeroed. What only the inverse needs is planned on first use.
-    Traces that hold NaN or infinity, and those that `live` leaves out, pass through unchanged.
+    What only the inverse needs is planned on first use. Traces that hold NaN or infinity, and
+    those that `live` leaves out, pass through unchanged.
+
+    Args:
+        geometry: The offsets and times, as `gather.geometry`.
+        positions: `[trace, sample]`: where each shifted sample comes from, counted in input
+            samples from the first.
+        alpha: The derivative of `positions` along the shifted trace.
+        stretch_mute: Samples stretched by more than this factor are zeroed; None for no mute.
+        interpolant: "fourier", "sinc", "linear" or "nearest".
+        use_alpha: Whether the inverse is weighted by `alpha`.
+
+    Example:
+        >>> shift = tp.NmoSettings().shift(gather.geometry, velocity)
+        >>> flat = shift.apply(gather.samples)
     """
 
     def __init__(

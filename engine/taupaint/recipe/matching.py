@@ -15,7 +15,16 @@ _RESTRAINT = 0.1
 
 
 class Matching(Settings, frozen=True):
-    """Short least-squares filters in half-overlapping windows of time and neighbouring offsets."""
+    """Short least-squares filters in half-overlapping windows of time and neighbouring offsets.
+
+    Args:
+        window: The seconds that share a filter.
+        traces: How many neighbouring traces share it.
+        taps: Its length in samples.
+
+    Example:
+        >>> tp.Pass(path, mask=mask, matching=tp.Matching(window=0.3, taps=7))
+    """
 
     window: Annotated[
         float,

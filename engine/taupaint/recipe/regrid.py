@@ -16,7 +16,17 @@ _SLACK = 0.05
 
 
 class Regrid(Settings, frozen=True):
-    """`count` offsets from `first` every `spacing`, or those listed in `custom`."""
+    """`count` offsets from `first` every `spacing`, or those listed in `custom`.
+
+    Args:
+        first: The first offset, in the data's unit.
+        spacing: The step between offsets.
+        count: How many there are.
+        custom: Offsets to use in the place of that grid.
+
+    Example:
+        >>> recipe.replace(regrid=tp.Regrid(100, 12.5, 238)).apply(gather).output
+    """
 
     first: Annotated[float, Control("First offset", "The offset of the first trace.", "{x}")] = 0.0
     spacing: Annotated[

@@ -124,6 +124,10 @@ class Solver(Settings, frozen=True, tag_field="type"):
         label: The name shown in the window.
         has_damping: Whether misfit can be traded against the size of the panel, as an L-curve
             needs. Derive from `Damped` to get that.
+
+    Example:
+        >>> for iterate in tp.Sparse().iterate(problem):
+        ...     print(iterate.number, "of", iterate.total)
     """
 
     label: ClassVar[str]

@@ -128,6 +128,15 @@ class StepResult:
 
     `final` is False for a draft or an early iterate. `found` is the step with the values that its
     automatic settings stood for, and `note` tells the user what it chose or measured.
+
+    Args:
+        step: The step that ran.
+        input: The gather that it was given.
+        filtered: Its output, on the same offsets and times.
+
+    Example:
+        >>> def run(self, gather, context):
+        ...     return tp.StepResult(self, gather, self.apply(gather), note="3 traces changed.")
     """
 
     step: Step

@@ -37,13 +37,22 @@ def autopick_line(
     guide: Velocity | VelocityField | None = None,
     corridor: float = 0.15,
 ) -> VelocityField:
-    """Picks on the first gather, the last and every `every`-th between; by default on about 40.
+    """Velocities along a line, picked on its first gather, its last and some between.
 
-    `settings` give the range of velocities and the supergather. Each function is then smoothed
-    with `smoothing` others on either side. With a `guide`, picks stay within the fraction
-    `corridor` of it. A gather that cannot be read or picked is left out and named in `.notes`.
-    Neither supergathers nor smoothing reach across a gap in the CDP numbers, and the gathers on
-    both sides of one are picked. Only one supergather is held at a time.
+    A gather that cannot be read or picked is left out and named in `.notes`. Neither supergathers
+    nor smoothing reach across a gap in the CDP numbers, and the gathers on both sides of one are
+    picked. Only one supergather is held at a time.
+
+    Args:
+        gathers: A dataset or a list of CMP gathers that have not had NMO.
+        settings: The range of velocities and the supergather.
+        every: The step between picked gathers; by default, that which picks about 40.
+        smoothing: How many functions on either side each is smoothed with.
+        guide: Velocities that the picks must stay near.
+        corridor: How near, as a fraction of the guide.
+
+    Example:
+        >>> recipe = recipe.replace(picks=tp.autopick_line(tp.open("line.sgy"), every=25))
     """
     count = len(gathers)
     every = usual_step(count) if every is None else every

@@ -31,7 +31,20 @@ ALREADY_CORRECTED = (
 
 
 class SemblanceSettings(Settings, frozen=True):
-    """None stands for a value found from the data. The caller forms the supergather."""
+    """None stands for a value found from the data. The caller forms the supergather.
+
+    Args:
+        kind: "conventional", or "ab" for events whose amplitude changes with offset.
+        window: The seconds over which coherence is measured.
+        stretch_mute: Samples stretched by more than this factor are left out.
+        supergather: How many neighbouring gathers are joined.
+        v_min: The lowest velocity, in offset units a second.
+        v_max: The highest.
+        count: How many velocities are scanned.
+
+    Example:
+        >>> tp.semblance(gather, settings=tp.SemblanceSettings("ab", v_min=1400, v_max=4000))
+    """
 
     kind: Annotated[
         Literal["conventional", "ab"],
@@ -150,8 +163,14 @@ def semblance(
 ) -> Spectrum:
     """The velocity spectrum of a gather that has not had NMO.
 
-    `velocities` are in offset units a second. `keywords` are fields of `SemblanceSettings`, such
-    as `kind`, `window` and `stretch_mute`.
+    Args:
+        gather: A CMP gather or a supergather.
+        velocities: Those to scan, in offset units a second; by default, a range from the data.
+        settings: How coherence is measured.
+        **keywords: Fields of `SemblanceSettings`, such as `kind`, `window` and `stretch_mute`.
+
+    Example:
+        >>> picks = tp.autopick(tp.semblance(gather, np.arange(1400, 4000, 15)))
     """
     require_gather("Semblance", gather)
     names = [field.name for field in fields(SemblanceSettings)]
@@ -177,7 +196,14 @@ def semblance(
 
 
 def supergather(gathers: Iterable[Gather]) -> Gather:
-    """All the traces of some gathers in order of offset, under the key of the middle one."""
+    """All the traces of some gathers in order of offset, under the key of the middle one.
+
+    Args:
+        gathers: Neighbours on a line, with the same times and offset unit.
+
+    Example:
+        >>> tp.semblance(tp.supergather(data[index] for index in range(10, 15)))
+    """
     members = list(gathers)
     if not members:
         raise TaupaintError("A supergather needs at least one gather.")

@@ -46,6 +46,19 @@ class RadonPath(Settings, frozen=True, tag_field="type"):
         preview_curves: Whether the window keeps a few curves on the gather, as their shape is
             not one that users know.
         least_p: The least p that means anything.
+
+    Args:
+        p_min: The first p, in the family's own unit, such as seconds per offset unit.
+        p_max: The last p.
+        count: How many values span the range.
+
+    Example:
+        >>> @tp.register
+        ... class Diving(tp.RadonPath, frozen=True, tag="diving"):
+        ...     label = "Diving waves"
+        ...
+        ...     def times(self, tau, p, offsets):
+        ...         return tau + 2 * np.arcsinh(p * offsets / 2)
     """
 
     label: ClassVar[str]
@@ -202,7 +215,21 @@ Path = RadonPath  # Its released name.
 
 
 class SeparablePath(RadonPath, frozen=True):
-    """Paths `t = tau + p g(x)`. A subclass gives `g` as `moveout` and gets the fast operator."""
+    """Paths `t = tau + p g(x)`. A subclass gives `g` as `moveout` and gets the fast operator.
+
+    Args:
+        p_min: The first p, in seconds per unit of `g`.
+        p_max: The last p.
+        count: How many values span the range.
+
+    Example:
+        >>> @tp.register
+        ... class Cubic(tp.SeparablePath, frozen=True, tag="cubic"):
+        ...     label = "Cubic"
+        ...
+        ...     def moveout(self, offsets):
+        ...         return np.abs(offsets) ** 3
+    """
 
     time_invariant: ClassVar[bool] = True
 
