@@ -2,6 +2,7 @@
 
 from taupaint_app.commands import Commands
 from taupaint_app.document import edits
+from taupaint_app.document.frames import path_axes
 from taupaint_app.workspaces.base import SharedState, Workspace
 
 _ALWAYS = (
@@ -28,6 +29,8 @@ def update(
         last = f": {changes[-1].label.replace('&', '&&')}" if changes else ""
         commands[name].setText(f"&{name.title()}{last}")
     commands[document.view.display.style].setChecked(True)
+    for name in ("corrected", "reciprocal"):
+        commands[name].setChecked(getattr(document.view.display, name))
     commands[workspace.name].setChecked(True)
     in_hand = shared.toolbox.name if shared.toolbox.name in workspace.tools else None
     commands[in_hand or next(iter(workspace.tools), "pan")].setChecked(True)
@@ -37,6 +40,8 @@ def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict
     document, step = shared.document, shared.document.radon
     painting, on_pass = "brush" in workspace.tools, document.view.step == document.pass_index
     hyperbolic = on_pass and step.path.fits_raw_reflections and step.velocity is None
+    axes = path_axes(step.path, document.gather, document.view.display)
+    section, moving = document.data.kind == "section", document.recipe.picks or step.velocity
     reasons: dict[str, str] = {}
     for names, wrong, reason in (
         ("undo", not document.history.done, "Nothing has been changed."),
@@ -51,15 +56,18 @@ def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict
             "This is for the Filter workspace.",
         ),
         ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
+        ("corrected reciprocal", workspace.name not in ("Filter", "QC"), "This is for Filter."),
+        ("corrected", section and not moving, "A record section has no NMO."),
+        ("reciprocal", len(axes) < 2, "These paths have no velocity: their axis is moveout."),
         ("event", document.cache.source.scene is None, "This is for synthetic gathers."),
-        ("demultiple export_velocities", not document.recipe.picks, "Pick velocities first."),
+        ("mask_from_picks export_velocities", not document.recipe.picks, "Pick velocities first."),
         ("export_panel", not shared.filtering.settled, "Wait for the panel, under Filter."),
         (
-            "export export_stack export_report process autopick_line",
+            "export export_stack export_report autopick_line",
             not document.data.complete,
             "The file is still being indexed.",
         ),
-        ("export process export_panel", exporting, "An export is running."),
+        ("export export_panel", exporting, "An export is running."),
         ("export_stack export_report", exporting, "An export is running."),
     ):
         if wrong:

@@ -45,7 +45,7 @@ class ToolBar(QToolBar):
             [*tools[:3], self.radius, *tools[3:]],
             ["invert", "clear"],
             ["undo", "redo"],
-            ["flip", "fit", gap, "export"],
+            ["corrected", "flip", "fit", gap, "export"],
         ]
         for group in groups:
             for entry in group:
@@ -84,7 +84,7 @@ class StatusBar(QStatusBar):
         self.notice.setProperty("role", "note")
         self.figures.setToolTip(
             "Misfit: the share of the gather, in RMS, that the panel does not explain.\n"
-            "Removed: the share of its energy that this pass takes away."
+            "Removed: the share of its energy that is taken away."
         )
         tip = "What was assumed or repaired in reading the data."
         self.notes = button("", tip, commands["details"].trigger, "link")

@@ -161,11 +161,13 @@ def _between(frame: Frame) -> Iterator[Plot]:
             yield view
     if done is None:
         return
-    parts = done.prepared.parts
+    parts, keeps = done.prepared.parts, request.radon.mode == "keep"
     windowed = request.radon.window is not None
     for number in [part_at(parts, request.recipe.view.offset)] if windowed else range(len(parts)):
         panel = PanelView("Radon panel")
-        panel.show_panel(frame.panels[number], request.axes, request.display, done.factors[number])
+        panel.show_panel(
+            frame.panels[number], request.axes, request.display, done.factors[number], keeps
+        )
         if windowed:
             panel.heading.put(remark=f"window {number + 1} of {len(parts)}")
         elif len(parts) > 1:

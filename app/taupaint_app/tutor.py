@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar, cast
 
 import msgspec
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from taupaint import Recipe, TaupaintError
@@ -25,7 +25,7 @@ from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, Lesson
 from taupaint_app.views import raster
 from taupaint_app.welcome import Link
-from taupaint_app.workspaces.base import SharedState, Workspace
+from taupaint_app.workspaces.base import Presented, SharedState, Workspace
 from taupaint_app.workspaces.exhibit import ExhibitWorkspace
 
 AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
@@ -64,6 +64,8 @@ class _Left:
 class Tutor(QObject):
     """`lesson` and `index` say which slide is on show, and `findings` what it showed."""
 
+    turned = Signal()
+
     def __init__(self, window: Host) -> None:
         self._widget = cast(QWidget, window)
         super().__init__(self._widget)
@@ -72,7 +74,7 @@ class Tutor(QObject):
         self.index = 0
         self.findings: Findings | None = None
         self.guide = Guide()
-        self._left: dict[int, _Left] = {}
+        self._left: dict[tuple[Lesson | None, int], _Left] = {}
         self._folds: dict[Section, bool] = {}
         self._own: Work | None = None
         self._problem = ""
@@ -85,7 +87,7 @@ class Tutor(QObject):
         for place, (text, tip, act) in enumerate(self.links):
             if place == len(LESSONS):
                 menu.addSeparator()
-            menu.addAction(f"&{text}", act).setToolTip(tip)
+            menu.addAction("&" * (place < 9 or place == len(LESSONS)) + text, act).setToolTip(tip)
         self._tab = window.commands[ExhibitWorkspace.name]
         self._tab.setVisible(False)
         self._opening = Worker(self)
@@ -98,6 +100,14 @@ class Tutor(QObject):
     @property
     def busy(self) -> bool:
         return self._opening.busy or (self.lesson is not None and self._studying.busy)
+
+    @property
+    def presented(self) -> Presented:
+        """What presentation mode keeps of the window."""
+        if self.lesson is None:
+            return Presented()
+        slide = self.lesson.slides[self.index]
+        return Presented((*slide.sections, "Exhibit"), slide.unused)
 
     def start(self, name: str) -> Host:
         """Begin a lesson, and return the window that it is in."""
@@ -112,10 +122,14 @@ class Tutor(QObject):
         return tutor._window
 
     def go(self, index: int) -> None:
-        """Show another slide. One that was changed comes back as it was left."""
-        assert self.lesson is not None
-        left = self._left.get(index)
-        self._open(self.lesson, index, left.recipe if left else self.lesson.slides[index].recipe)
+        """Show another slide, or past either end another lesson's. Changes are kept."""
+        lesson = self.lesson
+        assert lesson is not None
+        if not 0 <= index < len(lesson.slides):
+            lesson = LESSONS[LESSONS.index(lesson) + (1 if index > 0 else -1)]
+            index = 0 if index > 0 else len(lesson.slides) - 1
+        left = self._left.get((lesson, index))
+        self._open(lesson, index, left.recipe if left else lesson.slides[index].recipe, True)
 
     def reset(self) -> None:
         """Put the slide back as it began, in a way that can be undone."""
@@ -127,8 +141,12 @@ class Tutor(QObject):
 
     def may_leave(self) -> bool:
         """Whether the changes to slides that are not on show may go."""
-        slides = [str(index + 1) for index, left in sorted(self._left.items()) if left.modified]
-        heading = f"Slide {', '.join(slides)} of the lesson has changes that are not saved."
+        slides = [
+            f"{index + 1}" + f" of “{lesson.title}”" * (lesson is not self.lesson)
+            for (lesson, index), left in self._left.items()
+            if left.modified and lesson is not None
+        ]
+        heading = f"Slide {', '.join(slides)} has changes that are not saved."
         text = "To keep them, cancel, go back to that slide and save it."
         return not slides or ask.choose(self._widget, heading, text, "&Discard") is not None
 
@@ -157,26 +175,30 @@ class Tutor(QObject):
         widget.activateWindow()
         return window.tutor
 
-    def _open(self, lesson: Lesson | None, index: int, recipe: Recipe) -> None:
-        left = self._left.get(index)
+    def _open(
+        self, lesson: Lesson | None, index: int, recipe: Recipe, within: bool = False
+    ) -> None:
+        """`within` a lecture, the slide takes the place of the one on show, changed or not."""
+        left = self._left.get((lesson, index))
 
-        def job() -> Iterator[tuple[Lesson | None, int, Work]]:
+        def job() -> Iterator[tuple[Lesson | None, int, Work, bool]]:
             assert recipe.source is not None
             for work in opening(recipe.source, recipe, left.path if left else None):
-                yield lesson, index, work
+                yield lesson, index, work, within
 
         self._opening.submit(job)
 
-    def _begin(self, arrived: tuple[Lesson | None, int, Work]) -> None:
-        (lesson, index, work), document = arrived, self._document
-        within = lesson is not None and lesson is self.lesson
+    def _begin(self, arrived: tuple[Lesson | None, int, Work, bool]) -> None:
+        (lesson, index, work, within), document = arrived, self._document
         if not within and not self._vacant:  # Work has come into the window meanwhile.
             self._free()._open(lesson, index, work.recipe)
             return
         if self._touched:
             recipe, history = document.complete_recipe, document.history
-            self._left[self.index] = _Left(recipe, document.path, history, document.modified)
-        left = self._left.pop(index, None)
+            self._left[self.lesson, self.index] = _Left(
+                recipe, document.path, history, document.modified
+            )
+        left = self._left.pop((lesson, index), None)
         self.lesson, self.index, self._own, self.findings = lesson, index, work, None
         document.begin(work, modified=left is not None and left.modified)
         if left is not None:
@@ -207,6 +229,7 @@ class Tutor(QObject):
         self._folds.clear()
         if self._document.view.workspace == ExhibitWorkspace.name:
             self._document.look(workspace="Filter")
+        self.turned.emit()
 
     def _arrange(self) -> None:
         """Set the slide's tool and side bar, and work out its findings."""
@@ -221,6 +244,7 @@ class Tutor(QObject):
             workspace.fit()
             window.shared.times.show(slide.recipe.view.times)
             self._unfold(slide.sections)
+        self.turned.emit()
         self._study()
 
     def _unfold(self, titles: tuple[str, ...]) -> None:

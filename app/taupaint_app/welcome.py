@@ -6,54 +6,79 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
+from taupaint_app.commands import Commands
 from taupaint_app.controls.widgets import Note, button, plain_label, plain_tip
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import preferences
 from taupaint_app.keys import native
+from taupaint_app.lessons import LESSONS
 from taupaint_app.theme import application_icon
 
 Link = tuple[str, str, Callable[[], object]]
+
+# The command that follows the opening of a file, the job's name, and what it is for.
+_JOBS = (
+    ("demultiple", "Remove multiples", "From marine CMP gathers, raw or after NMO."),
+    ("ground_roll", "Remove ground roll", "From land shots, keeping the low frequencies."),
+    ("Dispersion", "Pick a dispersion curve", "From the surface waves of a shot."),
+    ("isolate_phase", "Isolate a phase", "In a record section, on to an even grid."),
+)
+_FORMATS = "Or drop files here: SEG-Y, SU, SEG-2, SAC, miniSEED, .mat, NumPy or a text table."
 
 
 class Welcome(QScrollArea):
     """`lessons` are links: a text, a tip and what to do."""
 
-    def __init__(self, opener: Opener, lessons: Sequence[Link]) -> None:
+    def __init__(self, opener: Opener, commands: Commands, lessons: Sequence[Link]) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QScrollArea.Shape.NoFrame)
         self._opener = opener
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         logo, title = QLabel(), plain_label("TauPaint")
-        logo.setPixmap(application_icon().pixmap(72, 72))
-        title.setStyleSheet("font-size: 26pt; font-weight: 600")
-        promise = plain_label(
-            "Paint on the tau-p panel, and the filtered gather follows the brush."
-        )
-        words = _column(title, promise)
-        tip = "A synthetic gather with multiples to paint out."
-        self.example = button("Try the example", tip, opener.example, "main")
+        logo.setPixmap(application_icon().pixmap(64, 64))
+        title.setStyleSheet("font-size: 24pt; font-weight: 600")
+        promise = "It opens on an expert's result, shows why, and follows the brush."
+        jobs = QGridLayout()
+        jobs.setVerticalSpacing(4)
+        jobs.setHorizontalSpacing(12)
+        for place, (name, text, use) in enumerate(_JOBS):
+            tip = "Asks for a file, and starts on it."
+            act = partial(opener.browse, lambda name=name: commands[name].trigger())
+            jobs.addWidget(job := button(f"{text}…", tip, act, "main"), 0, place)
+            job.setStyleSheet("padding: 11px 14px")
+            jobs.addWidget(Note(use), 1, place, Qt.AlignmentFlag.AlignTop)
+            jobs.setColumnStretch(place, 1)
         self.open = button("Open data or a recipe…", native("Ctrl+O"), opener.browse)
-        for each in (self.example, self.open):
-            each.setStyleSheet("padding: 9px 18px")
-        formats = "Or drop files here: SEG-Y, SU, SEG-2, SAC, miniSEED, .mat, .npz or .npy."
-        self._recent = _column(plain_label("Recent", "heading"))
-        taught = _column(
-            plain_label("Lessons", "heading"), *(button(*each, "link") for each in lessons)
+        self.open.setStyleSheet("padding: 6px 14px")
+        tip = "A synthetic gather after NMO, with multiples to remove."
+        self.example = button("A gather with multiples", tip, opener.example, "link")
+        examples = (
+            ("A line of raw CMPs", "1,000 synthetic marine gathers.", opener.example_line),
+            ("A land shot", "Synthetic, with ground roll.", partial(self._borrow, "ground-roll")),
+            (
+                "A record section",
+                "Synthetic SS precursors.",
+                partial(self._borrow, "ss-precursors"),
+            ),
         )
+        self._recent = _list("Recent")
+        lists = QHBoxLayout()
+        for column in (
+            _list("Examples", self.example, *(button(*each, "link") for each in examples)),
+            self._recent,
+            _list("Lessons", *(button(*each, "link") for each in lessons)),
+        ):
+            lists.addWidget(column, 1, Qt.AlignmentFlag.AlignTop)
 
         page = QVBoxLayout()
         page.setSpacing(14)
         page.addStretch(2)
-        page.addLayout(_line(logo, words))
-        page.addSpacing(8)
-        page.addLayout(_line(self.example, self.open))
-        page.addWidget(plain_label(formats, "note"))
-        page.addSpacing(12)
-        lists = QHBoxLayout()
-        for column in (self._recent, taught):
-            lists.addWidget(column, 1, Qt.AlignmentFlag.AlignTop)
+        page.addLayout(_line(logo, _column(title, plain_label(promise))))
+        page.addLayout(jobs)
+        page.addLayout(_line(self.open, plain_label(_FORMATS, "note")))
+        page.addSpacing(4)
         page.addLayout(lists)
         page.addStretch(3)
         self.setWidget(inside := QWidget())
@@ -70,27 +95,31 @@ class Welcome(QScrollArea):
             old.deleteLater()
         recent = preferences.recent_files()
         for path in recent:
-            layout.addWidget(
-                button(
-                    self._short(path),
-                    plain_tip(str(path)),
-                    partial(self._opener.open, [path]),
-                    "link",
-                )
-            )
+            act = partial(self._opener.open, [path])
+            layout.addWidget(button(self._short(path), plain_tip(str(path)), act, "link"))
         if not recent:
             layout.addWidget(Note("What you open will be listed here."))
-        self.example.setFocus()
+        self.open.setFocus()
+
+    def _borrow(self, name: str) -> None:
+        """Open the data of a lesson's first slide."""
+        recipe = next(lesson for lesson in LESSONS if lesson.name == name).slides[0].recipe
+        assert recipe.source is not None
+        self._opener.start(recipe.source, recipe)
 
     def _short(self, path: Path) -> str:
-        return self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 280)
+        return self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 240)
+
+
+def _list(heading: str, *links: QWidget) -> QWidget:
+    return _column(plain_label(heading, "heading"), *links)
 
 
 def _column(*widgets: QWidget) -> QWidget:
     made = QWidget()
     layout = QVBoxLayout(made)
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(2)
+    layout.setSpacing(1)
     for widget in widgets:
         layout.addWidget(widget)
     return made

@@ -51,7 +51,7 @@ class Window(QMainWindow):
         self.tools = ToolBar(self.shared, self.commands, [tab.name for tab in _TABS])
         self.status = StatusBar(self.shared, self.commands)
         self.tutor = Tutor(self)
-        self.welcome = Welcome(self.opener, self.tutor.links)
+        self.welcome = Welcome(self.opener, self.commands, self.tutor.links)
         self.strip = LineStrip(self.document)
         self.workspace: Workspace | None = None
         self._workspaces: dict[type[Workspace], Workspace] = {}
@@ -73,19 +73,22 @@ class Window(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         if (geometry := preferences.recall("layout/window", QByteArray)) is not None:
             self.restoreGeometry(geometry)
+        self._windowed: Qt.WindowState | None = None
+        self._present()
         self._refresh()
 
     def workspace_of(self, kind: type[AnyWorkspace]) -> AnyWorkspace:
         """A workspace is built when it is first wanted."""
         if kind not in self._workspaces:
             made = self._workspaces[kind] = kind(self.shared)
-            made.sidebar.setHidden(self.commands["present"].isChecked())
             self._pages.addWidget(made)
+            made.present(self.tutor.presented if theme.large else None)
         return cast(AnyWorkspace, self._workspaces[kind])
 
     def _connect(self) -> None:
         document, filtering, work = self.document, self.filtering, self.status.work
         work.watch(self.opener.worker, self.opener.stop)
+        work.watch(self.shared.jobs.worker, self.shared.jobs.stop)
         work.watch(filtering.worker, filtering.stop, lambda: filtering.working)
         self.status.export.watch(self.exporter.worker, self.exporter.stop)
         self.shared.enlisted.connect(lambda pair: work.watch(*pair))
@@ -98,11 +101,12 @@ class Window(QMainWindow):
         ):
             signal.connect(self._refresh)
         theme.changed.connect(self._present)
-        self._present()
+        self.tutor.turned.connect(self._present)
         self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
 
     def _bind(self) -> None:
         document, commands, toolbox = self.document, self.commands, self.shared.toolbox
+        jobs = self.shared.jobs
         commands.bind(
             open=self.opener.browse,
             open_folder=self.opener.browse_folder,
@@ -112,7 +116,6 @@ class Window(QMainWindow):
             save=lambda: saving.save(self, document),
             save_as=lambda: saving.save(self, document, rename=True),
             export=self.exporter.export,
-            process=self.exporter.export,
             export_panel=self.exporter.export_panel,
             export_stack=lambda: self._line_export().stack(),
             export_report=lambda: self._line_export().report(),
@@ -140,9 +143,14 @@ class Window(QMainWindow):
             present=lambda: theme.apply(large=commands["present"].isChecked()),
             autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),
             autopick_line=lambda: self.workspace_of(SurveyWorkspace).autopick(),
-            demultiple=lambda: edits.mask_from_picks(document),
             isolate_phase=lambda: self.workspace_of(FilterWorkspace).phases.arm(),
             arrivals=lambda: arrivals.ask_for(self, document),
+            demultiple=jobs.remove_multiples,
+            ground_roll=jobs.remove_ground_roll,
+            corrected=lambda: jobs.show_corrected(commands["corrected"].isChecked()),
+            reciprocal=lambda: self._display(reciprocal=commands["reciprocal"].isChecked()),
+            fill=self._fill,
+            mask_from_picks=lambda: edits.mask_from_picks(document),
             stop=lambda: (
                 self.status.work if self.status.export.isHidden() else self.status.export
             ).stop(),
@@ -152,10 +160,7 @@ class Window(QMainWindow):
         for group, act in (
             ("tool", self._choose_tool),
             ("workspace", lambda name: document.look(workspace=name)),
-            (
-                "style",
-                lambda name: document.look(display=document.view.display.replace(style=name)),
-            ),
+            ("style", lambda name: self._display(style=name)),
             ("theme", self._choose_theme),
         ):
             commands.bind(**{name: partial(act, name) for name in commands.named(group)})
@@ -210,7 +215,23 @@ class Window(QMainWindow):
         """The size of type belongs to the application, so all its windows present together."""
         self.commands["present"].setChecked(theme.large)
         for workspace in self._workspaces.values():
-            workspace.sidebar.setHidden(theme.large)
+            workspace.present(self.tutor.presented if theme.large else None)
+        if theme.large and self._windowed is None:
+            self._windowed = self.windowState()
+            self.setWindowState(self._windowed | Qt.WindowState.WindowFullScreen)
+        elif not theme.large and self._windowed is not None:
+            self.setWindowState(self._windowed)
+            self._windowed = None
+
+    def _display(self, **changes: object) -> None:
+        self.document.look(display=self.document.view.display.replace(**changes))
+
+    def _fill(self) -> None:
+        workspace = self._shown
+        plots = sorted(
+            workspace.plots, key=lambda plot: (plot.underMouse(), plot.hasFocus()), reverse=True
+        )
+        workspace.fill(plots[0] if plots and workspace.stage.filling is None else None)
 
     def _list_recent(self) -> None:
         menu, recent = self.commands.menus["Open recent"], preferences.recent_files()
@@ -242,9 +263,9 @@ class Window(QMainWindow):
         if waits or not self.tutor.may_leave() or not saving.may_drop(self, self.document):
             event.ignore()
             return
-        preferences.remember("layout/window", self.saveGeometry())
         if self.commands["present"].isChecked():
             theme.apply(large=False)
+        preferences.remember("layout/window", self.saveGeometry())
         self.autosaver.close()
         self.exporter.worker.close(None)
         for worker in self.findChildren(Worker):

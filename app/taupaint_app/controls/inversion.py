@@ -9,7 +9,7 @@ from taupaint_app.document.filtering import Filtering
 
 class InversionSection(PassSection):
     def __init__(self, filtering: Filtering) -> None:
-        super().__init__("Inversion", filtering.document)
+        super().__init__("Inversion", filtering.document, folded=True)
         self._filtering = filtering
         self.kind = Chooser()
         self.kind.setToolTip("How the panel is found: sharper panels take longer.")
@@ -21,6 +21,10 @@ class InversionSection(PassSection):
         self.note = self.add(Note())
         tip = "Lets the solver run to its end."
         self.resume = self.add(button("", tip, lambda: self.change("Run on", stop_after=None)))
+
+    @property
+    def summary(self) -> str:
+        return self.document.radon.solver.label_for(self.document.radon.path)
 
     def refresh(self) -> None:
         step, frame = self.document.radon, self._filtering.frame

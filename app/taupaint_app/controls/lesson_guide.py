@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QVBoxLay
 
 from taupaint_app.controls.widgets import Note, button, disable_if
 from taupaint_app.keys import native
+from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, Lesson, filled
 from taupaint_app.theme import theme
 
@@ -25,10 +26,12 @@ class Guide(QFrame):
         self.title, self.place = Note(role="heading"), Note()
         self.body, self.invitation, self.claim = _prose(), _prose(), _prose()
         self.claim.setProperty("role", "note")
-        self.again = button("Reset", "Puts this slide back as it began.", self.reset.emit)
+        self.again = button(
+            "Reset", native("Puts this slide back as it began (Ctrl+0)."), self.reset.emit
+        )
         self.back = button("Back", "The slide before (PgUp).", lambda: self.moved.emit(-1))
         self.next = button("Next", "The slide after (PgDown).", lambda: self.moved.emit(1), "main")
-        for key, each in (("PgUp", self.back), ("PgDown", self.next)):
+        for key, each in (("PgUp", self.back), ("PgDown", self.next), ("Ctrl+0", self.again)):
             QShortcut(QKeySequence(key), self).activated.connect(each.click)
         top = QHBoxLayout()
         for label in (self.title, self.place):
@@ -69,8 +72,11 @@ class Guide(QFrame):
             "Checking" if findings is None else "✓ Checked" if findings.holds else "Not so now"
         )
         self.claim.setText(remark or f"{verdict}: {filled(page.claim, findings)}")
-        disable_if(self.back, "" if index else "This is the first slide.")
-        disable_if(self.next, "This is the last slide. The Lessons menu has more." if last else "")
+        place = LESSONS.index(lesson)
+        after = LESSONS[place + 1 : place + 2] if last else ()
+        self.next.setText(f"Next lesson: {after[0].title}" if after else "Next")
+        disable_if(self.back, "" if index or place else "This is the first slide.")
+        disable_if(self.next, "This is the end of the lessons." if last and not after else "")
         self.show()
         self._fit()
 

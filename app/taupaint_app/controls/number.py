@@ -65,7 +65,9 @@ class NumberBox(QAbstractSpinBox):
 
     def put(self, value: float | None, unit: str = "", blank: str = "") -> None:
         """Show a value, or `blank` for None. What the user is typing is left alone."""
-        number = "" if value is None else f"{value:.0f}" if self._whole else f"{value:.{self.digits}g}"
+        number = (
+            "" if value is None else f"{value:.0f}" if self._whole else f"{value:.{self.digits}g}"
+        )
         text = f"{number} {unit}".strip() if number else blank
         line = self.lineEdit()
         if text != self._text or not line.isModified():

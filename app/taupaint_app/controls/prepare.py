@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from taupaint import Gain
 from taupaint.settings import Control
 from taupaint.spectrum import round_figures
 from taupaint_app.controls.form import Rows
@@ -22,7 +23,7 @@ _TIMES = (
 
 class PrepareSection(PassSection):
     def __init__(self, document: Document) -> None:
-        super().__init__("Prepare", document)
+        super().__init__("Prepare", document, folded=True)
         self.gain = self.part_form("gain")
         self.rows = self.add(Rows())
         self.rows.add("nmo", bool, _NMO, self._switch_nmo)
@@ -35,6 +36,17 @@ class PrepareSection(PassSection):
         for edge, control in enumerate(_TIMES):
             self.times.add(str(edge), float, control, partial(self._move_time, edge))
         self.revive = self.add(button("", "Brings back this gather's killed traces.", self._revive))
+
+    @property
+    def summary(self) -> str:
+        step = self.document.radon
+        words = {
+            "NMO": step.velocity is not None,
+            "AGC" if step.gain.agc else "gain": step.gain != Gain(),
+            "sides apart": step.sides == "apart",
+            "windows": step.window is not None or step.times is not None,
+        }
+        return ", ".join(word for word, holds in words.items() if holds)
 
     def refresh(self) -> None:
         document, step = self.document, self.document.radon

@@ -42,7 +42,9 @@ class SandboxSection(Section):
         self.spread = self.add(Rows())
         self.spread.add("traces", int, Control("Traces", "The number of traces."), self._set_traces)
         self.spread.add("gaps", str, _GAPS, self._set_gaps)
-        self.delete = button("Delete event", native("Deletes the chosen event (Ctrl+click)."), tool.delete)
+        self.delete = button(
+            "Delete event", native("Deletes the chosen event (Ctrl+click)."), tool.delete
+        )
         self.export = button("Export…", "Writes the synthetic itself, unfiltered.", export)
         self.add(row(self.delete, self.export))
 

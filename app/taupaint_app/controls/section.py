@@ -1,5 +1,6 @@
 """The folding groups of a side bar."""
 
+from collections.abc import Collection
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from taupaint_app.controls.editors import Units
 from taupaint_app.controls.form import Form
+from taupaint_app.controls.widgets import Elided
 from taupaint_app.document import edits, preferences
 from taupaint_app.document.document import Document
 from taupaint_app.theme import theme
@@ -25,7 +27,8 @@ Widget = TypeVar("Widget", bound=QWidget)
 class Section(QFrame):
     """A titled group that remembers being folded. "More" shows the rare controls of its forms.
 
-    A subclass adds widgets with `add`, and brings them up to date in `refresh`.
+    A subclass adds widgets with `add`, and brings them up to date in `refresh`. While it is
+    folded, its `summary` stands beside its title. A lesson hides those that are not `wanted`.
     """
 
     def __init__(self, title: str, document: Document, folded: bool = False) -> None:
@@ -36,6 +39,10 @@ class Section(QFrame):
         self.head = _toggle(title, "section")
         self.head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.head.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self._digest, inside = Elided(), QHBoxLayout(self.head)
+        inside.addWidget(self._digest)
+        self._beside_title = inside
+        self.wanted = True
         self.more = _toggle("More…", "more")
         self.more.setToolTip("The rarely needed controls.")
         self._body = QWidget()
@@ -63,6 +70,10 @@ class Section(QFrame):
     def applies(self) -> bool:
         """Whether it has anything to do with what is on show."""
         return True
+
+    @property
+    def summary(self) -> str:
+        return ""
 
     @property
     def units(self) -> Units:
@@ -94,13 +105,23 @@ class Section(QFrame):
         """Show the document as it is now."""
 
     def catch_up(self) -> None:
-        self.setHidden(not self.applies)
+        self.setHidden(not (self.applies and self.wanted))
         if self.applies:
             self.refresh()
-            self.more.setHidden(not any(form.has_rare for form in self._forms))
+            self._digest.setText(self.summary)
+            self._offer_more()
+
+    def _offer_more(self) -> None:
+        rare = any(form.has_rare for form in self._forms)
+        self.more.setHidden(not (rare and self.head.isChecked()))
 
     def _fold(self) -> None:
         self._body.setHidden(not self.head.isChecked())
+        self._digest.setHidden(self.head.isChecked())
+        self._beside_title.setContentsMargins(
+            self.head.fontMetrics().horizontalAdvance(f"{self.title}mmm"), 0, 4, 0
+        )
+        self._offer_more()
         icon = "chevron-down" if self.head.isChecked() else "chevron-right"
         self.head.setIcon(theme.icon(icon, theme.colours.dim))
 
@@ -147,6 +168,11 @@ class Sidebar(QScrollArea):
         self._column.addStretch()
         theme.changed.connect(self._resize)
         self._resize()
+
+    def keep(self, titles: Collection[str] | None) -> None:
+        """Show only the sections with these titles, or with None all."""
+        for section in self.sections:
+            section.wanted = titles is None or section.title in titles
 
     def refresh(self) -> None:
         for section in self.sections:

@@ -20,7 +20,7 @@ _EDGES = (
 
 class TransformSection(PassSection):
     def __init__(self, filtering: Filtering) -> None:
-        super().__init__("Transform", filtering.document)
+        super().__init__("Transform", filtering.document, folded=True)
         self._filtering = filtering
         self._advice: qc.Advice | None = None
         self.family = Chooser()
@@ -36,6 +36,12 @@ class TransformSection(PassSection):
         self._summary = self.add(Note())
         self._warning = self.add(Note(role="warning"))
         self.fix = self.add(button("Fix the axis", "Takes the range and count advised.", self._fix))
+
+    @property
+    def summary(self) -> str:
+        low, high = self._band()
+        label = self.document.radon.path.label
+        return f"{label}, poor axis" if self._advice else f"{label}, {low:.3g}–{high:.3g} Hz"
 
     def refresh(self) -> None:
         document, path = self.document, self.document.radon.path

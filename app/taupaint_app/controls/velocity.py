@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 from taupaint import SemblanceSettings, dix
 from taupaint.settings import Control, Settings
+from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import Note, button, disable_if, row
+from taupaint_app.controls.widgets import CommandButton, Note, button, disable_if, row
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
@@ -18,7 +19,7 @@ class Choices(Settings, frozen=True):
     scanned: Annotated[
         Literal["input", "filtered"],
         Control(
-            "Of the",
+            "Semblance of",
             "The filtered gather's semblance shows what the recipe has taken out.",
             words=("Input", "Filtered gather"),
         ),
@@ -63,23 +64,21 @@ class SemblanceSection(Section):
 
 
 class PicksSection(Section):
-    def __init__(self, document: Document, choose: Choose, autopick: Callable[[], None]) -> None:
+    def __init__(self, document: Document, choose: Choose, commands: Commands) -> None:
         super().__init__("Picks", document)
-        self.auto = button("Pick automatically", "Finds this gather's primaries.", autopick)
+        self.auto = CommandButton(commands["autopick"])
         self.clear = button("Clear", "Removes this gather's picks.", self._clear)
         self.add(row(self.auto, self.clear))
         self.choices = self.add(Form(choose, ("corridor", "intervals")))
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
-        tip = "Masks what is more than 10 % slower than the picks, and shows the result."
-        self.demultiple = self.add(
-            button("Remove slower events", tip, lambda: edits.mask_from_picks(document), "main")
-        )
+        self.demultiple = self.add(CommandButton(commands["demultiple"]))
+        self.demultiple.lead(True)
+        self.mask_button = self.add(CommandButton(commands["mask_from_picks"]))
 
     def refresh(self) -> None:
         picks = self.document.recipe.picks
         own = picks.picked(self.document.key)
         disable_if(self.clear, "" if own else "This gather has no picks.")
-        disable_if(self.demultiple, "" if picks else "Pick velocities first.")
         borrowed = "No picks here: the dashed function comes from other gathers."
         self.note.say("" if own else borrowed if picks else "Click on the semblance to pick.")
         layers = dix(own) if own else None

@@ -40,6 +40,7 @@ class _OpenRequest:
     decided: bool = False
     unsaved: bool = False
     beginning: Callable[[], object] = lambda: None
+    then: Callable[[], object] = lambda: None
 
 
 class Opener(QObject):
@@ -54,9 +55,13 @@ class Opener(QObject):
         self.worker.produced.connect(self._take)
         self.worker.failed.connect(self._fail)
 
-    def browse(self) -> None:
+    def browse(self, then: Callable[[], object] = lambda: None) -> None:
+        """Ask for files. `then` is called once they are open."""
         filters = [("Seismic data and recipes", f"{_FILTERS[0][1]} *{SUFFIX}")]
+        before = self._request
         self.open(ask.files_to_open(self._window, "Open", filters, many=True))
+        if self._request is not None and self._request is not before:
+            self._request = replace(self._request, then=then)
 
     def browse_folder(self) -> None:
         self.open(ask.folder_to_open(self._window, "Open a folder of stations or shots"))
@@ -193,6 +198,7 @@ class Opener(QObject):
         if work.said:
             heading = "The recipe's velocities were located on other gathers."
             ask.tell(self._window, heading, "\n\n".join(work.said), warning=False)
+        request.then()
 
     def _exchange(self, cache: GatherCache) -> None:
         """Go on with the open work, on all of its data or on its data read in another way."""

@@ -96,14 +96,18 @@ class Scanner:
         scan = Scan(request, gather, gather_picture(gather, request.display))
         yield scan
         keys, count = request.cache.data.keys, request.settings.supergather
-        members = [self._gather(request, at) for at in supergather_members(keys, request.index, count)]
+        members = [
+            self._gather(request, at) for at in supergather_members(keys, request.index, count)
+        ]
         progress.report("Semblance")
         # The range comes from the input, so that it stays put when the filtered gather is scanned.
         raw = self._gained(request.cache.gather(request.index), request.gain)
         settings, spectrum = self._spectrum(tuple(members), raw, request.settings)
         values = np.ascontiguousarray(spectrum.values, np.float32)
         high = max(round(float(np.quantile(values[:, ::3], 0.999)), 1), 0.2)
-        picture = Picture(values, spectrum.velocities, gather.t0, gather.dt, 0.0, high, True, gather.vertical)
+        picture = Picture(
+            values, spectrum.velocities, gather.t0, gather.dt, 0.0, high, True, gather.vertical
+        )
         yield replace(scan, settings=settings, spectrum=spectrum, semblance=picture)
 
     def _gather(self, request: ScanRequest, index: int) -> Gather:

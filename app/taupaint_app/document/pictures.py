@@ -61,7 +61,9 @@ def gather_picture(
         return replace(like, values=values, x=gather.offsets)
     high = clip_level(values, display.clip)
     low = 0.0 if display.style == "envelope" else -high
-    return Picture(values, gather.offsets, gather.t0, gather.dt, low, high, vertical=gather.vertical)
+    return Picture(
+        values, gather.offsets, gather.t0, gather.dt, low, high, vertical=gather.vertical
+    )
 
 
 def panel_picture(panel: Panel, display: Display, scale: float = 1.0) -> Picture:

@@ -31,7 +31,8 @@ def scene_in(recipe: Recipe) -> Scene | None:
 def with_scene(recipe: Recipe, scene: Scene) -> Recipe:
     """Traces that the scene no longer has cannot stay killed."""
     killed = [(key, trace) for key, trace in recipe.killed if trace < scene.traces]
-    return recipe.replace(source=Source(scene=scene), killed=killed)
+    title = recipe.source.title if recipe.source else None
+    return recipe.replace(source=Source(scene=scene, title=title), killed=killed)
 
 
 def with_event(recipe: Recipe, index: int, event: Event | None) -> Recipe:

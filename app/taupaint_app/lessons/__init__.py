@@ -14,13 +14,13 @@ from taupaint_app.lessons.topics import (
 )
 
 LESSONS = (
-    Lesson("slant-stack", slant.slides),
-    Lesson("least-squares", least_squares.slides),
-    Lesson("vsp", vsp.slides),
-    Lesson("multiples", multiples.slides),
-    Lesson("nmo", nmo.slides),
-    Lesson("ss-precursors", precursors.slides),
-    Lesson("receiver-functions", receivers.slides),
-    Lesson("ground-roll", ground_roll.slides),
-    Lesson("butterfly", butterfly.slides),
+    Lesson("slant-stack", slant.slides, "Straight events"),
+    Lesson("least-squares", least_squares.slides, "Five straight events"),
+    Lesson("vsp", vsp.slides, "Synthetic VSP"),
+    Lesson("multiples", multiples.slides, "Marine CMP with multiples"),
+    Lesson("nmo", nmo.slides, "Four reflectors"),
+    Lesson("ss-precursors", precursors.slides, "Synthetic SS section"),
+    Lesson("receiver-functions", receivers.slides, "Synthetic receiver functions"),
+    Lesson("ground-roll", ground_roll.slides, "Land shot with ground roll"),
+    Lesson("butterfly", butterfly.slides, "Raw CMP for the butterfly"),
 )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +30,8 @@ class Findings:
 class Slide:
     """`recipe` has a synthetic source and a view. `sections` are those of the side bar to open.
 
+    In presentation mode only those sections stay, and the plots titled in `unused` go.
+
     `study` works out the findings from the recipe. A slide with `knobs` is shown on the exhibit
     page, with a control for each of them, and its `study` takes the knobs instead.
     """
@@ -39,6 +41,7 @@ class Slide:
     sections: tuple[str, ...] = ()
     knobs: Settings | None = None
     tool: str = "brush"
+    unused: tuple[str, ...] = ()
 
     def findings(self, knobs: Settings | None = None) -> Findings:
         return self.study(knobs or self.knobs or self.recipe)
@@ -59,14 +62,18 @@ class Page:
 
 @dataclass(frozen=True)
 class Lesson:
-    """Its words are in `lessons/NAME.md`: a title, a summary, then a section for each slide."""
+    """Its words are in `lessons/NAME.md`: a title, a summary, then a section for each slide.
+
+    `data` is the title of its synthetic data, if that is not the lesson's own.
+    """
 
     name: str
     make_slides: Callable[[], tuple[Slide, ...]]
+    data: str = ""
 
     @cached_property
     def slides(self) -> tuple[Slide, ...]:
-        return self.make_slides()
+        return tuple(_titled(slide, self.data or self.title) for slide in self.make_slides())
 
     @property
     def steps(self) -> tuple[Slide, ...]:
@@ -97,6 +104,12 @@ class Lesson:
             [" ".join(paragraph.split()) for paragraph in part.strip().split("\n\n")]
             for part in text.split("\n## ")
         ]
+
+
+def _titled(slide: Slide, title: str) -> Slide:
+    source = slide.recipe.source
+    assert source is not None
+    return replace(slide, recipe=slide.recipe.replace(source=source.replace(title=title)))
 
 
 def filled(text: str, findings: Findings | None) -> str:

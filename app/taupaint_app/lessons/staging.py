@@ -17,6 +17,9 @@ from taupaint_app.document.scenes import Score, scored
 from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Curve, Rows, image, traces
 
+# The plots that a slide on the panel alone has no use for.
+OUTPUTS = ("Filtered", "Removed")
+
 
 def staged(scene: Scene, step: Pass, **display: Any) -> Recipe:
     """One pass on a scene, in the Filter workspace with these fields of `Display`."""

@@ -1,6 +1,6 @@
 """Tools for the shapes that are made of vertices: polygon, box and cut line."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -177,12 +177,13 @@ class BoxTool(OutlineTool):
 
 
 class LineTool(OutlineTool):
-    """One drag makes a straight cut; clicks make a bent one."""
+    """One drag makes a straight cut; clicks make a bent one. One point cuts at all times."""
 
     label = "Cut line"
 
     def shape(self, points: list[Point], shift: bool) -> CutLine | None:
-        return CutLine(tuple(points), "below" if shift else "above") if points else None
+        side: Literal["above", "below"] = "below" if shift else "above"
+        return CutLine(tuple(points), side, bounded=True) if points else None
 
     def dragged(self) -> None:
         if len(self._points) == 2:

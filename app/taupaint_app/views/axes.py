@@ -98,9 +98,7 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         """Name the axis for what the picture's rows measure: time, in s or ns, or depth."""
         if picture is None:
             return
-        if (
-            vertical := Vertical.sampled(picture.dy, picture.vertical)
-        ) != self.vertical:
+        if (vertical := Vertical.sampled(picture.dy, picture.vertical)) != self.vertical:
             self.vertical = vertical
             name = form.format(name=vertical.name, lower=vertical.name.lower())
             self.describe(named(name, vertical.unit), scaled_ticker(vertical.scale))

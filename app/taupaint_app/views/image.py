@@ -75,6 +75,7 @@ class Image(pg.GraphicsWidget):  # type: ignore[misc]
         window = self.window_at(ratio)
         pixels = self.pixels(self.picture, window)
         pixels = pixels if self._box.yInverted() else pixels[::-1].copy()
+        pixels = pixels[:, ::-1].copy() if self._box.xInverted() else pixels
         image = QImage(pixels.data, window.width, window.height, QImage.Format.Format_RGB32)
         painter.drawImage(area, image)
         if self.veiled:

@@ -1,15 +1,21 @@
 """A Radon panel, labelled in the user's terms."""
 
+import numpy as np
+
 from taupaint.arrays import Floats
 from taupaint.recipe import Display
 from taupaint.transforms.paths import Axis
+from taupaint.transforms.paths.base import spacing
 from taupaint_app.document.pictures import Picture
-from taupaint_app.theme import MASK
+from taupaint_app.theme import KEPT, MASK
 from taupaint_app.views.axes import even_ticks, named, reciprocal_ticker
 from taupaint_app.views.image import Wash
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
+
+# In pixels, and as a share of the colour scale: which peaks are read out.
+_NEAR, _FAINT = 14, 0.1
 
 
 class PanelView(Plot):
@@ -32,7 +38,9 @@ class PanelView(Plot):
         axes: tuple[Axis, ...],
         display: Display,
         mask: Floats | None = None,
+        keeps: bool = False,
     ) -> None:
+        """A mask that `keeps` what it covers has another colour than one that removes it."""
         axis = next((each for each in axes if each.reciprocal and display.reciprocal), axes[0])
         if axes != self.axes:
             self.xs.show(None)
@@ -40,11 +48,13 @@ class PanelView(Plot):
             self.axes, self._labelled = axes, axis
             ticker = reciprocal_ticker(axis.scale * self.p_scale) if axis.reciprocal else even_ticks
             self.x_axis.describe(named(axis.name, axis.unit), ticker)
+            self.box.invertX(axis.reciprocal)  # Velocity rises to the right, as on semblance.
         self.y_axis.measure(picture, "Intercept {lower} τ")
         if picture is not None:
             self.cover_x(picture, 0)
-        if mask is None or self._wash is None or mask is not self._wash.factors:
-            self._wash = None if mask is None else Wash(mask, MASK)
+        colour, wash = KEPT if keeps else MASK, self._wash
+        if mask is None or wash is None or mask is not wash.factors or colour != wash.colour:
+            self._wash = None if mask is None else Wash(mask, colour)
         colours = "viridis" if display.panel_style == "envelope" else display.colours
         self.draw(picture, colours, (self._wash,) if self._wash else ())
 
@@ -58,11 +68,54 @@ class PanelView(Plot):
     def reach(self, at: Pointer, pixels: float) -> tuple[float, float]:
         return pixels * at.dy, abs(pixels * at.dx / self.p_scale)
 
+    def peak(self, at: Pointer, pixels: float = _NEAR) -> tuple[float, float] | None:
+        """The `(x, y)` of the strongest point within `pixels`, if there is a crest there."""
+        if (picture := self.image.picture) is None:
+            return None
+        times = picture.y0 + picture.dy * np.arange(picture.values.shape[1])
+        columns, rows = (
+            np.flatnonzero(np.abs(axis - place) <= max(pixels * size, spacing(axis)))
+            for axis, place, size in ((picture.x, at.x, at.dx), (times, at.y, at.dy))
+        )
+        box = np.abs(picture.values[np.ix_(columns, rows)])
+        if not box.any():
+            return None
+        across, down = np.unravel_index(box.argmax(), box.shape)
+        column, row = int(columns[across]), int(rows[down])
+        crest = (
+            _crest(picture.x, picture.values[:, row], column),
+            _crest(times, picture.values[column], row),
+        )
+        return None if crest[0] is None or crest[1] is None else (crest[0], crest[1])
+
+    def p_text(self, p: float) -> str:
+        """A value of p as the axis is labelled."""
+        return _text(self._labelled or self.axes[0], p)
+
     def readout(self, at: Pointer) -> str:
-        tau, p = self.point(at)
-        places = [
-            f"{axis.scale / p if axis.reciprocal else axis.scale * p:.4g} {axis.unit}"
-            for axis in self.axes
-            if p or not axis.reciprocal
-        ]
-        return "    ".join([self.y_axis.reading(tau), *places, self.value_text(at)])
+        words = [self._place_text(at.x, at.y), self.value_text(at)]
+        picture, peak = self.image.picture, self.peak(at)
+        if picture and peak and abs(picture.at(*peak) or 0) > _FAINT * picture.high:
+            words.append(f"peak at {self._place_text(*peak)}")
+        return "    ".join(words)
+
+    def _place_text(self, x: float, tau: float) -> str:
+        places = [_text(axis, x / self.p_scale) for axis in self.axes]
+        return "  ".join([self.y_axis.reading(tau), *places])
+
+
+def _text(axis: Axis, p: float) -> str:
+    if axis.reciprocal:
+        return f"{axis.scale / p:.4g} {axis.unit}" if p else f"∞ {axis.unit}"
+    return f"{axis.scale * p:.4g} {axis.unit}"
+
+
+def _crest(places: Floats, values: Floats, index: int) -> float | None:
+    """The top of the parabola through three magnitudes; None on a flank."""
+    if not 0 < index < len(values) - 1:
+        return float(places[index])
+    before, top, after = np.abs(values[index - 1 : index + 2]).tolist()
+    if max(before, after) > top:
+        return None
+    shift = (before - after) / (2 * (before - 2 * top + after) or 1.0)
+    return float(places[index] + shift * (places[index + 1] - places[index]))

@@ -36,11 +36,12 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     """Plots given the same `Span` move together. `down` makes y grow downwards, as time does.
 
     The wheel or a pinch zooms (with Ctrl only y, with Shift only x); the middle button, or Space
-    with the left, pans. `hovered` carries a `Pointer`, or None when the mouse leaves. `bar`
-    leaves room for a colour bar.
+    with the left, pans. `hovered` carries a `Pointer`, or None when the mouse leaves, and
+    `released` that at which a tool's gesture ends. `bar` leaves room for a colour bar.
     """
 
     hovered = Signal(object)
+    released = Signal(object)
 
     def __init__(
         self,
@@ -216,7 +217,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         at = self._pointer(event)
         if self._panning is not None:
             moved, self._panning = event.position() - self._panning, event.position()
-            self.xs.pan(-moved.x() * at.dx)
+            self.xs.pan(moved.x() * at.dx * (1 if self.box.xInverted() else -1))
             self.ys.pan(moved.y() * at.dy * (-1 if self.box.yInverted() else 1))
             return
         inside = at if self._inside(at) else None
@@ -234,6 +235,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         if self._pressed and self.tool is not None and event.button() == _Button.LeftButton:
             self._pressed = False
             self.tool.release(at := self._pointer(event))
+            self.released.emit(at)
             self.hovered.emit(at if self._inside(at) else None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

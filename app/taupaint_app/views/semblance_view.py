@@ -1,12 +1,16 @@
-"""A velocity spectrum, with the interval velocities of the picks."""
+"""A velocity spectrum, with the confidence and the interval velocities of the picks."""
 
 import numpy as np
 
 from taupaint import Velocity, dix
+from taupaint.arrays import Floats
 from taupaint_app.document.pictures import Picture
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
+
+# The confidence under which a pick is crossed out, and the share of the width that a full one takes.
+DOUBTFUL, _BAR = 0.25, 0.12
 
 
 class SemblanceView(Plot):
@@ -16,6 +20,9 @@ class SemblanceView(Plot):
         self._layers = self.curve("#9dffb0", 1.2)
         self._impossible = self.curve("#ff3b30", 7)
         self._shown: object = None
+        self._bars, self._doubtful = self.curve("#ffffff", 3), self.dots("#ff3b30", "x", 13)
+        self._doubtful.setZValue(11)
+        self._confidence: list[tuple[float, float, float]] = []
         self.y_axis.describe("Time (s)")
 
     def show_spectrum(self, picture: Picture | None, unit: str) -> None:
@@ -43,5 +50,35 @@ class SemblanceView(Plot):
             wrong = times[layers.impossible].ravel()
             self._impossible.setData(velocity(wrong), wrong, connect="pairs")
 
+    def show_confidence(self, velocity: Velocity | None, confidence: Floats | None) -> None:
+        """A bar at the right edge for each pick, and a cross on those that are doubtful."""
+        rows = (
+            zip(velocity.times, velocity.values, confidence.tolist(), strict=True)
+            if velocity and confidence is not None
+            else ()
+        )
+        self._confidence = list(rows)
+        low, high = self.xs.whole
+        ends = [
+            (x, time)
+            for time, _, sure in self._confidence
+            for x in (high, high - _BAR * sure * (high - low))
+        ]
+        self._bars.setData([x for x, _ in ends], [time for _, time in ends], connect="pairs")
+        weak = [each for each in self._confidence if each[2] < DOUBTFUL]
+        self._doubtful.setData([speed for _, speed, _ in weak], [time for time, _, _ in weak])
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        times = [f"{time:.2f}" for time, _, sure in self._confidence if sure < DOUBTFUL]
+        which = (
+            f"picks at {', '.join(times)} s rest"
+            if len(times) > 1
+            else f"pick at {''.join(times)} s rests"
+        )
+        return (f"The {which} on no clear event.",) if times else ()
+
     def readout(self, at: Pointer) -> str:
-        return f"{self.y_axis.reading(at.y)}    {at.x:.5g} {self._unit}    {self.value_text(at)}"
+        words = [self.y_axis.reading(at.y), f"{at.x:.5g} {self._unit}", self.value_text(at)]
+        near = [sure for time, _, sure in self._confidence if abs(time - at.y) < 6 * at.dy]
+        return "    ".join(words + [f"confidence of the pick {sure:.0%}" for sure in near[:1]])

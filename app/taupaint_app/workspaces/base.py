@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable
-from typing import ClassVar, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 from PySide6.QtCore import QByteArray, QObject, Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from taupaint_app.commands import Commands
@@ -14,6 +15,7 @@ from taupaint_app.dialogs import pictures
 from taupaint_app.document import edits, preferences
 from taupaint_app.document.document import Document
 from taupaint_app.document.filtering import Filtering
+from taupaint_app.document.jobs import Jobs
 from taupaint_app.document.worker import Worker
 from taupaint_app.tools.canvas import Masks
 from taupaint_app.tools.toolbox import Toolbox
@@ -21,8 +23,16 @@ from taupaint_app.views import raster
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
+from taupaint_app.workspaces.filling import Stage
 
 AnyPlot = TypeVar("AnyPlot", bound=Plot)
+
+
+class Presented(NamedTuple):
+    """In presentation mode: the side bar's sections that stay, and the plots that go, by title."""
+
+    sections: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
 
 
 class SharedState(QObject):
@@ -40,6 +50,7 @@ class SharedState(QObject):
         super().__init__(parent)
         self.document = Document(self)
         self.filtering = Filtering(self.document, raster.warm)
+        self.jobs = Jobs(self.document)
         self.toolbox = Toolbox(self)
         self.times = Span(self)
         self.document.opened.connect(self._restore_times)
@@ -72,6 +83,8 @@ class Workspace(QWidget):
         self.banner = Banner(self.document.undo, self.retry)
         self.caution = Caution()
         self.sidebar = Sidebar()
+        self.stage = Stage(QWidget())
+        self._presented: Presented | None = None
         self.workers: list[Worker] = []
         self._plots: list[Plot] = []
         self._next_readout = 0.0
@@ -92,7 +105,8 @@ class Workspace(QWidget):
     @property
     def idle(self) -> bool:
         """Whether the plots show all that they are going to."""
-        busy = self.document.reader.busy or any(worker.busy for worker in self.workers)
+        workers = self.document.reader, self.shared.jobs.worker, *self.workers
+        busy = any(worker.busy for worker in workers)
         return not busy and not (self.needs_frame and self.filtering.working)
 
     def add_plot(self, plot: AnyPlot) -> AnyPlot:
@@ -106,6 +120,8 @@ class Workspace(QWidget):
             self.shared.readout.emit(plot.readout(at) if at else "")
 
         plot.hovered.connect(read_out)
+        plot.addAction(action := QAction("Fill the window", plot))
+        action.triggered.connect(lambda: self.fill(plot if self.stage.filling is None else None))
         pictures.offer(plot, self.document)
         self._plots.append(plot)
         return plot
@@ -140,13 +156,13 @@ class Workspace(QWidget):
         return splitter
 
     def assemble(self, sidebar: Sidebar, stage: QWidget) -> None:
-        self.sidebar = sidebar
+        self.sidebar, self.stage = sidebar, Stage(stage)
         right = QWidget()
-        column = QVBoxLayout(right)
+        column = self.strips = QVBoxLayout(right)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.banner)
-        column.addWidget(stage, 1)
+        column.addWidget(self.stage, 1)
         column.addWidget(self.caution)
         outer = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         outer.setProperty("role", "outer")
@@ -158,8 +174,31 @@ class Workspace(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(outer)
 
+    def fill(self, plot: Plot | None) -> None:
+        """Let one plot fill the window, or with None show them all again."""
+        self.stage.fill(plot)
+        self._show_sidebar()
+        self.shared.commands["fill"].setChecked(plot is not None)
+
+    def present(self, presented: Presented | None) -> None:
+        """Show only what a lecture needs, or with None everything."""
+        before, self._presented = self._presented, presented
+        self.sidebar.keep(presented.sections if presented else None)
+        unused = presented.unused if presented else ()
+        for plot in self._plots:
+            if plot.accessibleName() in (*unused, *(before.unused if before else ())):
+                plot.setHidden(plot.accessibleName() in unused)
+        self._show_sidebar()
+        self.catch_up()
+
+    def _show_sidebar(self) -> None:
+        wanted = any(section.wanted for section in self.sidebar.sections)
+        self.sidebar.setHidden(self.stage.filling is not None or not wanted)
+
     def activate(self, active: bool) -> None:
         self.active = active
+        if self.stage.filling is not None:
+            self.fill(None)
         self.abandon()
         self.catch_up()
 
@@ -179,6 +218,8 @@ class Workspace(QWidget):
             return
         self.filtering.want(self.needs_frame)
         self.refresh()
+        if self.stage.filling is not None and self.stage.filling.isHidden():
+            self.fill(None)
         if not self.document.previewing:
             self.sidebar.refresh()
             if (warnings := self.warnings()) is not None:

@@ -37,6 +37,7 @@ class ExhibitWorkspace(Workspace):
 
     def show_charts(self, rows: Rows) -> None:
         """Show these charts in the place of the last."""
+        self.fill(None)
         old, self._sheet = self._sheet, QWidget()
         self._plots.clear()
         column = QVBoxLayout(self._sheet)

@@ -1,11 +1,10 @@
 """The Filter workspace: paint on the panel, and watch the gather follow."""
 
-import numpy as np
-
 from taupaint.settings import Control
 from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.form import Rows
 from taupaint_app.controls.inversion import InversionSection
+from taupaint_app.controls.jobs import JobsSection
 from taupaint_app.controls.masking import MaskSection
 from taupaint_app.controls.output import OutputSection
 from taupaint_app.controls.prepare import PrepareSection
@@ -21,7 +20,7 @@ from taupaint_app.tools.traces import Killer, Tracer
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.image import rasterise
 from taupaint_app.views.panel_view import PanelView
-from taupaint_app.views.pointer import Pointer, Tool
+from taupaint_app.views.pointer import Tool
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.arrival_marks import ArrivalMarks
 from taupaint_app.workspaces.base import SharedState, Workspace
@@ -31,6 +30,7 @@ from taupaint_app.workspaces.phases import PhaseSection
 from taupaint_app.workspaces.proof import ProofStrip
 from taupaint_app.workspaces.sandbox import Sandbox
 from taupaint_app.workspaces.step_plots import StepPlots
+from taupaint_app.workspaces.widening import WideningOffer
 
 _SIDE = Control("Show the negative side's panel", "Each side has its own panel, under one mask.")
 
@@ -62,9 +62,12 @@ class FilterWorkspace(Workspace):
             "polygon": PolygonTool(self.panel, document),
             "box": BoxTool(self.panel, document),
             "line": LineTool(self.panel, document),
-            "pick": PickTool(self.picks, self._peak),
+            "pick": PickTool(self.picks, lambda at: self.panel.peak(at, SNAP) or (at.x, at.y)),
         }
         self._tracers = [Tracer(view, self.guides.follow) for view in self.gathers]
+        self.widening = WideningOffer(document, self.panel)
+        for view in self.gathers:
+            view.released.connect(self._traced)
         self._killer = Killer(self.input, document)
         self._panel_tools["event"] = self._panel_tools["brush"]
         self.sandbox = Sandbox(self, *plots)
@@ -79,14 +82,16 @@ class FilterWorkspace(Workspace):
         self.display = DisplaySection(document)
         self.side = self.display.add(Rows())
         self.side.add("negative", bool, _SIDE, self._show_side)
-        of_pass = self.prepare, self.transform, self.inversion, self.masking
-        sections = self.sandbox.section, self.phases, self.steps, self.settings, *of_pass
+        self.jobs = JobsSection(document, shared.commands, shared.jobs)
+        of_pass = self.masking, self.transform, self.inversion, self.prepare
+        sections = self.jobs, self.phases, self.sandbox.section, self.steps, self.settings, *of_pass
         self._stage = self.side_by_side(
             *plots[:2], self.exhibits, *plots[2:], shares=(112, 108, 108, 92, 92)
         )
         self._columns = 0
         self.proof = ProofStrip(self)
         self.assemble(Sidebar(*sections, self.output, self.display), self.proof.under(self._stage))
+        self.strips.insertWidget(self.strips.count() - 1, self.widening)
         shared.toolbox.changed.connect(self.catch_up)
 
     def flip(self, flipped: bool) -> None:
@@ -180,9 +185,8 @@ class FilterWorkspace(Workspace):
         if done is None:
             self.panel.draw(None, "grey")
             return
-        self.panel.show_panel(
-            frame.panels[index], request.axes, request.display, done.factors[index]
-        )
+        mask, keeps = done.factors[index], request.radon.mode == "keep"
+        self.panel.show_panel(frame.panels[index], request.axes, request.display, mask, keeps)
         self.side.put("negative", done.prepared.parts[index].sign < 0)
         iterate = done.panels[index].iterate
         early = f"iterate {iterate.number}" * (iterate.number < iterate.total and not request.draft)
@@ -213,18 +217,9 @@ class FilterWorkspace(Workspace):
         document = self.document
         return path_axes(document.radon.path, document.gather, document.view.display)
 
-    def _peak(self, at: Pointer) -> tuple[float, float]:
-        """The strongest point of the panel within snapping distance."""
-        picture = self.panel.image.picture
-        assert picture is not None
-        times = picture.y0 + picture.dy * np.arange(picture.values.shape[1])
-        columns = np.flatnonzero(np.abs(picture.x - at.x) <= SNAP * at.dx)
-        rows = np.flatnonzero(np.abs(times - at.y) <= SNAP * at.dy)
-        box = np.abs(picture.values[np.ix_(columns, rows)])
-        if not box.any():
-            return at.x, at.y
-        column, row = np.unravel_index(box.argmax(), box.shape)
-        return float(picture.x[columns[column]]), float(times[rows[row]])
+    def _traced(self) -> None:
+        if self.guides.marked is not None:
+            self.widening.reach(self.guides.marked[1])
 
     def _show_side(self, negative: bool) -> None:
         offset = abs(self.document.view.offset or 0.0) or 1e-9

@@ -53,7 +53,7 @@ class VelocityWorkspace(Workspace):
         self.forget()
 
         self.scanning = SemblanceSection(document, self.choose)
-        self.picking = PicksSection(document, self.choose, self.autopick)
+        self.picking = PicksSection(document, self.choose, shared.commands)
         self.nmo = NmoSection(document, self.choose)
         sections = self.picking, self.scanning, self.nmo, DisplaySection(document, panel=False)
         stage = self.side_by_side(*self._plots, shares=(115, 130, 100, 30))

@@ -1,16 +1,21 @@
 """What the changes that a user asks for mean. The window calls these, and so can a script."""
 
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
+from taupaint import limits
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Margin, Mask, Slower
 from taupaint.recipe.passes import Pass
+from taupaint.recipe.plan import Plan
 from taupaint.recipe.slower import widened
 from taupaint.recipe.suggestions import suggested_path
 from taupaint.transforms.paths import Parabolic, RadonPath
 from taupaint.velocity import Velocity, VelocityField
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 # Any further beyond the suggested range, and the mask would cover the aliases of the primaries.
 _WIDEST = 1.5
@@ -88,6 +93,35 @@ def with_slower(step: Pass, percent: float | None) -> Pass:
         return mask.replace(shapes=painted if percent is None else [Slower(percent), *painted])
 
     return with_every_mask(step, changed)
+
+
+def reaching(path: RadonPath, p: float) -> RadonPath:
+    """`path` at the same sampling, widened if need be to hold `p` with some room beyond it.
+
+    Example:
+        >>> step = step.replace(path=editing.reaching(step.path, 1 / 250))
+    """
+    span = path.p_max - path.p_min
+    if path.p_min <= p <= path.p_max or path.count < 2:
+        return path
+    step = span / (path.count - 1)
+    beyond = min(max(p - path.p_max, path.p_min - p) + 0.2 * span, 4 * span)
+    more = min(math.ceil(beyond / step), limits.PATH_COUNT - path.count)
+    if p > path.p_max:
+        return path.replace(p_max=path.p_max + more * step, count=path.count + more)
+    more = int(min(more, (path.p_min - path.least_p) / step))
+    return path.replace(p_min=path.p_min - more * step, count=path.count + more)
+
+
+def with_suggestion(recipe: AnyPlan, suggestion: Plan) -> AnyPlan:
+    """`recipe` with the steps and picks of `suggestion`, after any steps that the user drew.
+
+    Example:
+        >>> recipe = editing.with_suggestion(recipe, tp.suggest_demultiple(gather))
+    """
+    suggested = {type(step) for step in suggestion.steps}
+    drawn = [step for step in recipe.steps if step.drawn and type(step) not in suggested]
+    return recipe.replace(steps=(*drawn, *suggestion.steps), picks=suggestion.picks or recipe.picks)
 
 
 def with_every_mask(step: Pass, changed: Callable[[Mask], Mask]) -> Pass:

@@ -18,13 +18,16 @@ class Source(Settings, frozen=True):
     options: io.ReadOptions = io.ReadOptions()
     scene: Scene | None = None
     line: Line | None = None
+    # The name under which synthetic data is shown.
+    title: str | None = None
 
     def open(self) -> io.Dataset:
         if self.scene is not None:
-            return io.MemoryDataset([self.scene.gather()], "Synthetic gather")
+            return io.MemoryDataset([self.scene.gather()], self.title or "Synthetic gather")
         if self.line is not None:
             keys = range(self.line.cdp(0), self.line.cdp(-1) + 1)
-            return io.MemoryDataset(cast(Sequence[Gather], self.line), "Synthetic line", keys)
+            gathers = cast(Sequence[Gather], self.line)
+            return io.MemoryDataset(gathers, self.title or "Synthetic line", keys)
         return io.open_with(self.paths, self.options)
 
 
@@ -70,7 +73,7 @@ class Display(Settings, frozen=True):
         ),
     ] = False
     reciprocal: Annotated[
-        bool, Control("Label in velocity", "Labels a panel of slownesses with their velocities.")
+        bool, Control("Axis in velocity", "Draws the panel with velocity rising to the right.")
     ] = False
     far: Annotated[
         float | None,

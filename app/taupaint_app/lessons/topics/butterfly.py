@@ -16,7 +16,7 @@ from taupaint.transforms.hyperbolic.base import HyperbolicOperator
 from taupaint.transforms.hyperbolic.exact import stack_error
 from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Chart, Curve, image
-from taupaint_app.lessons.staging import exhibit, played, relative, scene_of, staged
+from taupaint_app.lessons.staging import OUTPUTS, exhibit, played, relative, scene_of, staged
 
 _SCENE = Scene(
     tuple(
@@ -61,7 +61,7 @@ def slides() -> tuple[Slide, ...]:
     path = Hyperbolic(*SLOWNESSES, 200, "butterfly")
     recipe = staged(_SCENE, Pass(path, Stack(), band=BAND))
     return (
-        Slide(recipe, _same_sum, ("Transform",)),
+        Slide(recipe, _same_sum, ("Transform",), unused=OUTPUTS),
         exhibit(recipe, _trees, Level()),
         exhibit(recipe, _trees, Level(4)),
         exhibit(recipe, _grids, Grids()),

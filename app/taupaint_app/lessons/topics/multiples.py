@@ -30,11 +30,15 @@ def slides() -> tuple[Slide, ...]:
     flat = seen(flat, "Filter", display=flat.view.display.replace(corrected=True))
     masked = flat.passes[0].replace(mask=_PASS.mask.added(Slower(6)))
     return (
-        Slide(seen(raw, "Velocity"), _semblance, ("Picks",), tool="pick"),
+        Slide(seen(raw, "Velocity"), _semblance, ("Picks",), tool="pick", unused=("Stack",)),
         Slide(seen(picked, "Velocity"), _flattened, ("Picks",), tool="pick"),
-        Slide(flat, _parted, ("Transform",)),
+        Slide(flat, _parted),
         Slide(flat.with_pass(0, masked), _removed, ("Mask",)),
-        Slide(picked.with_pass(0, masked.replace(solver=Sparse())), _sharper, ("Inversion",)),
+        Slide(
+            picked.with_pass(0, masked.replace(solver=Sparse())),
+            _sharper,
+            ("Inversion", "Semblance"),
+        ),
     )
 
 

@@ -67,7 +67,7 @@ def slides() -> tuple[Slide, ...]:
     step = Pass(path, velocity="picks", nmo=NmoSettings(stretch_mute=None))
     recipe = with_picks(staged(_SCENE, step, clip=99.9), _VELOCITY)
     return (
-        Slide(seen(recipe, "Velocity"), _flattened, ("NMO",), tool="pick"),
+        Slide(seen(recipe, "Velocity"), _flattened, ("NMO",), tool="pick", unused=("Stack",)),
         exhibit(recipe, _forward, Trace()),
         exhibit(recipe, _stretch, Trace()),
         exhibit(recipe, _inverse, Trace()),

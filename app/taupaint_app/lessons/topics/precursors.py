@@ -9,6 +9,7 @@ from taupaint.synthetic.teleseismic import ss_precursors
 from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Chart, Curve, image
 from taupaint_app.lessons.staging import (
+    OUTPUTS,
     focus,
     near,
     played,
@@ -38,7 +39,7 @@ def slides() -> tuple[Slide, ...]:
     ]
     kept = _PASS.replace(mode="keep", mask=_PASS.mask.replace(shapes=boxes))
     return (
-        Slide(recipe, _found, ("Transform",)),
+        Slide(recipe, _found, unused=OUTPUTS),
         Slide(seen(recipe, "QC", qc_page="Damping"), _trade_off, ("This page",)),
         Slide(seen(recipe, "QC", qc_page="Compare"), _compared, ("This page",)),
         Slide(

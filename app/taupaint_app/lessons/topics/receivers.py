@@ -6,6 +6,7 @@ from taupaint import L2, Box, Mask, Parabolic, Pass, Recipe
 from taupaint.synthetic.teleseismic import RECEIVER_PHASES, receiver_functions
 from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.staging import (
+    OUTPUTS,
     peak,
     played,
     point_errors,
@@ -31,8 +32,8 @@ def slides() -> tuple[Slide, ...]:
     ]
     kept = _PASS.replace(mode="keep", mask=_PASS.mask.replace(shapes=boxes))
     return (
-        Slide(recipe, _found, ("Transform",)),
-        Slide(seen(recipe, "Filter", times=(10.0, 80.0)), _signs, ("Inversion",)),
+        Slide(recipe, _found, unused=OUTPUTS),
+        Slide(seen(recipe, "Filter", times=(10.0, 80.0)), _signs, ("Inversion",), unused=OUTPUTS),
         Slide(staged(scene.replace(events=deep), kept, **looks), _isolated, ("Mask",)),
     )
 

@@ -7,7 +7,7 @@ from taupaint.arrays import Floats
 from taupaint.solvers.envelopes import envelope
 from taupaint.synthetic.scene import Event, Scene
 from taupaint_app.lessons.base import Findings, Slide
-from taupaint_app.lessons.staging import peak, played, scene_of, staged
+from taupaint_app.lessons.staging import OUTPUTS, peak, played, scene_of, staged
 
 _LINE = Event("linear", 1.0, 2e-4)
 _SCENE = Scene((_LINE,), traces=101, first=-500, spacing=10, length=500, frequency=20)
@@ -17,10 +17,13 @@ _STACK = Pass(Linear(-1e-3, 1e-3, 201), Stack())
 def slides() -> tuple[Slide, ...]:
     three = (Event("linear", 0.5, 0.0), _LINE, Event("linear", 1.16, -6e-4))
     return (
-        Slide(staged(_SCENE, _STACK, clip=99.9), _points, tool="event"),
+        Slide(staged(_SCENE, _STACK, clip=99.9), _points, tool="event", unused=OUTPUTS),
         Slide(staged(_SCENE.replace(events=three), _STACK, clip=99.9), _points),
         Slide(
-            staged(_SCENE.replace(traces=26, first=-125), _STACK, clip=99.9), _smear, ("Sandbox",)
+            staged(_SCENE.replace(traces=26, first=-125), _STACK, clip=99.9),
+            _smear,
+            ("Sandbox",),
+            unused=OUTPUTS,
         ),
         Slide(
             staged(
@@ -31,6 +34,7 @@ def slides() -> tuple[Slide, ...]:
             ),
             _aliases,
             ("Sandbox",),
+            unused=OUTPUTS,
         ),
     )
 

@@ -84,7 +84,7 @@ def slides() -> tuple[Slide, ...]:
         exhibit(recipe, _shifted, Shifted()),
         exhibit(recipe, _cut, Cut()),
         Slide(seen(recipe, "QC", qc_page="Resolution"), _conditioning, ("Transform",)),
-        Slide(recipe.with_pass(0, _PASS.replace(mask=mask)), _painted, ("Inversion",)),
+        Slide(recipe.with_pass(0, _PASS.replace(mask=mask)), _painted, ("Sandbox", "Inversion")),
     )
 
 

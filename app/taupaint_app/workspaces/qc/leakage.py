@@ -39,7 +39,15 @@ def similarity_of(done: PassResult) -> Similarity:
         )
     seconds = _PERIODS / bandwidth(done.prepared.gather).dominant
     found = qc.leakage(filtered, removed, seconds)
-    picture = Picture(found.similarity, found.offsets, filtered.t0, filtered.dt, -1.0, 1.0, vertical=filtered.vertical)
+    picture = Picture(
+        found.similarity,
+        found.offsets,
+        filtered.t0,
+        filtered.dt,
+        -1.0,
+        1.0,
+        vertical=filtered.vertical,
+    )
     return Similarity(picture, found.mean, seconds)
 
 

@@ -50,8 +50,8 @@ class JudgedPanel(PanelView):
         if subject == self._subject:
             return
         self._subject, frame, side = subject, subject.frame, subject.part
-        mask = subject.done.factors[side]
-        self.show_panel(frame.panels[side], frame.request.axes, subject.display, mask)
+        mask, keeps = subject.done.factors[side], frame.request.radon.mode == "keep"
+        self.show_panel(frame.panels[side], frame.request.axes, subject.display, mask, keeps)
         self._draw_limits()
         if self._mark is not None:
             self._mark.setData([subject.point[1] * self.p_scale], [subject.point[0]])

@@ -27,7 +27,9 @@ def spread_of(
     found = qc.point_spread(setup.gather, setup.path, solver, *point, setup.band)
     values = np.ascontiguousarray(found.values, np.float32)
     high, first = _CLIP * float(np.abs(values).max()) or 1.0, float(found.tau[0])
-    return found, Picture(values, scale * found.p, first, setup.gather.dt, -high, high, True, setup.gather.vertical)
+    return found, Picture(
+        values, scale * found.p, first, setup.gather.dt, -high, high, True, setup.gather.vertical
+    )
 
 
 def conditioning_of(setup: Setup, damping: float) -> qc.Conditioning:

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QPushButton
 
 from taupaint import Gain
 from taupaint.recipe import Display
@@ -13,7 +12,7 @@ from taupaint.settings import Control, Settings
 from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import Note, button
+from taupaint_app.controls.widgets import CommandButton, Note, button
 from taupaint_app.document.document import Document
 
 
@@ -53,26 +52,13 @@ class Choices(Settings, frozen=True):
 Choose = Callable[[Choices, str], None]
 
 
-def command_button(action: QAction, text: str) -> QPushButton:
-    """A button that does what a command does, when it can, and has its tooltip."""
-    made = button(text, "", action.trigger)
-
-    def follow() -> None:
-        made.setEnabled(action.isEnabled())
-        made.setToolTip(action.toolTip())
-
-    action.changed.connect(follow)
-    follow()
-    return made
-
-
 class LinePicksSection(Section):
     def __init__(self, document: Document, choose: Choose, pick: QAction, mask: QAction) -> None:
         super().__init__("Velocities", document)
         self.choices = self.add(Form(choose, ("pick_every", "smoothing", "corridor")))
-        self.pick = self.add(command_button(pick, "Pick the line"))
+        self.pick = self.add(CommandButton(pick))
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
-        self.mask_button = self.add(command_button(mask, "Mask from picks"))
+        self.mask_button = self.add(CommandButton(mask))
 
     def refresh(self) -> None:
         count = len(self.document.recipe.picks.cdps)
@@ -93,9 +79,9 @@ class StackSection(Section):
         self.start = self.add(button("", tip, act, "main"))
         # Taking the focus at a click would start a short stack, for the same click to stop it.
         self.start.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.process = self.add(command_button(commands["process"], "Process the line…"))
-        self.export = self.add(command_button(commands["export_stack"], "Export stack…"))
-        self.report = self.add(command_button(commands["export_report"], "Export report…"))
+        self.process = self.add(CommandButton(commands["export"]))
+        self.export = self.add(CommandButton(commands["export_stack"]))
+        self.report = self.add(CommandButton(commands["export_report"]))
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
         self.failures = self.add(Note(role="error"))
 

@@ -59,7 +59,7 @@ class SurveyWorkspace(Workspace):
         self._picking.failed.connect(lambda: setattr(self, "_again", self.autopick))
         self._stacking.busy_changed.connect(self.catch_up)
         self.picking = LinePicksSection(
-            document, self.choose, commands["autopick_line"], commands["demultiple"]
+            document, self.choose, commands["autopick_line"], commands["mask_from_picks"]
         )
         self.stacking = StackSection(document, self.choose, self._press, commands)
         self.forget()
