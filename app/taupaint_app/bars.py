@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
 
 from taupaint_app.commands import Commands
@@ -20,10 +21,11 @@ class ToolBar(QToolBar):
     def __init__(self, shared: SharedState, commands: Commands, workspaces: Sequence[str]) -> None:
         super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self._toolbox = shared.toolbox
+        self._toolbox, self._document = shared.toolbox, shared.document
+        self._occasional: dict[str, QAction] = {}
         self.key = KeyBox(shared.document)
         self.radius = QSlider(Qt.Orientation.Horizontal)
-        self.radius.setFixedWidth(70)
+        self.radius.setFixedWidth(56)
         self.radius.setRange(toolbox.SMALLEST, toolbox.LARGEST)
         self.radius.setToolTip("The size of the brush ([ and ]).")
         self.radius.setAccessibleName("Brush size")
@@ -43,25 +45,36 @@ class ToolBar(QToolBar):
             ["previous", self.key, "next"],
             [*workspaces],
             [*tools[:3], self.radius, *tools[3:]],
-            ["invert", "clear"],
             ["undo", "redo"],
             ["corrected", "flip", "fit", gap, "export"],
         ]
         for group in groups:
             for entry in group:
-                if isinstance(entry, str):
+                if entry in ("previous", "next", "event"):
+                    made = QToolButton(focusPolicy=Qt.FocusPolicy.NoFocus, iconSize=self.iconSize())
+                    made.setDefaultAction(commands[entry])
+                    self._occasional[entry] = self.addWidget(made)
+                elif isinstance(entry, str):
                     self.addAction(commands[entry])
                 else:
                     self.addWidget(entry)
             if group is not groups[-1]:
                 self.addSeparator()
         for name in (*workspaces, "export"):
-            made = self.widgetForAction(commands[name])
-            assert isinstance(made, QToolButton)
-            made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            made.setProperty("role", "tab")
+            tab = self.widgetForAction(commands[name])
+            assert isinstance(tab, QToolButton)
+            tab.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            tab.setProperty("role", "tab")
+        shared.document.changed.connect(self._make_room)
         theme.changed.connect(self._restyle)
         self._restyle()
+
+    def _make_room(self) -> None:
+        """Buttons that this data can never use would push Export off a small screen."""
+        if (document := self._document).is_open:
+            several, drawn = len(document.data) > 1, document.cache.source.scene is not None
+            for name, place in self._occasional.items():
+                place.setVisible(drawn if name == "event" else several)
 
     def _restyle(self) -> None:
         """Qt's own arrow to the buttons that do not fit is too faint to find."""

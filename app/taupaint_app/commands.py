@@ -35,7 +35,7 @@ Menus = dict[str, Sequence[Command | str | None]]
 MENUS: Menus = {
     "&File": (
         Command("open", "&Open…", "Open data or a recipe.", "Ctrl+O", "folder-open-outline"),
-        Command("open_folder", "Open a &folder…", "Open a folder of SAC or miniSEED files."),
+        Command("open_folder", "Open a &folder…", "Open a folder of stations, or of shots."),
         "Open &recent",
         Command("example", "Open the e&xample", "Open a synthetic gather with multiples."),
         Command("example_line", "Open the example &line",
@@ -102,7 +102,7 @@ MENUS: Menus = {
         Command("previous", "&Previous gather", "Go to the gather before.", "PgUp", "chevron-left"),
         Command("next", "&Next gather", "Go to the gather after.", "PgDown", "chevron-right"),
         Command("fit", "Fit &all", "Undo all zooming.", "Home", "fit-to-screen-outline"),
-        Command("fill", "Fill the wi&ndow", "Show only the plot under the mouse, or all again.", "M",
+        Command("fill", "Fill the wi&ndow", "Show only the plot under the mouse, or all.", "M",
                 "arrow-expand-all", "fill"),
         Command("corrected", "Show after NM&O",
                 "Draw the gathers corrected. Velocities are picked if there are none.", "C",

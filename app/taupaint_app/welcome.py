@@ -39,7 +39,9 @@ class Welcome(QScrollArea):
         logo, title = QLabel(), plain_label("TauPaint")
         logo.setPixmap(application_icon().pixmap(64, 64))
         title.setStyleSheet("font-size: 24pt; font-weight: 600")
-        promise = "It opens on an expert's result, shows why, and follows the brush."
+        promise = (
+            "Radon filtering that chooses its own settings, shows why, and follows your brush."
+        )
         jobs = QGridLayout()
         jobs.setVerticalSpacing(4)
         jobs.setHorizontalSpacing(12)
@@ -84,7 +86,7 @@ class Welcome(QScrollArea):
         self.setWidget(inside := QWidget())
         centred = QHBoxLayout(inside)
         centred.addStretch(1)
-        centred.addLayout(page, 2)
+        centred.addLayout(page, 4)
         centred.addStretch(1)
 
     def showEvent(self, event: QShowEvent) -> None:

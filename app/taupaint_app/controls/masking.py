@@ -2,9 +2,10 @@
 
 from taupaint import Mask, Matching, Slower, TaupaintError
 from taupaint.settings import Control
+from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form, Rows
 from taupaint_app.controls.section import PassSection
-from taupaint_app.controls.widgets import Note, button, disable_if
+from taupaint_app.controls.widgets import CommandButton, Note, button, disable_if, row
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
@@ -24,7 +25,7 @@ _ADAPTIVE = Control(
 
 
 class MaskSection(PassSection):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, commands: Commands) -> None:
         super().__init__("Mask", document)
         self.mode = self.pass_form("mode")
         self.taper = self.add(Form(self._set_taper))
@@ -38,6 +39,7 @@ class MaskSection(PassSection):
         self.subtraction.add("adaptive", bool, _ADAPTIVE, self._set_adaptive)
         self.matching = self.part_form("matching")
         self.dead = self.pass_form("dead")
+        self.add(row(CommandButton(commands["invert"]), CommandButton(commands["clear"])))
 
     def refresh(self) -> None:
         document, step = self.document, self.document.radon

@@ -10,6 +10,7 @@ from taupaint_app.controls.section import Section
 from taupaint_app.controls.widgets import Note, button, disable_if, row
 from taupaint_app.document import scenes
 from taupaint_app.document.document import Document
+from taupaint_app.keys import native
 from taupaint_app.tools.events import EventTool
 
 _SHAPE = Control(
@@ -22,7 +23,6 @@ _SCORE = (
     "The energy of the wanted events over that of all else in Filtered: unwanted events, noise "
     "and lost signal."
 )
-from taupaint_app.keys import native
 
 
 class SandboxSection(Section):

@@ -9,7 +9,7 @@ from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
 
-# The confidence under which a pick is crossed out, and the share of the width that a full one takes.
+# The confidence under which a pick is crossed out, and the share of the width for a full bar.
 DOUBTFUL, _BAR = 0.25, 0.12
 
 

@@ -78,7 +78,7 @@ class FilterWorkspace(Workspace):
         self.prepare = PrepareSection(document)
         self.transform = TransformSection(self.filtering)
         self.inversion = InversionSection(self.filtering)
-        self.masking, self.output = MaskSection(document), OutputSection(document)
+        self.masking, self.output = MaskSection(document, shared.commands), OutputSection(document)
         self.display = DisplaySection(document)
         self.side = self.display.add(Rows())
         self.side.add("negative", bool, _SIDE, self._show_side)
