@@ -135,7 +135,7 @@ def test_a_raw_line_opens_on_hyperbolas_and_loses_what_is_slow(ui, data_folder, 
     )
     ui.tick(ui.filter.prepare.rows, "nmo")
     assert isinstance(ui.document.step.path, tp.Parabolic)
-    ui.command("demultiple")
+    ui.command("mask_from_picks")
     export(ui, tmp_path / "out.su")
     velocity, slow = ui.document.recipe.picks.at(601), []
     for before, after in zip(ui.document.data, tp.open(tmp_path / "out.su"), strict=True):
@@ -156,7 +156,7 @@ def test_every_product_exports_to_every_format(ui, tmp_path, suffix):
     velocity = tp.Velocity([0.5, 1.5], [1600, 2200])
     ui.document.edit("Pick", edits.with_picks(ui.document, velocity))
     ui.tick(ui.filter.prepare.rows, "nmo")
-    ui.command("demultiple")
+    ui.command("mask_from_picks")
     export(ui, tmp_path / f"out{suffix}", "removed", "corrected")
     out, removed, flat = (tp.open(tmp_path / f"out{n}{suffix}") for n in ("", "_removed", "_nmo"))
     assert_array_equal(out[0].samples, ui.frame.done.filtered.samples)

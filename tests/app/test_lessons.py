@@ -64,11 +64,17 @@ def test_a_lesson_plays_to_its_end_and_every_claim_holds(ui, name):
         workspace = window.workspace
         assert workspace.name == slide.recipe.view.workspace
         assert workspace.banner.isHidden(), workspace.banner.message.text()
-        assert set(slide.sections) <= {section.title for section in workspace.sidebar.sections}
+        titles = {section.title for section in workspace.sidebar.sections}
+        assert set(slide.sections) <= titles | {"Semblance"}
+        assert set(slide.unused) < {plot.accessibleName() for plot in workspace.plots}
+        assert "Synthetic gather" not in window.windowTitle()
         assert max(plot.height() for plot in workspace.plots) > 400
         assert window.width() <= 1366 and not ui.document.modified
-        assert guide.next.isEnabled() == (index < len(lesson.slides) - 1)
-        click(ui, "next")
+        last = index == len(lesson.slides) - 1
+        assert guide.next.isEnabled() != (last and lesson is LESSONS[-1])
+        assert guide.next.text().startswith("Next lesson") == (last and lesson is not LESSONS[-1])
+        if not last:
+            click(ui, "next")
 
 
 @pytest.mark.parametrize("name", NAMED)
@@ -118,7 +124,7 @@ def test_the_list_needs_no_qt():
 
 
 def test_the_welcome_page_starts_a_lesson_and_an_untouched_one_gives_way(ui, others):
-    press(ui.window.welcome, "8. Ground roll")
+    press(ui.window.welcome, f"{LESSONS.index(NAMED['ground-roll']) + 1}. Ground roll")
     settle(ui)
     assert ui.window.tutor.lesson is NAMED["ground-roll"]
     choose_from_menu(ui, "Lines become points")
@@ -180,15 +186,19 @@ def test_opening_data_ends_the_lesson_and_gives_the_side_bar_back(ui):
     assert not ui.window.commands["Exhibit"].isVisible()
 
 
-def test_presentation_mode_has_large_type_and_no_controls_in_every_window(example, others):
+def test_presentation_mode_has_large_type_and_few_controls_in_every_window(example, others):
     size = QApplication.font().pointSizeF()
     example.key("F5")
     assert QApplication.font().pointSizeF() > 1.5 * size and example.filter.sidebar.isHidden()
     window = example.window.tutor.start("ground-roll")
     wait(lambda: window.tutor.findings is not None)
-    assert window.commands["present"].isChecked() and window.workspace.sidebar.isHidden()
+    assert window.commands["present"].isChecked() and window.isFullScreen()
+    assert [each.title for each in window.workspace.sidebar.sections if each.isVisible()] == [
+        "Transform"
+    ]
     example.key("F5")
     assert QApplication.font().pointSizeF() == size and not theme.large
+    assert not window.isFullScreen() and not example.window.isFullScreen()
     assert window.workspace.sidebar.isVisible() and example.filter.sidebar.isVisible()
 
 
@@ -199,3 +209,31 @@ def test_a_lesson_is_tabbed_through_while_presenting(ui, name):
         ui.key(key)
         settle(ui)
     assert teacher.index == 2 and ui.window.focusWidget().isVisible()
+
+
+def test_a_lecture_runs_from_the_keyboard_into_the_next_lesson_and_back(ui, others):
+    teacher = start(ui, "slant-stack")
+
+    def keys(*names):
+        for name in names:
+            ui.key(name)
+            settle(ui)
+
+    keys("F5")
+    assert ui.filter.plots == [ui.filter.input, ui.filter.panel] and ui.filter.sidebar.isHidden()
+    keys("PgDown")
+    assert len(ui.filter.plots) == 4
+    keys("PgDown", "PgDown")
+    spacing = ui.filter.sandbox.section.scene.editors["spacing"].box
+    for _ in range(20):
+        if ui.window.focusWidget() is not spacing:
+            keys("Tab")
+    keys("Down")
+    changed = ui.document.recipe
+    assert changed.source.scene.spacing < 100 and ui.document.data.name == "Straight events"
+    keys("PgDown")
+    assert (teacher.lesson, teacher.index, others) == (LESSONS[1], 0, [])
+    keys("PgUp")
+    assert ui.document.recipe == changed
+    keys("Ctrl+0", "F5")
+    assert ui.document.recipe.source.scene.spacing == 100 and len(ui.filter.plots) == 4

@@ -1,8 +1,10 @@
 """Work outlives a killed process and an unexpected error."""
 
+import shutil
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QTimer
@@ -167,3 +169,12 @@ def test_unexpected_errors_share_one_report_and_the_work_stays(example, monkeypa
     example.settle()
     assert not reports(), "A fault that recurs must not keep the user from saving."
     assert example.document.step.mode == "keep" and len(kept()) == 1
+
+
+def test_work_that_the_first_release_left_is_restored(ui):
+    sample = sorted((Path(__file__).parents[1] / "engine/samples/0.1.0").glob("*.taupaint"))[0]
+    recovery.folder().mkdir(parents=True)
+    shutil.copy(sample, recovery.folder() / "old.taupaint")
+    start(ui, "Restore")
+    assert b'"passes"' in sample.read_bytes()
+    assert ui.document.recipe.steps == tp.Recipe.load(sample).steps and ui.frame.removed_share > 0

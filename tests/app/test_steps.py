@@ -97,7 +97,7 @@ def test_every_workspace_serves_a_recipe_with_no_pass(example):
     qc = ui.window.workspace_of(QcWorkspace)
     assert all("judge a Radon pass" in qc.notices[plot].text for plot in qc.page.plots)
     document.edit("Pick", edits.with_picks(document, tp.Velocity([1], [9000])))
-    ui.command("demultiple")
+    ui.command("mask_from_picks")
     assert document.step is document.recipe.steps[1] and ui.frame.removed_share > 0.1
 
 
