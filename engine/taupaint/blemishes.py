@@ -15,7 +15,7 @@ from taupaint.gather import Gather
 _BLOCK = 32
 # A trace is judged in parts. A bias counts from these shares of the RMS in the second quietest
 # and in the second loudest.
-_OF_QUIET, _OF_LOUD = 0.7, 0.005
+_OF_QUIET, _OF_LOUD = 0.7, 0.015
 _PARTS = 8
 # A wild sample is this many times all that is near it, in its own trace and in those beside it.
 _WILD = 8.0

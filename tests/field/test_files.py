@@ -100,3 +100,8 @@ def test_receiver_functions_are_aligned_on_p(data_folder):
     gather = io.open(data_folder / "field" / "receiver_functions_Z16A", offsets="user2")[0]
     assert gather.unit == "s/km" and 0.04 < gather.offsets.min() < gather.offsets.max() < 0.08
     assert abs(np.median(gather.times[gather.samples.argmax(axis=1)])) < 0.1
+
+
+def test_no_field_record_is_taken_to_have_a_bias(data_folder):
+    for name in ("ss_precursors_schultz_gu.mat", "marine_viking_graben_cmp807.sgy"):
+        assert not blemishes.find(tp.open(data_folder / "field" / name)[0])

@@ -25,11 +25,7 @@ class JobsSection(Section):
     def __init__(self, document: Document, commands: Commands, jobs: Jobs) -> None:
         super().__init__("What do you want?", document)
         self._jobs = jobs
-        self.buttons = {
-            name: self.add(CommandButton(commands[name]))
-            for name in JOBS
-            if name in commands.named()
-        }
+        self.buttons = {name: self.add(CommandButton(commands[name])) for name in JOBS}
         self.strength = _Slider(Qt.Orientation.Horizontal, maximum=_NOTCHES, pageStep=5)
         self.strength.setAccessibleName("Strength")
         self.strength.setToolTip("Gentle keeps every primary. Hard leaves the fewest multiples.")

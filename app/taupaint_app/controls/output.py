@@ -8,17 +8,23 @@ from taupaint_app.controls.widgets import Note
 from taupaint_app.document.document import Document
 
 _ON = Control(
-    "Model on new offsets", "Rebuilds the output from the last pass's panel, on offsets you choose."
+    "Resample to new offsets",
+    "Rebuilds the output from the last pass's panel, on offsets you choose.",
 )
 
 
 class OutputSection(Section):
     def __init__(self, document: Document) -> None:
-        super().__init__("Interpolate", document, folded=True)
+        super().__init__("Resample", document, folded=True)
         self.rows = self.add(Rows())
         self.rows.add("on", bool, _ON, self._switch)
         self.grid = self.add(Form(self._revise))
         self.range, self.short = self.add(Note()), self.add(Note(role="warning"))
+
+    @property
+    def summary(self) -> str:
+        regrid = self.document.recipe.regrid
+        return "" if regrid is None else f"to {len(regrid.offsets)} traces"
 
     def refresh(self) -> None:
         regrid = self.document.recipe.regrid
@@ -36,7 +42,7 @@ class OutputSection(Section):
         self._set(before.revised(regrid, self.document.gather) if before else regrid, label)
 
     def _switch(self, on: bool) -> None:
-        self._set(Regrid.suggest(self.document.gather) if on else None, "New offsets")
+        self._set(Regrid.suggest(self.document.gather) if on else None, "Resample")
 
     def _set(self, regrid: Regrid | None, label: str) -> None:
         self.document.edit(label, self.document.committed.replace(regrid=regrid), merge=True)

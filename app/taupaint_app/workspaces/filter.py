@@ -170,7 +170,7 @@ class FilterWorkspace(Workspace):
         remarks = {
             "step switched off": not (step.enabled or request.whole),
             f"before {later} more step{'s' * (later > 1)}": later,
-            "on new offsets": frame.interpolated is not None,
+            "resampled": frame.interpolated is not None,
         }
         self.filtered.heading.put(remark=next((w for w, holds in remarks.items() if holds), ""))
         blank = frame.done is not None and frame.removed_share == 0 and step.idle(frame.done.input)

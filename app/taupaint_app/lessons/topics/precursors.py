@@ -45,7 +45,7 @@ def slides() -> tuple[Slide, ...]:
         Slide(
             recipe.with_pass(0, _PASS.replace(mode="rebuild")).replace(regrid=_EVEN),
             _filled,
-            ("Inversion", "Interpolate"),
+            ("Inversion", "Resample"),
         ),
         Slide(
             staged(scene.replace(events=others), kept, clip=96).replace(regrid=_EVEN),
