@@ -16,7 +16,7 @@ from taupaint_resources import FOLDER
 
 # Marks drawn over data keep their colour in both themes, as the colour maps under them do.
 MASK = "#ff5a3c"
-KEPT = "#7dffd2"
+KEPT = "#3dff8a"
 CURVE = "#ffd23f"
 PICK = "#35e0ff"
 

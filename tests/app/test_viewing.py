@@ -65,7 +65,9 @@ def test_the_readout_gives_the_peak_near_the_cursor_between_samples(ui):
     panel = open_shot(ui)
     ui.move(panel, 1.09, 0.33)
     time, _, slowness, *_ = ui.window.status.readout.text().split("peak at ")[1].split()
-    assert (float(time), float(slowness)) == pytest.approx((0.31, 1.13), abs=0.002)
+    # The nearest cell is at 0.312 s and 1.125 s/km.
+    assert float(time) == pytest.approx(0.31, abs=0.0015)
+    assert float(slowness) == pytest.approx(1.13, abs=0.0025)
     ui.move(panel, 1.3, 1.45)
     assert "peak" not in ui.window.status.readout.text()
 

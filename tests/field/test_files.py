@@ -7,7 +7,7 @@ import scipy.io
 import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
-from taupaint import io
+from taupaint import blemishes, io
 from tests.engine.io.made import everything, exported
 
 # The gathers, then the first one's shape, dt, t0, and least and greatest offsets.
@@ -104,4 +104,4 @@ def test_receiver_functions_are_aligned_on_p(data_folder):
 
 def test_no_field_record_is_taken_to_have_a_bias(data_folder):
     for name in ("ss_precursors_schultz_gu.mat", "marine_viking_graben_cmp807.sgy"):
-        assert not blemishes.find(tp.open(data_folder / "field" / name)[0])
+        assert not blemishes.find(io.open(data_folder / "field" / name)[0])

@@ -82,11 +82,10 @@ class PanelView(Plot):
             return None
         across, down = np.unravel_index(box.argmax(), box.shape)
         column, row = int(columns[across]), int(rows[down])
-        crest = (
-            _crest(picture.x, picture.values[:, row], column),
-            _crest(times, picture.values[column], row),
-        )
-        return None if crest[0] is None or crest[1] is None else (crest[0], crest[1])
+        if (shift := _summit(picture.values, column, row)) is None:
+            return None
+        x = picture.x[column] + shift[0] * spacing(picture.x)
+        return float(x), float(times[row] + shift[1] * picture.dy)
 
     def p_text(self, p: float) -> str:
         """A value of p as the axis is labelled."""
@@ -110,12 +109,15 @@ def _text(axis: Axis, p: float) -> str:
     return f"{axis.scale * p:.4g} {axis.unit}"
 
 
-def _crest(places: Floats, values: Floats, index: int) -> float | None:
-    """The top of the parabola through three magnitudes; None on a flank."""
-    if not 0 < index < len(values) - 1:
-        return float(places[index])
-    before, top, after = np.abs(values[index - 1 : index + 2]).tolist()
-    if max(before, after) > top:
+def _summit(values: Floats, column: int, row: int) -> tuple[float, float] | None:
+    """In cells, how far the top of a quadratic through nine magnitudes lies; None on a flank."""
+    near = np.abs(values[max(column - 1, 0) : column + 2, max(row - 1, 0) : row + 2], dtype=float)
+    if near.max() > abs(values[column, row]):
         return None
-    shift = (before - after) / (2 * (before - 2 * top + after) or 1.0)
-    return float(places[index] + shift * (places[index + 1] - places[index]))
+    if near.shape != (3, 3):
+        return 0.0, 0.0
+    slope = [(near[2, 1] - near[0, 1]) / 2, (near[1, 2] - near[1, 0]) / 2]
+    across, down = np.diff(near[:, 1], 2)[0], np.diff(near[1], 2)[0]
+    twist = (near[2, 2] - near[2, 0] - near[0, 2] + near[0, 0]) / 4
+    shift = -np.linalg.pinv([[across, twist], [twist, down]]) @ slope
+    return (float(shift[0]), float(shift[1])) if np.abs(shift).max() <= 1 else (0.0, 0.0)
