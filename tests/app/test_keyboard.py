@@ -61,6 +61,7 @@ def test_the_pages_of_qc_are_reached_and_turned(example):
 
 def test_the_keys_go_back_to_the_plots_when_a_button_goes_away(example):
     ui = example
+    ui.filter.inversion.head.setChecked(True)
     ui.choose(ui.filter.inversion.kind, "Sparse")
     ui.filter.inversion.change("Stop", stop_after=2)
     ui.settle()
