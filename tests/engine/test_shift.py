@@ -97,6 +97,15 @@ def test_a_velocity_inversion_does_not_make_the_inverse_diverge(dtype):
     assert np.abs(shift.undo(noise(dtype).samples)).max() < 10
 
 
+@pytest.mark.parametrize("mute", [None, 1.5])
+def test_a_tolerance_bounds_what_stopping_early_costs(mute):
+    gather = noise().select(np.abs(OFFSETS) >= 600)
+    shift = nmo_shift(gather.geometry, VELOCITY, mute)
+    corrected = shift.apply(gaussian_filter1d(gather.samples, 2)).astype(np.float32)
+    exact = shift.undo(corrected)
+    assert 0 < error(shift.undo(corrected, tolerance=1e-4), exact) < 3e-4
+
+
 def test_the_comparisons_rank_as_the_paper_says():
     gather = smooth()
     errors = [

@@ -2,118 +2,182 @@
 
 With A the shift and W the weights alpha, A' W A is the identity but for a few directions at the
 edges of what was seen. The ill-conditioned ones all belong to unseen samples, whose sinc tails
-reach the corrected trace. With those tails projected out (P), the eigenvalues of A' W^½ P W^½ A
-on the seen samples lie between about 1/2 and 1, so a fixed Chebyshev polynomial inverts it. Being
-fixed, the inverse is linear, but for a limit on the one direction that could amplify noise.
+reach the corrected trace. With those tails projected out (P), all but a few eigenvalues of
+A' W^½ P W^½ A on the seen samples are 1, and Lanczos's iteration finds those few in about as many
+steps. The inverse is linear to rounding, but for a limit on the directions that amplify noise.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
-from taupaint.arrays import Floats, Integers
+from taupaint.arrays import Flags, Floats, Integers
 from taupaint.cores import kernel
-from taupaint.prepare.coverage import Coverage, project_out, root_weights, tail_basis
-from taupaint.prepare.resample import resampler
+from taupaint.prepare.coverage import Coverage
+from taupaint.prepare.resample import Reading, fourier_period
+from taupaint.prepare.tails import Tails
 
-_LOWEST, _HIGHEST = 0.45, 1.05
-# Where alpha passes 1, pairs of frequencies alias on to one, and its eigenvalue doubles.
-_HIGHEST_ALIASED = 2.2
-# A direction seen more faintly than this is only partly restored, lest noise grow along it.
+# The eigenvalues that are inverted in full. Where alpha passes 1, pairs of frequencies alias on to
+# one, and its eigenvalue doubles.
+_LOWEST, _HIGHEST, _HIGHEST_ALIASED = 0.45, 1.05, 2.2
+# A ripple seen more faintly than this is only partly restored, lest noise grow along it.
 _FAINTEST = 1e-3
-_STEPS = {False: 12, True: 28}
-# The spacing of the tails as a share of their distance, and the smallest kept. Fine ones span the
-# unseen samples better, but hide seen ones too unless alpha stays below `_AMPLE`.
-_COARSE, _FINE, _AMPLE = (0.4, 3e-7), (0.2, 1e-10), 0.98
+# By the bytes of a sample: the residual, over the trace, at which to stop, the most steps, and the
+# degree of the polynomial that leaves faint directions alone.
+_TOLERANCE, _STEPS, _DEGREE = {4: 3e-8, 8: 1e-15}, {4: 32, 8: 64}, {4: 12, 8: 28}
 
 
-class Refinement:
-    """The plan of the exact inverse for a block of traces, in one precision."""
-
-    def __init__(self, positions: Floats, seen: Coverage, double: bool) -> None:
-        used, inner = seen.used, seen.inner
-        self._positions, self._used, self._inner = positions, used, inner
-        self._resampler = resampler(inner.shape[1], "fourier", double)
-        gaps = np.diff(positions) * (used[:, 1:] & used[:, :-1])
-        # One wide step alone is a jump, so alpha is taken over two.
-        alpha = np.minimum(gaps[:, 1:], gaps[:, :-1]).max(axis=1, initial=0)
-        aliased = (alpha > 1 + 1e-9).any()
-        self._highest = _HIGHEST_ALIASED if aliased else _HIGHEST
-        self._steps = _STEPS[double] * (8 if aliased else 5) // 5
-        real = np.float64 if double else np.float32
-        roots = np.empty(positions.shape)
-        root_weights(positions, used, roots)
-        grades = [_FINE if double and most < _AMPLE else _COARSE for most in alpha]
-        bases = [
-            tail_basis(places, root, covered, core, self._resampler.period, *grade)
-            for places, root, covered, core, grade in zip(
-                positions, roots, seen.covered, inner, grades, strict=True
-            )
-        ]
-        self._roots: Floats = roots.astype(real)
-        self._tails: Floats = np.concatenate(bases, dtype=real)
-        self._starts = np.cumsum([0, *map(len, bases)])
-        self._find_slow_direction()
-
-    def _find_slow_direction(self) -> None:
-        """Where alpha is nearly 1 at the end of the record, one ripple at Nyquist is barely seen.
-
-        It is what remains of a ripple when the iteration has removed all that it can.
-        """
-        samples = np.arange(self._inner.shape[1])
-        ripple = (-1.0) ** samples * ((samples + 1) / len(samples)) ** 4
-        nothing, self._slow_shift = np.zeros_like(self._roots), np.empty_like(self._roots)
-        self._slow: Floats = (ripple * self._inner).astype(nothing.dtype)
-        self._iterate(nothing, self._slow)
-        self._slow_normal = self._descent(nothing, self._slow, self._slow_shift)
-        energy = np.vecdot(self._slow, self._slow)
-        curvature = np.maximum(-np.vecdot(self._slow, self._slow_normal), _FAINTEST * energy)
-        self._slow *= np.divide(1, curvature, out=np.zeros_like(energy), where=energy > 1e-12)[
-            :, None
-        ]
-
-    def improve(self, corrected: Floats, traces: Floats) -> None:
-        """Turn the estimate `traces` into those whose shift fits `corrected` best."""
-        self._iterate(corrected, traces)
-        pull = np.vecdot(self._slow_normal, traces) - np.vecdot(self._slow_shift, corrected)
-        ripple = pull[:, None] * self._slow
-        # A ripple twice as loud as the trace was never in the data: it is noise, blown up.
-        loudest, most = np.abs(ripple).max(axis=1), 2 * np.abs(traces).max(axis=1)
-        share = np.divide(most, loudest, out=np.ones_like(most), where=loudest > most)
-        traces += share[:, None] * ripple
-
-    def _iterate(self, corrected: Floats, traces: Floats) -> None:
-        work, step = np.empty_like(corrected), np.zeros_like(traces)
-        centre, radius = (self._highest + _LOWEST) / 2, (self._highest - _LOWEST) / 2
-        ratio, momentum, gain = radius / centre, 0.0, 1 / centre
-        for _ in range(self._steps):
-            _advance(self._descent(corrected, traces, work), momentum, gain, step, traces)
-            following = 1 / (2 * centre / radius - ratio)
-            ratio, momentum, gain = following, following * ratio, 2 * following / radius
-
-    def _descent(self, corrected: Floats, traces: Floats, work: Floats) -> Floats:
-        """A' of the weighted misfit W^½ P W^½ (corrected - A traces), which is left in `work`."""
-        self._resampler.evaluate(traces, self._positions, self._used, work)
-        _weigh_misfit(corrected, self._roots, self._tails, self._starts, work)
-        return self._resampler.transpose(work, self._positions, self._used) * self._inner
-
-
-@kernel
-def _advance(descent: Floats, momentum: float, gain: float, step: Floats, traces: Floats) -> None:
-    keep, add = step.dtype.type(momentum), step.dtype.type(gain)
-    for trace in range(len(traces)):
-        down, move, line = descent[trace], step[trace], traces[trace]
-        for sample in range(len(line)):
-            move[sample] = keep * move[sample] + add * down[sample]
-            line[sample] += move[sample]
-
-
-@kernel
-def _weigh_misfit(
-    corrected: Floats, roots: Floats, tails: Floats, starts: Integers, work: Floats
+def refine(
+    reading: Reading,
+    positions: Floats,
+    seen: Coverage,
+    corrected: Floats,
+    traces: Floats,
+    tolerance: float,
 ) -> None:
-    for trace in range(len(work)):
-        line, given, root = work[trace], corrected[trace], roots[trace]
-        for sample in range(len(line)):
-            line[sample] = (given[sample] - line[sample]) * root[sample]
-        project_out(tails[starts[trace] : starts[trace + 1]], line)
-        for sample in range(len(line)):
-            line[sample] *= root[sample]
+    """Turn the estimate `traces` into those whose shift fits `corrected` best."""
+    tails = Tails(positions, seen, fourier_period(traces.shape[1]), traces.dtype)
+
+    def back(misfits: Floats, which: Integers) -> Floats:
+        return reading.transpose(tails.weigh(misfits, which), which)
+
+    # Squares of the samples could overflow or vanish, so each trace is brought to about 1.
+    peaks = _peaks(traces)
+    scales = np.ldexp(np.ones_like(peaks), -np.maximum(np.frexp(peaks)[1], -120))
+    start = traces * scales
+    residuals = back(corrected * scales - reading.evaluate(start), np.arange(len(traces)))
+    limits = max(tolerance, _TOLERANCE[traces.itemsize]) * np.sqrt(np.vecdot(start, start))
+    space = _Lanczos(
+        lambda rows, which: back(reading.evaluate(rows, which), which),
+        residuals,
+        seen.inner,
+        limits,
+    )
+    sound, faint = space.amounts(aliased=tails.steepest > 1 + 1e-9)
+    space.add(sound, start)
+    if faint.any():
+        ripple = space.add(faint, np.zeros_like(start))
+        # A ripple twice as loud as the trace was never in the data: it is noise, blown up.
+        loudest, most = _peaks(ripple), 2 * _peaks(start)
+        start += np.divide(most, loudest, out=np.ones_like(most), where=loudest > most) * ripple
+    np.divide(start, scales, out=traces)
+
+
+def _peaks(rows: Floats) -> Floats:
+    return np.asarray(np.maximum(rows.max(axis=1), -rows.min(axis=1))[:, None])
+
+
+class _Lanczos:
+    """For each row on its own, a basis in which `normal` is tridiagonal, on the `inner` samples.
+
+    It grows until the equations with the side `right` can be solved to within `limits`.
+    """
+
+    def __init__(
+        self,
+        normal: Callable[[Floats, Integers], Floats],
+        right: Floats,
+        inner: Flags,
+        limits: Floats,
+    ) -> None:
+        (count, length), most = right.shape, _STEPS[right.itemsize]
+        samples = np.arange(length)
+        ripple = ((1 - 2 * (samples & 1)) * ((samples + 1) / length) ** 4).astype(right.dtype)
+        self._vectors = np.empty((count, most + 1, length), right.dtype)
+        # At each step: the last vector's diagonal, the new one's length, its share of `ripple`.
+        self._terms, self._taken = np.zeros((3, count, most + 1)), np.zeros(count, np.int64)
+        which, image = np.arange(count), right
+        left, pivots = np.ones(count), np.full(count, np.inf)
+        for step in range(most + 1):
+            _extend(image, which, step, inner, ripple, self._vectors, self._terms)
+            # The residual of conjugate gradients follows from the pivots of the matrix.
+            diagonals, lengths = self._terms[:2]
+            if step:
+                pivots = np.maximum(diagonals[:, step] - lengths[:, step - 1] ** 2 / pivots, 1e-30)
+            left = np.minimum(left * lengths[:, step] / (pivots if step else 1), 1e30)
+            self._taken[which] = step
+            which = which[left[which] > limits[which]]
+            if step == most or not len(which):
+                break
+            image = normal(self._vectors[which, step], which)
+
+    def amounts(self, aliased: bool) -> Floats:
+        """The solution in the basis `[part, row, step]`: without the ripple at Nyquist, and that.
+
+        Eigenvalues from `_LOWEST` up are inverted. Lower ones would amplify noise, so a Chebyshev
+        polynomial leaves most of their part unsolved. Of that, only the ripple is restored: where
+        alpha is nearly 1 at the end of the record, it is barely seen in any shifted trace.
+        """
+        steps, rows = int(self._taken.max()), np.arange(len(self._taken))[:, None]
+        within, place = np.arange(steps) < self._taken[:, None], np.arange(steps)
+        diagonals, lengths, ripples = self._terms[:, :, : steps + 1]
+        highest = _HIGHEST_ALIASED if aliased else _HIGHEST
+        degree = _DEGREE[self._vectors.itemsize] * (8 if aliased else 5) // 5
+        matrices = np.zeros((len(rows), steps, steps))
+        matrices[:, place, place] = np.where(within, diagonals[:, 1:], 1)
+        matrices[:, place[1:], place[:-1]] = (lengths[:, :-1] * within)[:, 1:]
+        values, turns = np.linalg.eigh(matrices)
+        values = np.maximum(values, 1e-9)
+        right = lengths[:, :1] * within[:, :1] * turns[:, :1].sum(axis=1)
+
+        def chebyshev(at: Floats | float) -> Floats:
+            x = (highest + _LOWEST - 2 * at) / (highest - _LOWEST)
+            return np.asarray(np.cosh(degree * np.arccosh(np.maximum(x, 1))) * (x > 1))
+
+        unsolved = chebyshev(values) / chebyshev(0.0)
+        slow = unsolved * np.einsum("rji,rj->ri", turns, ripples[:, :-1] * within)
+        energy = np.vecdot(slow, slow)
+        curvature = np.maximum(np.vecdot(slow, values * slow), _FAINTEST * energy)
+        pull = np.vecdot(slow, unsolved * right) / np.where(energy > 1e-12, curvature, np.inf)
+        both = np.array([right * (1 - unsolved) / values, slow * pull[:, None]])
+        return np.asarray(np.vecdot(turns, both[:, :, None]), self._vectors.dtype)
+
+    def add(self, amounts: Floats, rows: Floats) -> Floats:
+        _add(self._vectors, self._taken, amounts, rows)
+        return rows
+
+
+@kernel
+def _extend(
+    images: Floats,
+    which: Integers,
+    step: int,
+    inner: Flags,
+    ripple: Floats,
+    vectors: Floats,
+    terms: Floats,
+) -> None:
+    """The next vector of each basis, from the image of the last."""
+    real = images.dtype.type
+    for row in range(len(which)):
+        trace = which[row]
+        image, free, new = images[row], inner[trace], vectors[trace, step]
+        for at in range(len(new)):
+            new[at] = image[at] * real(free[at])
+        # Without the earlier ones, rounding would bring back copies of the faint directions.
+        for number in range(step):
+            earlier = step - 1 - number
+            old, share = vectors[trace, earlier], real(0)
+            for at in range(len(new)):
+                share += old[at] * new[at]
+            for at in range(len(new)):
+                new[at] -= share * old[at]
+            if not number:
+                terms[0, trace, step] = share
+        energy = share = real(0)
+        for at in range(len(new)):
+            energy += new[at] * new[at]
+            share += new[at] * ripple[at]
+        scale = real(1 / np.sqrt(energy) if energy > 0 else 0)
+        for at in range(len(new)):
+            new[at] *= scale
+        terms[1, trace, step], terms[2, trace, step] = np.sqrt(energy), share * scale
+
+
+@kernel
+def _add(vectors: Floats, taken: Integers, amounts: Floats, rows: Floats) -> None:
+    for trace in range(len(rows)):
+        for step in range(taken[trace]):
+            row, vector, amount = rows[trace], vectors[trace, step], amounts[trace, step]
+            for at in range(len(row) if amount else 0):
+                row[at] += amount * vector[at]

@@ -8,13 +8,15 @@ same loops on the trace itself. Positions are counted in samples from the start 
 
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import scipy.fft
 
-from taupaint.arrays import Flags, Floats
+from taupaint.arrays import Flags, Floats, Integers, for_kernel
 from taupaint.cores import kernel
+from taupaint.simd.real import RealFft
+from taupaint.simd.runs import add_multiple
 
 Interpolant = Literal["fourier", "sinc", "linear", "nearest"]
 
@@ -23,6 +25,7 @@ OVERHANG = 8
 _PAD = 32
 _MARGIN = 32
 _ROWS = 1024
+_APART = 16
 
 
 def fourier_period(length: int) -> int:
@@ -59,112 +62,131 @@ def _table(interpolant: Interpolant, double: bool) -> Floats:
 
 
 @kernel
-def _interpolate(
-    grid: Floats,
-    density: float,
+def _locate(
     positions: Floats,
     wanted: Flags,
+    density: float,
     table: Floats,
-    taps: tuple[int, ...],
+    width: tuple[int, ...],
     powers: tuple[int, ...],
-    out: Floats,
+    cells: Integers,
+    taps: Floats,
 ) -> None:
     # Tuples carry their length in their type, which lets the compiler unroll the inner loops.
-    width, terms = np.uint64(len(taps)), np.uint64(len(powers))
-    real, start = out.dtype.type, _MARGIN - len(taps) // 2 + 1
-    for trace in range(len(out)):
-        line = grid[trace]
-        for sample in range(out.shape[1]):
-            total = real(0)
-            if wanted[trace, sample]:
-                place = (positions[trace, sample] * density + start) * _ROWS
-                whole = np.int64(place)
-                first, row = np.uint64(whole) // np.uint64(_ROWS), np.uint64(whole & (_ROWS - 1))
-                rest, entry = real(place - whole), row * width * terms
-                for tap in range(width):
-                    weight = table[entry + tap]
-                    for power in range(np.uint64(1), terms):
-                        weight = weight * rest + table[entry + power * width + tap]
-                    total += weight * line[first + tap]
-            out[trace, sample] = total
+    count, terms, start = (
+        np.uint64(len(width)),
+        np.uint64(len(powers)),
+        _MARGIN + 1 - len(width) // 2,
+    )
+    for at in range(len(positions)):
+        place = (positions[at] * density + start) * _ROWS if wanted[at] else 0.0
+        whole = np.int64(place)
+        cells[at], entry = whole // _ROWS, np.uint64(whole & (_ROWS - 1)) * count * terms
+        rest, keep = taps.dtype.type(place - whole), taps.dtype.type(wanted[at])
+        for tap in range(count):
+            weight = table[entry + tap]
+            for power in range(np.uint64(1), terms):
+                weight = weight * rest + table[entry + power * count + tap]
+            taps[np.uint64(at) * count + tap] = weight * keep
+
+
+@kernel
+def _interpolate(
+    grid: Floats,
+    which: Integers,
+    cells: Integers,
+    taps: Floats,
+    width: tuple[int, ...],
+    out: Floats,
+) -> None:
+    count = np.uint64(len(width))
+    for row in range(len(out)):
+        line, firsts, weights = grid[row], cells[which[row]], taps[which[row]]
+        for at in range(np.uint64(len(firsts))):
+            total, first = out.dtype.type(0), np.uint64(firsts[at])
+            for tap in range(count):
+                total += weights[at * count + tap] * line[first + tap]
+            out[row, at] = total
 
 
 @kernel
 def _spread(
     grid: Floats,
-    density: float,
-    positions: Floats,
-    wanted: Flags,
-    table: Floats,
-    taps: tuple[int, ...],
-    powers: tuple[int, ...],
-    values: Floats,
+    which: Integers,
+    cells: Integers,
+    taps: Floats,
+    width: tuple[int, ...],
+    given: Floats,
 ) -> None:
-    width, terms = np.uint64(len(taps)), np.uint64(len(powers))
-    real, start = values.dtype.type, _MARGIN - len(taps) // 2 + 1
-    for trace in range(len(values)):
-        line = grid[trace]
-        for sample in range(values.shape[1]):
-            if wanted[trace, sample]:
-                place = (positions[trace, sample] * density + start) * _ROWS
-                whole = np.int64(place)
-                first, row = np.uint64(whole) // np.uint64(_ROWS), np.uint64(whole & (_ROWS - 1))
-                rest, entry, value = real(place - whole), row * width * terms, values[trace, sample]
-                for tap in range(width):
-                    weight = table[entry + tap]
-                    for power in range(np.uint64(1), terms):
-                        weight = weight * rest + table[entry + power * width + tap]
-                    line[first + tap] += weight * value
+    for row in range(len(given)):
+        line, firsts, weights, values = grid[row], cells[which[row]], taps[which[row]], given[row]
+        # Neighbours overlap, and the processor stalls on a load of what it has only partly stored.
+        for start in range(_APART):
+            for at in range(start, len(values), _APART):
+                index = np.uint64(at)
+                add_multiple(line, firsts[index], weights, at * len(width), values[index], width)
 
 
 class Resampler:
-    """Evaluates traces of one length and precision. Build it with `resampler`, which caches.
-
-    Wherever `wanted` is set, a position must lie within `OVERHANG` of the record.
-    """
+    """Evaluates traces of one length and precision. Build it with `resampler`, which caches."""
 
     def __init__(self, length: int, interpolant: Interpolant, double: bool) -> None:
         self.length, self.period = length, fourier_period(length)
-        self._fourier = interpolant == "fourier"
-        table = _table(interpolant, double)
-        self._real = table.dtype
-        _, terms, width = table.shape
-        self._kernel: Any = table.ravel(), tuple(range(width)), tuple(range(terms))
-        if self._fourier:
+        self.table, self.fourier = _table(interpolant, double), interpolant == "fourier"
+        if self.fourier:
+            width = self.table.shape[2]
             nodes, weights = np.polynomial.legendre.leggauss(96)
             x, bins = nodes * width / 2, np.arange(self.period // 2 + 1)
             waves = np.cos(np.pi / self.period * np.outer(bins, x))
             spectrum = (waves * (weights * _semicircle(width)(x))).sum(axis=1) * width / 2
             # The phase delays the oversampled trace by the margin, so that taps never wrap.
             up = 2 / spectrum * np.exp(-1j * np.pi / self.period * _MARGIN * bins)
-            kind = np.complex128 if double else np.complex64
-            self._down = (up.conj() / 2).astype(kind)
+            down, band = up.conj() / 2, slice(0, len(bins))
             up[-1] /= 2  # The Nyquist bin is shared between its two signs.
-            self._up = up.astype(kind)
+            self._own = RealFft(self.period, band)
+            self._up, self._down = (RealFft(2 * self.period, band, each) for each in (up, down))
 
-    def evaluate(self, samples: Floats, positions: Floats, wanted: Flags, out: Floats) -> None:
-        """Set `out` to the traces' values at `positions`, and to zero where not `wanted`."""
-        if self._fourier:
-            spectrum = np.zeros((len(samples), self.period + 1), self._up.dtype)
-            np.multiply(
-                scipy.fft.rfft(samples, self.period), self._up, out=spectrum[:, : len(self._up)]
-            )
-            grid = scipy.fft.irfft(spectrum, 2 * self.period)
-        else:
-            grid = np.pad(samples, ((0, 0), (_MARGIN, _MARGIN)))
-        table, taps, powers = self._kernel
-        _interpolate(grid, 1.0 + self._fourier, positions, wanted, table, taps, powers, out)
+    def grid(self, samples: Floats) -> Floats:
+        """What the kernel interpolates."""
+        if not self.fourier:
+            return np.pad(samples, ((0, 0), (_MARGIN, _MARGIN)))
+        return self._up.inverse(self._own.forward(samples), 0, 2 * self.period)
 
-    def transpose(self, values: Floats, positions: Floats, wanted: Flags) -> Floats:
-        """The exact transpose of `evaluate`."""
-        size = 2 * self.period if self._fourier else self.length + 2 * _MARGIN
-        grid = np.zeros((len(values), size), self._real)
-        table, taps, powers = self._kernel
-        _spread(grid, 1.0 + self._fourier, positions, wanted, table, taps, powers, values)
-        if not self._fourier:
+    def from_grid(self, grid: Floats) -> Floats:
+        """The transpose of `grid`."""
+        if not self.fourier:
             return grid[:, _MARGIN:-_MARGIN]
-        spectrum = scipy.fft.rfft(grid)[:, : len(self._down)] * self._down
-        return np.asarray(scipy.fft.irfft(spectrum, self.period)[:, : self.length])
+        return self._own.inverse(self._down.forward(grid), 0, self.length)
+
+
+class Reading:
+    """Reads a block of traces at `positions`, the `wanted` ones within `OVERHANG` of the record.
+
+    `which` says for which traces of the block the given rows stand, if not for all.
+    """
+
+    def __init__(self, plan: Resampler, positions: Floats, wanted: Flags) -> None:
+        _, terms, width = plan.table.shape
+        self._plan, self._width, self._all = plan, tuple(range(width)), np.arange(len(positions))
+        self._cells: Integers = np.empty(positions.shape, np.uint32)
+        self._taps = np.empty((len(positions), positions.shape[1] * width), plan.table.dtype)
+        shape = 1.0 + plan.fourier, plan.table.ravel(), self._width, tuple(range(terms))
+        _locate(positions.ravel(), wanted.ravel(), *shape, self._cells.ravel(), self._taps.ravel())
+
+    def evaluate(self, samples: Floats, which: Integers | None = None) -> Floats:
+        """The traces' values at the positions, and zero where not wanted."""
+        out = np.empty((len(samples), self._cells.shape[1]), self._taps.dtype)
+        which = self._all if which is None else which
+        _interpolate(self._plan.grid(samples), which, self._cells, self._taps, self._width, out)
+        return out
+
+    def transpose(self, values: Floats, which: Integers | None = None) -> Floats:
+        """The exact transpose of `evaluate`."""
+        plan, which = self._plan, self._all if which is None else which
+        size = 2 * plan.period if plan.fourier else plan.length + 2 * _MARGIN
+        grid = np.zeros((len(values), size), self._taps.dtype)
+        _spread(grid, which, self._cells, self._taps, self._width, for_kernel(values))
+        return plan.from_grid(grid)
 
 
 resampler = lru_cache(maxsize=16)(Resampler)

@@ -2,7 +2,7 @@
 
 The shifted trace is g(q) = f(p(q)), with f taken between its samples in the Fourier basis (their
 equation 5). The adjoint weighted by alpha = dp/dq (equation 11) nearly undoes it, and
-`refine.Refinement` goes on from there to the exact inverse.
+`refine` goes on from there to the exact inverse.
 """
 
 import math
@@ -19,8 +19,8 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry, real_array
 from taupaint.prepare.coverage import COMPRESSION_LIMIT, Coverage, coverage
 from taupaint.prepare.cubic import cubic
-from taupaint.prepare.refine import Refinement
-from taupaint.prepare.resample import OVERHANG, Interpolant, resampler
+from taupaint.prepare.refine import refine
+from taupaint.prepare.resample import OVERHANG, Interpolant, Reading, resampler
 
 _BLOCK = 32
 _MOST_STRETCH = 1e6
@@ -76,7 +76,6 @@ class Shift:
         self.interpolant, self.use_alpha = interpolant, use_alpha
         self.positions = np.ascontiguousarray(positions, np.float64)
         self.alpha = np.ascontiguousarray(alpha, np.float64)
-        self._refinements: dict[tuple[int, bool], Refinement] = {}
 
     @classmethod
     def from_times(
@@ -160,15 +159,6 @@ class Shift:
     def _coverage(self) -> Coverage:
         return coverage(self.positions, self.alpha, self.filled)
 
-    @cached_property
-    def _weights(self) -> Floats:
-        return np.minimum(self.alpha, _MOST_WEIGHT)
-
-    @cached_property
-    def _compressed(self) -> Flags:
-        """The traces of which some part is sampled too sparsely by the shift."""
-        return np.asarray((self._coverage.used & (self.alpha > COMPRESSION_LIMIT)).any(axis=1))
-
     def within(self, flags: Flags) -> "Shift":
         """The same shift with a further mute, which keeps only the corrected samples in `flags`."""
         narrower = Shift(
@@ -188,37 +178,40 @@ class Shift:
 
         def shift(block: Floats, rows: slice, out: Floats) -> None:
             plan = resampler(self.geometry.length, self.interpolant, block.itemsize == 8)
-            plan.evaluate(block, self.positions[rows], filled[rows], out)
+            out[:] = Reading(plan, self.positions[rows], filled[rows]).evaluate(block)
 
         return self._each_block(shift, samples, live)
 
-    def undo(self, samples: ArrayLike, draft: bool = False, live: Flags | None = None) -> Floats:
+    def undo(
+        self,
+        samples: ArrayLike,
+        draft: bool = False,
+        live: Flags | None = None,
+        tolerance: float = 0.0,
+    ) -> Floats:
         """The traces that were shifted, zero where the corrected gather holds nothing of them.
 
         A `draft` is the paper's weighted adjoint alone. So is the inverse with a conventional
         interpolant, and without `use_alpha` it is the bare adjoint: those exist to be compared.
+        Otherwise it is exact to rounding, or sooner done to about the relative `tolerance`.
         """
         seen = self._coverage
-        refine = self.interpolant == "fourier" and self.use_alpha and not draft
+        exact = self.interpolant == "fourier" and self.use_alpha and not draft
 
         def unshift(block: Floats, rows: slice, out: Floats) -> None:
-            double, positions, used = block.itemsize == 8, self.positions[rows], seen.used[rows]
-            plan = resampler(self.geometry.length, self.interpolant, double)
-            weighted = block
+            positions, used = self.positions[rows], seen.used[rows]
+            plan = resampler(self.geometry.length, self.interpolant, block.itemsize == 8)
+            reading, weighted = Reading(plan, positions, used), block
             if self.use_alpha:
-                weighted = np.multiply(block, self._weights[rows], dtype=block.dtype)
-            np.multiply(plan.transpose(weighted, positions, used), seen.covered[rows], out=out)
-            if refine:
-                if (sparse := self._compressed[rows]).any():
+                weighted = np.minimum(self.alpha[rows], _MOST_WEIGHT, dtype=block.dtype) * block
+            np.multiply(reading.transpose(weighted), seen.covered[rows], out=out)
+            if exact:
+                if (sparse := (used & (self.alpha[rows] > COMPRESSION_LIMIT)).any(axis=1)).any():
                     # There the adjoint adds aliases that no fit can tell from signal. Reading the
                     # corrected trace at q(p) adds none.
-                    start, places = out[sparse], self.sources[rows][sparse]
-                    plan.evaluate((block * used)[sparse], places, seen.covered[rows][sparse], start)
-                    out[sparse] = start
-                key = rows.start, double
-                if key not in self._refinements:
-                    self._refinements[key] = Refinement(positions, seen.select(rows), double)
-                self._refinements[key].improve(block, out)
+                    back = Reading(plan, self.sources[rows][sparse], seen.covered[rows][sparse])
+                    out[sparse] = back.evaluate((block * used)[sparse])
+                refine(reading, positions, seen.select(rows), block, out, tolerance)
 
         return self._each_block(unshift, samples, live)
 

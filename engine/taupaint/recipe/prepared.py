@@ -87,7 +87,10 @@ class Prepared:
     def uncorrected(self, samples: Floats, draft: bool) -> Floats:
         if self.shift is None:
             return samples
-        return self.shift.sketch_back(samples) if draft else self.shift.undo(samples)
+        if draft:
+            return self.shift.sketch_back(samples)
+        # That is far less than the edge of a stretch mute costs.
+        return self.shift.undo(samples, tolerance=1e-6)
 
     def ungained(self, samples: Floats) -> Floats:
         return samples if self.factors is None else samples / self.factors

@@ -45,7 +45,7 @@ class Polynomials:
         """`P[k, trace]` in float32."""
         place = np.clip((axis - self.centre) / self.half_spread, -_BEYOND, _BEYOND)
         powers = np.vander(place, len(self.coefficients), increasing=True)
-        return (self.coefficients @ powers.T).astype(np.float32)
+        return np.asarray(self.coefficients @ powers.T, np.float32)
 
 
 def combined(model: Callable[[Floats], Floats], terms: Floats, gains: Floats) -> Floats:

@@ -50,7 +50,7 @@ class TracedOperator(Operator):
 
     def _forward(self, values: Floats) -> Floats:
         fine = np.zeros(self.geometry.shape[0] * self._fine)
-        for row in np.flatnonzero(values.any(axis=1)):
+        for row in np.flatnonzero(values.any(axis=1)).tolist():
             cells, before, after = self._taps(row)
             np.add.at(fine, cells, (before * values[row, :, None]).ravel())
             np.add.at(fine, cells + 1, (after * values[row, :, None]).ravel())
