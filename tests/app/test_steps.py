@@ -43,7 +43,7 @@ def test_steps_are_added_moved_switched_off_and_deleted(example):
 
     push(ui, steps.earlier)
     assert document.recipe.steps == (second, first) and document.step == second
-    assert space.filtered.heading.remark == "before 1 more step"
+    assert space.filtered.heading.remark == "by step 1"
     for keys in ("Ctrl+Z", "Ctrl+Shift+Z"):
         ui.key(keys)
         assert document.step == second, "The step that was moved stays on show."

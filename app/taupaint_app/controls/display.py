@@ -12,7 +12,7 @@ class DisplaySection(Section):
     """Without `panel`, only the controls that concern gathers."""
 
     def __init__(self, document: Document, panel: bool = True) -> None:
-        super().__init__("Display", document, folded=panel)
+        super().__init__("Display", document, folded=True)
         self._panel = panel
         gathers = ("style", "colours", "clip", "by_trace")
         self.always = self.add(

@@ -1,6 +1,6 @@
 """The mask, and what is done with the painted part."""
 
-from taupaint import Mask, Matching, Slower, TaupaintError
+from taupaint import Margin, Mask, Matching, Slower, TaupaintError
 from taupaint.settings import Control
 from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form, Rows
@@ -14,6 +14,9 @@ _SLOWER = Control(
     "Masks whatever is this much slower than the picked velocities, on every gather.",
     "%",
     start=10,
+)
+_START = Control(
+    "Not before", "The first multiple's time on this gather. Nothing earlier is removed.", "s"
 )
 _VARYING = Control(
     "Vary along the line",
@@ -29,7 +32,9 @@ class MaskSection(PassSection):
         super().__init__("Mask", document)
         self.mode = self.pass_form("mode")
         self.taper = self.add(Form(self._set_taper))
+        self.margin = self.add(Form(self._set_margin, omit=("strength",)))
         self.rows = self.add(Rows())
+        self.rows.add("start", float, _START, self._set_start)
         self.rows.add("slower", float | None, _SLOWER, self._set_slower)
         self.rows.add("varying", bool, _VARYING, self._set_varying)
         self._where = self.add(Note())
@@ -49,6 +54,11 @@ class MaskSection(PassSection):
         self.taper.show_settings(Mask(taper=mask.taper), self.units)
         percent = next((each.percent for each in mask.shapes if isinstance(each, Slower)), None)
         self.rows.put("slower", percent)
+        margin = self._margin()
+        self.margin.show_settings(margin, self.units)
+        self.rows.put("start", max(margin.start_at(document.key), 0.0) if margin else 0.0)
+        self.rows.reveal(self.rows.editors["start"], margin is not None)
+        self.rows.reveal(self.rows.editors["slower"], margin is None or percent is not None)
         picked = percent is not None or document.recipe.picks or step.velocity is not None
         disable_if(
             self.rows.editors["slower"], "" if picked else "Pick velocities first, under Velocity."
@@ -67,6 +77,18 @@ class MaskSection(PassSection):
         self.subtraction.setHidden(step.mode != "remove")
         self.subtraction.put("adaptive", step.matching is not None)
         self.matching.show_settings(step.matching if step.mode == "remove" else None)
+
+    def _margin(self) -> Margin | None:
+        shapes = edits.mask_of(self.document.recipe, self.document).shapes
+        return next((shape for shape in shapes if isinstance(shape, Margin)), None)
+
+    def _set_margin(self, margin: Margin, label: str) -> None:
+        self.document.edit(label, edits.with_margin(self.document, margin), merge=True)
+
+    def _set_start(self, time: float) -> None:
+        if (margin := self._margin()) is not None:
+            start = sorted({**dict(margin.start), self.document.key: time}.items())
+            self._set_margin(margin.replace(start=start), _START.label)
 
     def _set_taper(self, mask: Mask, label: str) -> None:
         self.document.edit(label, edits.with_taper(self.document, mask.taper), merge=True)

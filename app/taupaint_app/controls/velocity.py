@@ -102,7 +102,7 @@ class PicksSection(Section):
 
 class NmoSection(Section):
     def __init__(self, document: Document, choose: Choose) -> None:
-        super().__init__("NMO", document)
+        super().__init__("NMO", document, folded=True)
         self.settings = self.part_form("nmo")
         self.choices = self.add(Form(choose, ("stretch",)))
         self.note = self.add(Note())

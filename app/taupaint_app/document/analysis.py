@@ -12,6 +12,7 @@ from taupaint import (
     NmoSettings,
     Recipe,
     SemblanceSettings,
+    Step,
     Velocity,
     blemishes,
     pick_confidence,
@@ -64,7 +65,8 @@ class NmoRequest:
     settings: NmoSettings
     overlay: bool
     draft: bool
-    picked: bool = False
+    # If the picks are this gather's own: the steps before the first pass, and their input.
+    picked_on: tuple[tuple[Step, ...], Gather] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +151,14 @@ def corrections(request: NmoRequest) -> Iterator[Corrected]:
     lost = ~shift.recoverable & (shift.filled | shift.folded)
     made = replace(made, lost=lost.astype(np.float32))
     yield made
-    if request.picked:
-        yield (made := replace(made, confidence=pick_confidence(gather, velocity)))
-    yield replace(made, error=round_trip_error(shift, gather.samples))
+    yield (made := replace(made, error=round_trip_error(shift, gather.samples)))
+    if request.picked_on is not None:
+        # A primary that multiples hide may be plain once their prediction is subtracted.
+        seen = gather, _after(*request.picked_on)
+        confidence = np.maximum(*(pick_confidence(each, velocity) for each in seen))
+        yield replace(made, confidence=confidence)
+
+
+@lru_cache(1)
+def _after(steps: tuple[Step, ...], gather: Gather) -> Gather:
+    return Recipe(steps).apply(gather).filtered

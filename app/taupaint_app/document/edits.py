@@ -5,7 +5,7 @@ They only say which step and gather are meant. What a change means is in `recipe
 
 from typing import Any
 
-from taupaint import Mask, Pass, RadonPath, Recipe, Velocity
+from taupaint import Margin, Mask, Pass, RadonPath, Recipe, Velocity
 from taupaint.mask import AnyShape
 from taupaint.recipe import editing
 from taupaint_app.document.document import Document
@@ -59,6 +59,10 @@ def with_taper(document: Document, taper: float) -> Recipe:
 
 def with_slower(document: Document, percent: float | None) -> Recipe:
     return _with(document, editing.with_slower(_pass(document), percent))
+
+
+def with_margin(document: Document, margin: Margin) -> Recipe:
+    return _with(document, editing.with_margin(_pass(document), margin))
 
 
 def with_varying_masks(document: Document, varying: bool) -> Recipe:

@@ -52,12 +52,11 @@ class SemblanceView(Plot):
 
     def show_confidence(self, velocity: Velocity | None, confidence: Floats | None) -> None:
         """A bar at the right edge for each pick, and a cross on those that are doubtful."""
-        rows = (
-            zip(velocity.times, velocity.values, confidence.tolist(), strict=True)
-            if velocity and confidence is not None
-            else ()
-        )
-        self._confidence = list(rows)
+        self._confidence = []
+        if velocity is not None and confidence is not None:
+            rows = zip(velocity.times, velocity.values, confidence.tolist(), strict=True)
+            # A point at the end of the record only continues the function.
+            self._confidence = [row for row in rows if row[0] < 0.998 * self.ys.whole[1]]
         low, high = self.xs.whole
         ends = [
             (x, time)

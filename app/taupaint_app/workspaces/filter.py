@@ -169,7 +169,7 @@ class FilterWorkspace(Workspace):
         later *= not (request.whole and frame.final)
         remarks = {
             "step switched off": not (step.enabled or request.whole),
-            f"before {later} more step{'s' * (later > 1)}": later,
+            f"by step {request.index + 1}": later,
             "resampled": frame.interpolated is not None,
         }
         self.filtered.heading.put(remark=next((w for w, holds in remarks.items() if holds), ""))

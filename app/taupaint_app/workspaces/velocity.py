@@ -1,10 +1,11 @@
 """The Velocity workspace: pick on semblance, and watch the gather go flat."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
-from taupaint import Gain, Gather, Recipe, Velocity, autopick, progress
+from taupaint import Gain, Gather, Pass, Recipe, Velocity, autopick, progress
 from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.velocity import Choices, NmoSection, PicksSection, SemblanceSection
@@ -131,6 +132,8 @@ class VelocityWorkspace(Workspace):
         if (scan := self.scan) is None:
             return
         document, picks = self.document, self.document.recipe.picks
+        earlier = tuple(takewhile(lambda step: not isinstance(step, Pass), document.recipe.steps))
+        own = scan.gather.key == document.gather.key and picks.picked(document.key)
         request = NmoRequest(
             scan.gather,
             scan.picture,
@@ -139,7 +142,7 @@ class VelocityWorkspace(Workspace):
             document.radon.nmo,
             self.choices.stretch,
             document.previewing,
-            picks.picked(scan.gather.key) is not None,
+            (earlier, document.gather) if own else None,
         )
         if request != self._nmo_asked:
             self._nmo_asked = request
@@ -197,8 +200,9 @@ class VelocityWorkspace(Workspace):
                 self.stack.xs.cover(-swing, swing)
         self.stack.y_axis.measure(result.picture)
         self.semblance.show_confidence(request.velocity, result.confidence)
-        if result.error is not None:
+        if result.confidence is not None or (result.error is not None and not request.picked_on):
             self.caution.say(self.warnings())
+        if result.error is not None:
             lost = result.lost is not None and result.lost.any()
             self.nmo.note.say(
                 f"NMO and back differs by {result.error:.1e} where stretch is under 1.5."

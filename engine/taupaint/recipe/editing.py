@@ -95,6 +95,16 @@ def with_slower(step: Pass, percent: float | None) -> Pass:
     return with_every_mask(step, changed)
 
 
+def with_margin(step: Pass, margin: Margin) -> Pass:
+    """The pass with `margin` in the place of the `Margin` of each of its masks."""
+
+    def changed(mask: Mask) -> Mask:
+        shapes = [margin if isinstance(shape, Margin) else shape for shape in mask.shapes]
+        return mask.replace(shapes=shapes)
+
+    return with_every_mask(step, changed)
+
+
 def reaching(path: RadonPath, p: float) -> RadonPath:
     """`path` at the same sampling, widened if need be to hold `p` with some room beyond it.
 
