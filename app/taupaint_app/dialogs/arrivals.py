@@ -40,10 +40,10 @@ class ArrivalsDialog(QDialog):
         self.phases.setToolTip("TauP's names, with spaces between. S660S stands for S^660S.")
         self.zero.setPlaceholderText("The origin time")
         self.zero.setToolTip("The phase that the section is aligned on.")
-        self.depth = NumberBox()
-        self.depth.stride = 10
-        self.depth.put(0.0)
-        self.depth.entered.connect(self.depth.put)
+        self.source_depth = NumberBox()
+        self.source_depth.stride = 10
+        self.source_depth.put(0.0)
+        self.source_depth.entered.connect(self.source_depth.put)
         self.model = Chooser(MODELS)
         self.error = Note(role="error")
         self.worker = Worker(self)
@@ -64,7 +64,7 @@ class ArrivalsDialog(QDialog):
         form = QFormLayout(self)
         form.addRow("Phases", self.phases)
         form.addRow("Time zero", self.zero)
-        form.addRow("Source depth (km)", self.depth)
+        form.addRow("Source depth (km)", self.source_depth)
         form.addRow("Earth model", self.model)
         form.addRow(
             Note(
@@ -78,7 +78,7 @@ class ArrivalsDialog(QDialog):
     def _predict(self) -> None:
         self.phases.setFocus()  # Enters a depth that was being typed.
         gather, zero = self._gather, self.zero.text().strip() or None
-        asked = self.phases.text(), zero, self.depth.value or 0.0, self.model.currentText()
+        asked = self.phases.text(), zero, self.source_depth.value or 0.0, self.model.currentText()
         self._start(lambda: (predict_arrivals(gather, *asked), ()))
 
     def _read(self) -> None:

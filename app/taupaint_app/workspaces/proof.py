@@ -21,7 +21,7 @@ from taupaint_app.workspaces.base import Workspace
 
 _WHEN = ("Before", "After")
 # The same in the stack and in the spectrum, whose legend then serves both.
-_COLOURS = ("dim", 0, 1)
+_COLOURS: tuple[str | int, ...] = ("dim", 0, 1)
 
 
 class ProofStrip(QWidget):

@@ -84,13 +84,14 @@ def column_of(recipe: Recipe, data: Dataset, result: Result, figures: Figures) -
         speeds = velocity(gather.times).astype(np.float32)
     before, after = map(stack_trace, pair)
     failed = figures.failure is not None
-    arrays = (None, None, None) if failed else (before, after, speeds)
     return Stacked(
         figures.index,
         figures.key,
         gather.dt,
         gather.t0,
-        *arrays,
+        None if failed else before,
+        None if failed else after,
+        None if failed else speeds,
         figures.misfit,
         figures.removed_share,
         figures.failure,

@@ -79,7 +79,7 @@ def run(
     targets = _targets(output, removed, corrected, stack, report)
     _require_safe(targets.values(), (*data.paths, *inputs), data)
     form = su_byte_order, keep_extra_headers
-    plans = {
+    plans: dict[Role, io.CopyPlan | None] = {
         role: io.copy_plan(
             data, target, su_byte_order=su_byte_order, keep_extra_headers=keep_extra_headers
         )

@@ -83,7 +83,8 @@ def predict_arrivals(
             f"TauP needs distances or ray parameters, and these offsets are in {gather.unit}."
         )
     reach = np.abs(gather.offsets) * (ratio or 0.0)
-    degrees = np.linspace(*(_TELESEISMIC if by_ray else (reach.min(), reach.max())), _DISTANCES)
+    nearest, farthest = _TELESEISMIC if by_ray else (reach.min(), reach.max())
+    degrees = np.linspace(nearest, farthest, _DISTANCES)
     found = {}
     wanted = dict.fromkeys([*names, *filter(None, [relative_to]), *["P"] * by_ray])
     for done, name in enumerate(wanted):

@@ -61,7 +61,7 @@ def isolate_phase(
         >>> s670s, phase = result.output, tp.measure_phase(result)
     """
     require_gather("Isolating a phase", gather)
-    recipe = recipe or Recipe([default_pass(gather, "section")])
+    recipe = recipe or Recipe((default_pass(gather, "section"),))
     step = recipe.steps[index] if -len(recipe.steps) <= index < len(recipe.steps) else None
     if not isinstance(step, Pass):
         raise TaupaintError("A phase is isolated on the panel of a Radon pass. Choose or add one.")
@@ -71,7 +71,7 @@ def isolate_phase(
     signed = is_receiver_function(source) if signed is None else signed
     # A sparse panel may hold nothing of a weak phase while the strong ones are in the fit.
     smooth = step if isinstance(step.solver, L2) else step.replace(solver=L2(0.3))
-    panel = Recipe([smooth], recipe.picks).apply(source).passes[0].panels[0]
+    panel = Recipe((smooth,), recipe.picks).apply(source).passes[0].panels[0]
     beams = _nearest_peak(panel, time, slowness, signed)
     early, late = _extent(beams, signed)
     taper = round_figures((late - early) / 4, 1)

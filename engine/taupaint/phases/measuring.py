@@ -115,9 +115,11 @@ def measure_phase(result: Result | PassResult, draws: int = 400, seed: int = 0) 
         )
     gather = beams.gather
     return Phase(
-        *points[0].tolist(),
+        float(points[0, 0]),
+        float(points[0, 1]),
         sign * float(heights[0]),
-        *errors.tolist(),
+        float(errors[0]),
+        float(errors[1]),
         spread,
         float(getattr(beams.path, "reference", 0.0)),
         gather.unit,

@@ -76,9 +76,7 @@ def _roles(names: list[str], unit: str) -> dict[str, int]:
 
 def _arrivals(sheet: Sheet, unit: str, stem: str) -> list[Arrival]:
     if not sheet.body:
-        raise TaupaintError(
-            "It holds no arrivals. Put a phase, a distance and a time on each line."
-        )
+        raise TaupaintError("No line of it has two plain numbers, for a distance and a time.")
     width = max(len(row.cells) for row in sheet.body)
     if sheet.names and sheet.separator == " " and width != len(sheet.names):
         raise TaupaintError(
@@ -128,6 +126,7 @@ def _timed(sheet: Sheet, roles: dict[str, int], stem: str) -> dict[int, str]:
         for index, name in enumerate(sheet.names)
         if name.strip()
         and index != roles["distance"]
+        and any(is_number(text) for _, text in sheet.column(index))
         and not {*_NOT_PHASES, *_RAYS.split("|"), *_DISTANCES.split("|")} & set(words(name))
     }
     plain = "time" in roles and others.get(roles["time"], "t").lower() in _NAMES["time"].split("|")

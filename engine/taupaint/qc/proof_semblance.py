@@ -48,6 +48,7 @@ def semblances(
     kind: str,
 ) -> Semblances:
     """Along hyperbolas, or if the events are nearly `flat`, along the paths of the panel."""
+    x: Floats
     if flat:
         path = _flat_path(before, result, kind)
         p = np.linspace(path.p_min, path.p_max, _SLOPES)

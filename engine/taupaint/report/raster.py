@@ -59,7 +59,7 @@ def _palette(scale: str) -> bytes:
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in SCALES[scale]])
     places = np.linspace(0, len(stops) - 1, _LEVELS)
     table = np.array([np.interp(places, range(len(stops)), channel) for channel in stops.T])
-    return np.rint(table.T).astype(np.uint8).tobytes() + bytes.fromhex(_EMPTY[1:])
+    return bytes(np.rint(table.T).astype(np.uint8).tobytes()) + bytes.fromhex(_EMPTY[1:])
 
 
 def _png(pixels: NDArray[np.uint8], palette: bytes) -> bytes:

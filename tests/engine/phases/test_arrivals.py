@@ -60,7 +60,8 @@ def test_what_taup_cannot_give_is_refused(arguments, cause):
     [
         "phase,distance,time\nS660S,100,-218.5\nS660S,150,-243\nS410S,150,-157\nS410S,100,-146\n",
         "S660S 100 -218.5\nS660S 150 -243\nS410S 100 -146\nS410S 150 -157\n",
-        "PREM\n\nDistance (deg);S660S (s);S410S (s)\n100;-218,5;-146\n125;;\n150;-243;-157\n",
+        "PREM\n\nDistance (deg);S660S (s);S410S (s);Note\n100;-218,5;-146;ok\n125;;\n"
+        "150;-243;-157\n",
         "dist_km\tdepth\tS660S_ms\tS410S_ms\n11119.493\t10\t-218500\t-146000\n"
         "16679.2395\t10\t-243000\t-157000\n",
         "Time,Ray param,Name,gcarc\n-218.5,1,S660S,100\n-200,2,S660S,100\n-243,1,S660S,150\n"

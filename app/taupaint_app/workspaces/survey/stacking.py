@@ -109,6 +109,7 @@ class Stacker:
     def _so_far(self) -> Stacks:
         misfits, removed = np.array(self._figures, np.float64).T
         good = [column for column in self._columns if column.failure is None]
+        before, after = sections(good) if good else (None, None)
         return Stacks(
             self.order,
             np.array(self.order.indices[: len(self._figures)]),
@@ -116,7 +117,8 @@ class Stacker:
             removed,
             dict(self._failures),
             self._stride,
-            *(sections(good) if good else (None, None)),
+            before,
+            after,
             tuple(self._columns),
             tuple(grouped(self._remarks, self.order.cache.data.key_name)),
         )

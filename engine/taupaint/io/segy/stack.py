@@ -87,11 +87,13 @@ class StackFile(TraceFile):
         self._lines = self._text(traces[0].unit)
         if not any(place.x or place.y for place in places):
             self._note("The input has no coordinates, so the stack has none.")
+        if anew := not data.compound and bool((data.keys % 1).any()):
+            self._note("The gather keys are not whole numbers, so the stacks were numbered anew.")
         for row, (trace, place, fold) in enumerate(zip(traces, places, folds, strict=True)):
             progress.report("Writing the stack", row, len(traces))
             headers, key = self._headers(1), trace.key or 0
-            number = key if key % 1 == 0 and abs(key) < 2**31 and not data.compound else row + 1
-            cdp = place.cdp if place.cdp or data.key_name == "CDP" else number
+            number = row + 1 if anew or data.compound else key
+            cdp = place.cdp if not anew and (place.cdp or data.key_name == "CDP") else number
             x, y = scale * place.x, scale * place.y
             headers.set(tracl=row + 1, tracr=row + 1, cdp=cdp, cdpt=1, nhs=min(fold, 32767))
             headers.set(trid=1 if fold else 2, scalco=-scale if scale > 1 else 1)
