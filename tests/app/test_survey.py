@@ -119,11 +119,11 @@ def test_a_long_line_fills_in_stops_and_goes_on(ui, monkeypatch):
     monkeypatch.setattr(stacking, "_PAUSE", 0)
     gate, read, real = threading.Event(), [], batch.stacking.measured
 
-    def held(recipe, index, *rest):
+    def held(recipe, data, index, *rest):
         while index >= 20 and not gate.wait(0.005):
             progress.check()
         read.append(index)
-        return real(recipe, index, *rest)
+        return real(recipe, data, index, *rest)
 
     monkeypatch.setattr(batch.stacking, "measured", held)
     space = painted_line(ui, SMALL.replace(count=60))
