@@ -6,14 +6,12 @@ from pathlib import Path
 
 from PySide6.QtGui import QImage
 
-import taupaint as tp
 from taupaint.recipe import Source
 from taupaint.synthetic.marine import Line
 from taupaint_app import launch
-from taupaint_app.document import edits
 from taupaint_app.theme import theme
 from taupaint_app.window import Window
-from tests.app.driver import Driver, wait
+from tests.app.driver import Driver, press, wait
 
 FOLDER = Path(__file__).parents[2] / "docs" / "pictures"
 
@@ -22,7 +20,7 @@ def window(look="dark"):
     theme.apply(look)
     ui = Driver(Window())
     ui.window.showNormal()
-    ui.window.resize(1366, 740)
+    ui.window.resize(1366, 800)
     return ui
 
 
@@ -45,36 +43,54 @@ def lesson(name, step, picture):
     ui.close()
 
 
-def main():
-    FOLDER.mkdir(exist_ok=True)
-    launch.application()
+def multiples():
+    ui = window()
+    ui.window.opener.start(Source(line=Line(count=24)))
+    ui.settle()
+    ui.command("demultiple")
+    for name in ("corrected", "proof"):
+        ui.command(name)
+    save(ui, "multiples")
+    for name in ("proof", "Velocity"):
+        ui.command(name)
+    save(ui, "velocity")
+    ui.command("Survey")
+    save(ui, "survey")
+    ui.close()
+
+
+def ground_roll():
+    ui = window()
+    press(ui.window.welcome, "A land shot")
+    ui.settle()
+    ui.command("ground_roll")
+    save(ui, "ground-roll")
+    ui.close()
+
+
+def phase():
+    ui = window("light")
+    press(ui.window.welcome, "A record section")
+    ui.settle()
+    ui.command("isolate_phase")
+    ui.click(ui.filter.panel, -0.5, -230)
+    save(ui, "precursors")
+    ui.close()
+
+
+def qc():
     ui = window()
     ui.example()
-    ui.window.shared.toolbox.resize(30)
-    ui.drag(ui.filter.panel, (200, 1.2), (240, 2.0), (330, 3.25))
-    save(ui, "filter")
     ui.document.look(workspace="QC", qc_page="Damping")
     save(ui, "qc")
     ui.close()
 
-    ui = window()
-    ui.window.opener.start(Source(line=Line(count=48)))
-    ui.settle()
-    ui.choose(ui.filter.transform.family, "Parabolic", exactly=True)
-    ui.command("autopick_line")
-    ui.document.look(workspace="Velocity")
-    save(ui, "velocity")
-    edits.mask_from_picks(ui.document, 1.5)
-    path, mask = tp.Parabolic.from_moveout(-0.1, 0.9, 201, 3050), tp.Mask([tp.Slower(1.5)])
-    sharp = edits.with_step(
-        ui.document, path=path, mask=mask, solver=tp.Sparse(), ignore_mutes=True
-    )
-    ui.document.edit("Sparse", sharp)
-    ui.document.look(workspace="Survey")
-    save(ui, "survey")
-    ui.close()
 
-    lesson("ss-precursors", -1, "precursors")
+def main():
+    FOLDER.mkdir(exist_ok=True)
+    launch.application()
+    for draw in (multiples, ground_roll, phase, qc):
+        draw()
     lesson("nmo", 1, "lesson")
 
 

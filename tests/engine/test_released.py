@@ -53,7 +53,6 @@ def test_the_examples_of_its_manual_run(tmp_path, monkeypatch):
 
 def test_what_was_renamed_answers_to_its_old_name():
     from taupaint.radon.paths import Path as OldPath
-
     from taupaint_app.lessons import LESSONS, base
 
     masks = ((1.0, tp.Mask([tp.Invert()])), (5.0, tp.Mask()))
