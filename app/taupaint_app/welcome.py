@@ -58,11 +58,15 @@ class Welcome(QScrollArea):
         self.example = button("A gather with multiples", tip, opener.example, "link")
         examples = (
             ("A line of raw CMPs", "1,000 synthetic marine gathers.", opener.example_line),
-            ("A land shot", "Synthetic, with ground roll.", partial(self._borrow, "ground-roll")),
+            (
+                "A land shot",
+                "Synthetic, with ground roll.",
+                partial(self._borrow, "ground-roll", "shot"),
+            ),
             (
                 "A record section",
                 "Synthetic SS precursors.",
-                partial(self._borrow, "ss-precursors"),
+                partial(self._borrow, "ss-precursors", "section"),
             ),
         )
         self._recent = _list("Recent")
@@ -103,11 +107,11 @@ class Welcome(QScrollArea):
             layout.addWidget(Note("What you open will be listed here."))
         self.open.setFocus()
 
-    def _borrow(self, name: str) -> None:
+    def _borrow(self, name: str, kind: str) -> None:
         """Open the data of a lesson's first slide."""
         recipe = next(lesson for lesson in LESSONS if lesson.name == name).slides[0].recipe
         assert recipe.source is not None
-        self._opener.start(recipe.source, recipe)
+        self._opener.start(recipe.source.replace(example=kind))
 
     def _short(self, path: Path) -> str:
         return self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 240)

@@ -125,4 +125,5 @@ def test_the_welcome_page_opens_its_examples(ui, link):
     press(ui.window.welcome, link)
     ui.settle()
     assert ui.frame.final and ui.window.tutor.lesson is None
-    assert ui.document.gather.unit == ("m" if "land" in link else "deg")
+    likely = [name for name, each in ui.filter.jobs.buttons.items() if each.property("role")]
+    assert likely == ["ground_roll" if "land" in link else "isolate_phase"]

@@ -67,7 +67,7 @@ class Opener(QObject):
         self.open(ask.folder_to_open(self._window, "Open a folder of stations or shots"))
 
     def example(self) -> None:
-        self.start(Source(scene=cases.example()))
+        self.start(Source(scene=cases.example(), example="cmp"))
 
     def example_line(self) -> None:
         self.start(Source(line=Line(count=1000)))

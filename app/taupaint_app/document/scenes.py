@@ -31,8 +31,7 @@ def scene_in(recipe: Recipe) -> Scene | None:
 def with_scene(recipe: Recipe, scene: Scene) -> Recipe:
     """Traces that the scene no longer has cannot stay killed."""
     killed = [(key, trace) for key, trace in recipe.killed if trace < scene.traces]
-    title = recipe.source.title if recipe.source else None
-    return recipe.replace(source=Source(scene=scene, title=title), killed=killed)
+    return recipe.replace(source=(recipe.source or Source()).replace(scene=scene), killed=killed)
 
 
 def with_event(recipe: Recipe, index: int, event: Event | None) -> Recipe:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from taupaint import write_gathers
-from taupaint.synthetic import cases
 from taupaint_app.controls.sandbox import SandboxSection
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS
@@ -57,9 +56,10 @@ class Sandbox:
         return scene is not None and not scene.events and not scene.noise
 
     def forget(self) -> None:
-        """The built-in example opens with all of this folded away."""
+        """An example opens with all of this folded away."""
         self.score = self._frame = self.tool.chosen = None
-        self._plain = scenes.scene_in(self._document.recipe) == cases.example()
+        source = self._document.recipe.source
+        self._plain = source is not None and source.example is not None
         self.section.head.setChecked(not self._plain)
 
     def refresh(self) -> None:

@@ -20,10 +20,13 @@ class Source(Settings, frozen=True):
     line: Line | None = None
     # The name under which synthetic data is shown.
     title: str | None = None
+    # For a scene that is offered as an example, the kind of recorded data that it stands for.
+    example: Literal["cmp", "shot", "section"] | None = None
 
     def open(self) -> io.Dataset:
         if self.scene is not None:
-            return io.MemoryDataset([self.scene.gather()], self.title or "Synthetic gather")
+            title = self.title or "Synthetic gather"
+            return io.MemoryDataset([self.scene.gather()], title, kind=self.example or "cmp")
         if self.line is not None:
             keys = range(self.line.cdp(0), self.line.cdp(-1) + 1)
             gathers = cast(Sequence[Gather], self.line)
