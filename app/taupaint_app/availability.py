@@ -59,6 +59,7 @@ def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict
         ("corrected reciprocal", workspace.name not in ("Filter", "QC"), "This is for Filter."),
         ("corrected", section and not moving, "A record section has no NMO."),
         ("reciprocal", len(axes) < 2, "These paths have no velocity: their axis is moveout."),
+        ("export_curve", True, "Pick a curve first, under Dispersion."),
         ("event", document.cache.source.scene is None, "This is for synthetic gathers."),
         ("mask_from_picks export_velocities", not document.recipe.picks, "Pick velocities first."),
         ("export_panel", not shared.filtering.settled, "Wait for the panel, under Filter."),

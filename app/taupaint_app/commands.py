@@ -59,6 +59,8 @@ MENUS: Menus = {
         None,
         Command("import_velocities", "&Import velocities…", "Read a par file or a table."),
         Command("export_velocities", "Export &velocities…", "Write the picks as par or CSV."),
+        Command("export_curve", "Export the dispersion c&urve…",
+                "Write the picked curve for Dinver or swprepost, or as CSV."),
         None,
         Command("close", "Close &window", "Close this window.", "Ctrl+W"),
         Command("quit", "&Quit", "Close every window.", "Ctrl+Q"),

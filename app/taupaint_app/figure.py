@@ -9,10 +9,13 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from taupaint import Gather, Recipe, TaupaintError, io, progress, qc
+from taupaint import DispersionCurve, Gather, Recipe, TaupaintError, io, progress, qc
+from taupaint.recipe.defaults import default_view
+from taupaint.recipe.imaging import Imaging
 from taupaint.recipe.locating import located
 from taupaint.recipe.parts import part_at
 from taupaint.steps import Traces
+from taupaint.surface.site import image_of
 from taupaint_app.controls.widgets import plain_label
 from taupaint_app.document.frames import Frame, Framer, Request
 from taupaint_app.launch import application
@@ -25,6 +28,9 @@ from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.lesson_charts import ChartView, abreast
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.plot import Plot
+from taupaint_app.workspaces.dispersion.imaging import balanced
+from taupaint_app.workspaces.dispersion.plane import Plane
+from taupaint_app.workspaces.dispersion.view import DispersionView
 
 _WIDTH = 1200
 
@@ -72,6 +78,33 @@ def draw_lesson(name: str, target: Path) -> None:
                 sheet.add(abreast(row), 120 + 220 // len(findings.charts))
             if not findings.charts:
                 sheet.add(_plots(_frame(Framer(), recipe, scene_of(recipe).gather(), 0)), 340)
+        sheet.save(target)
+
+
+def draw_dispersion(
+    shot: Gather,
+    name: str,
+    imaging: Imaging,
+    curves: Sequence[DispersionCurve],
+    mean: DispersionCurve | None,
+    target: Path,
+) -> None:
+    """The shot beside its image, with its own curve, the other shots' and their `mean`."""
+    view, plane = default_view(shot, "shot"), Plane(image_of(shot, imaging), imaging)
+    with _Sheet() as sheet:
+        others = f", in white the mean of {len(curves)} shots" * (mean is not None)
+        sheet.say(
+            f"{name}: {imaging.method.replace('_', ' ')}, with mode {curves[0].mode}{others}."
+        )
+        traces, image = GatherView("Shot"), DispersionView()
+        traces.show_gather(balanced(shot, view.display)[1], shot.unit, view.display)
+        traces.heading.put(remark="balanced")
+        traces.ys.show(view.times)
+        image.show_plane(plane, True)
+        if not (imaging.band or imaging.velocities):
+            image.frame(curves)
+        image.show_curves(curves[:1], curves[1:], mean)
+        sheet.add([traces, image], 520)
         sheet.save(target)
 
 

@@ -26,6 +26,7 @@ from taupaint_app.tutor import Tutor
 from taupaint_app.welcome import Welcome
 from taupaint_app.workspaces import WORKSPACES
 from taupaint_app.workspaces.base import SharedState, Workspace
+from taupaint_app.workspaces.dispersion import DispersionWorkspace
 from taupaint_app.workspaces.filter import FilterWorkspace
 from taupaint_app.workspaces.survey import SurveyWorkspace
 from taupaint_app.workspaces.survey.exporting import LineExport
@@ -33,9 +34,13 @@ from taupaint_app.workspaces.velocity import VelocityWorkspace
 
 AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
 
+# Ctrl+1 to Ctrl+4 are released keys, so Dispersion does not take its number from its place.
+_BY_KEY = sorted(WORKSPACES, key=lambda kind: {"Dispersion": 1, "Exhibit": 2}.get(kind.name, 0))
 _TABS = [
-    Command(kind.name, f"&{kind.name}", kind.tip, f"Ctrl+{number}", group="workspace")
-    for number, kind in enumerate(WORKSPACES, 1)
+    Command(
+        kind.name, f"&{kind.name}", kind.tip, f"Ctrl+{_BY_KEY.index(kind) + 1}", group="workspace"
+    )
+    for kind in WORKSPACES
 ]
 
 
@@ -123,6 +128,7 @@ class Window(QMainWindow):
             copy_picture=lambda: pictures.copy(self._shown.plots, document),
             import_velocities=lambda: velocities.read(self, document),
             export_velocities=lambda: velocities.write(self, document),
+            export_curve=lambda: self.workspace_of(DispersionWorkspace).export(),
             close=self.close,
             quit=QApplication.closeAllWindows,
             undo=document.undo,
@@ -141,7 +147,7 @@ class Window(QMainWindow):
             fit=lambda: self._shown.fit(),
             flip=lambda: self.workspace_of(FilterWorkspace).flip(commands["flip"].isChecked()),
             present=lambda: theme.apply(large=commands["present"].isChecked()),
-            autopick=lambda: self.workspace_of(VelocityWorkspace).autopick(),
+            autopick=self._autopick,
             autopick_line=lambda: self.workspace_of(SurveyWorkspace).autopick(),
             isolate_phase=lambda: self.workspace_of(FilterWorkspace).phases.arm(),
             arrivals=lambda: arrivals.ask_for(self, document),
@@ -202,6 +208,12 @@ class Window(QMainWindow):
             workspace.activate(True)
             for plot in workspace.plots[:1]:
                 plot.setFocus()
+
+    def _autopick(self) -> None:
+        if isinstance(self.workspace, DispersionWorkspace):
+            self.workspace.autopick()
+        else:
+            self.workspace_of(VelocityWorkspace).autopick()
 
     def _choose_tool(self, name: str) -> None:
         self.shared.toolbox.choose(name)

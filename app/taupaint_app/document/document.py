@@ -215,7 +215,12 @@ _suggested = lru_cache(1)(Pass.suggest)
 def _local(change: Change) -> bool:
     """Whether a change belongs to one gather, so that it cannot be seen on the others."""
     before, after = (
-        (recipe.picks, recipe.killed, [step.by_gather for step in recipe.steps if step.by_gather])
+        (
+            recipe.picks,
+            recipe.curves,
+            recipe.killed,
+            [s.by_gather for s in recipe.steps if s.by_gather],
+        )
         for recipe in (change.before, change.after)
     )
     return before != after

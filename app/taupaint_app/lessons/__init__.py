@@ -3,6 +3,7 @@
 from taupaint_app.lessons.base import Lesson
 from taupaint_app.lessons.topics import (
     butterfly,
+    dispersion,
     ground_roll,
     least_squares,
     multiples,
@@ -22,5 +23,6 @@ LESSONS = (
     Lesson("ss-precursors", precursors.slides, "Synthetic SS section"),
     Lesson("receiver-functions", receivers.slides, "Synthetic receiver functions"),
     Lesson("ground-roll", ground_roll.slides, "Land shot with ground roll"),
+    Lesson("dispersion", dispersion.slides, "Synthetic hammer shot"),
     Lesson("butterfly", butterfly.slides, "Raw CMP for the butterfly"),
 )

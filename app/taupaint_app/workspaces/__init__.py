@@ -1,6 +1,7 @@
 """The window's workspaces. A new one is a file here and a name in `WORKSPACES`."""
 
 from taupaint_app.workspaces.base import Workspace
+from taupaint_app.workspaces.dispersion import DispersionWorkspace
 from taupaint_app.workspaces.exhibit import ExhibitWorkspace
 from taupaint_app.workspaces.filter import FilterWorkspace
 from taupaint_app.workspaces.qc import QcWorkspace
@@ -10,6 +11,7 @@ from taupaint_app.workspaces.velocity import VelocityWorkspace
 WORKSPACES: tuple[type[Workspace], ...] = (
     VelocityWorkspace,
     FilterWorkspace,
+    DispersionWorkspace,
     QcWorkspace,
     SurveyWorkspace,
     ExhibitWorkspace,

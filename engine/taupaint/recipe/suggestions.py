@@ -19,7 +19,7 @@ _DISTANCES = ("deg", "km")
 # With fewer traces, flat events cannot be told from chance.
 _FEWEST = 8
 # Over many more traces than these, ground roll is not straight enough to focus on a panel.
-_LAND_WINDOW = 48
+_LAND_WINDOW = 32
 
 
 def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
@@ -73,7 +73,7 @@ def _under_ground_roll(gather: Gather, spectrum: Bandwidth) -> Gather | None:
     """
     negative = gather.offsets < 0
     rows = np.flatnonzero(gather.live & (negative == (negative.mean() > 0.5)))
-    if len(rows) < 2 * _LAND_WINDOW:
+    if len(rows) < 3 * _LAND_WINDOW:
         return None
     rows = rows[np.argsort(np.abs(gather.offsets[rows]))]
     near, far = gather.select(rows[:_LAND_WINDOW]), gather.select(rows[-_LAND_WINDOW:])

@@ -6,6 +6,7 @@ import numpy as np
 
 from taupaint.arrays import Complexes, Floats, Integers
 from taupaint.blemishes import unmuted
+from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Grid, Mask
 from taupaint.recipe.parts import parts_of
@@ -24,6 +25,13 @@ def sides_of(gather: Gather) -> list[Spread]:
     halves = (live[(gather.offsets[live] < 0) == negative] for negative in (False, True))
     enough = (rows for rows in halves if len(np.unique(gather.offsets[rows])) >= FEWEST)
     return [Spread.of(gather, rows) for rows in enough]
+
+
+def mask_grid(frequencies: Floats, velocities: tuple[float, float]) -> Grid:
+    """The cells `[velocity, frequency]` of a mask. Its taper covers the same share of both axes."""
+    first, step = float(frequencies[0]), float(frequencies[1] - frequencies[0])
+    leverage = float(np.ptp(frequencies)) / (velocities[1] - velocities[0])
+    return Grid((first, step, len(frequencies)), (*velocities, _ROWS), leverage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +61,12 @@ class Decomposition:
         longest = max(spreads, key=lambda each: len(each.rows))
         slowest, fastest = self.velocities = velocities or default_range(longest)
         band = band or default_band(longest)
+        duration = gather.dt * gather.samples.shape[1]
+        if (min(band[1], 0.5 / gather.dt) - band[0]) * duration < 4:
+            raise TaupaintError(
+                f"A record of {duration:g} s has too few frequencies from {band[0]:g} to "
+                f"{band[1]:g} Hz to follow a mode. Widen the band."
+            )
         self.sides = [Separation(each, band, 1 / fastest, 1 / slowest) for each in spreads]
         for side in self.sides:
             side.run()
@@ -65,14 +79,11 @@ class Decomposition:
         if rest and window not in self._rests:
             self._rests = {window: [_windows(side, window) for side in self.sides]}
         f = self.sides[0].frame.frequencies
-        slowest, fastest = self.velocities
-        # The taper covers the same share of both axes.
-        leverage = float(np.ptp(f)) / (fastest - slowest)
-        grid = Grid((float(f[0]), float(f[1] - f[0]), len(f)), (slowest, fastest, _ROWS), leverage)
+        grid = mask_grid(f, self.velocities)
         factors = mask.raster(grid)
 
         def rows(velocities: Floats) -> Integers:
-            return np.rint(((velocities - slowest) / grid.dp).clip(0, _ROWS - 1)).astype(np.intp)
+            return np.rint(((velocities - grid.p[0]) / grid.dp).clip(0, _ROWS - 1)).astype(np.intp)
 
         for number, side in enumerate(self.sides):
             spectra = np.zeros((len(f), len(side.frame.x)), np.complex64)

@@ -13,6 +13,7 @@ from taupaint.mask import Mask, Slower
 from taupaint.recipe.imaging import check_ranges
 from taupaint.registry import register
 from taupaint.settings import Control
+from taupaint.spectrum import round_figures
 from taupaint.steps import Context, Step, StepResult
 from taupaint.steps.exhibits import Curves, Exhibit
 from taupaint.surface.decomposition import Decomposition
@@ -100,7 +101,9 @@ class ModeFilter(Step, frozen=True, tag="modes"):
         spread = Spread.of(gather)
         longest = max(np.count_nonzero(gather.offsets * sign > 0) for sign in (1, -1))
         window = 24 if longest > _STRAIGHT_TRACES else None
-        return cls(band=default_band(spread), velocities=default_range(spread), window=window)
+        band = default_band(spread)
+        mask = Mask(taper=round_figures((band[1] - band[0]) / 60, 1))
+        return cls(mask, band=band, velocities=default_range(spread), window=window)
 
     @property
     def summary(self) -> str:

@@ -1,12 +1,14 @@
 """A recipe that takes the ground roll off a land shot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from taupaint import blemishes
+from taupaint import blemishes, progress
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
+from taupaint.io import Dataset
 from taupaint.mask import Box, CutLine, Mask
 from taupaint.prepare.gain import Gain
 from taupaint.recipe import Pass, Recipe
@@ -28,6 +30,7 @@ _SLOWEST_SOIL = 150.0
 _FASTEST_ROLL = 2800.0
 # A clear mode is the strongest wave for most of an octave.
 _CLEAR_MODE = 0.6
+_SHOTS_TRIED = 5
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,12 @@ class GroundRoll:
     low: float
     top: float
     spread: Spread
+
+    @property
+    def summary(self) -> str:
+        speed = f"{round_figures(1 / round_figures(self.cut)):g} {self.spread.gather.unit}/s"
+        kind = "clear modes" if self.modal else "no clear mode"
+        return f"slower than {speed}, up to {round_figures(self.top):g} Hz, with {kind}"
 
 
 def find_ground_roll(gather: Gather) -> GroundRoll:
@@ -98,7 +107,31 @@ def suggest_ground_roll(gather: Gather) -> Recipe:
     Example:
         >>> clean = tp.suggest_ground_roll(shot).apply(shot).filtered
     """
-    found = find_ground_roll(gather)
+    return _recipe(find_ground_roll(gather))
+
+
+def suggest_for_line(data: Dataset, places: Sequence[int]) -> tuple[int, Recipe, GroundRoll]:
+    """One recipe for the shots at `places`, with the shot that it was made on and what that shows.
+
+    Any one shot may be a dud, so several are measured. Of those that show ground roll, the one
+    with the middle cut speaks for the line.
+    """
+    shown, refusal = [], None
+    for number in np.unique(np.linspace(0, len(places) - 1, _SHOTS_TRIED).round().astype(int)):
+        progress.report("Measuring the ground roll", int(number), len(places))
+        try:
+            shown.append((places[number], find_ground_roll(data[places[number]])))
+        except TaupaintError as error:
+            refusal = error
+    if not shown:
+        raise refusal or TaupaintError("Choose at least one shot.")
+    best = max((found.present, found.modal) for _, found in shown)
+    alike = [each for each in shown if (each[1].present, each[1].modal) == best]
+    index, found = sorted(alike, key=lambda each: each[1].cut)[len(alike) // 2]
+    return index, _recipe(found), found
+
+
+def _recipe(found: GroundRoll) -> Recipe:
     radon = _pass(found)
     if not found.present:
         return Recipe([radon.replace(mask=radon.mask.replace(shapes=()))])
@@ -106,7 +139,9 @@ def suggest_ground_roll(gather: Gather) -> Recipe:
         return Recipe([radon])
     low, high = band = default_band(found.spread)
     # The next shots may stand on slower ground.
-    slowest = max(1.5 * found.slowest, METRES.get(gather.unit, 1.0) / (2 * _SLOWEST_SOIL))
+    slowest = max(
+        1.5 * found.slowest, METRES.get(found.spread.gather.unit, 1.0) / (2 * _SLOWEST_SOIL)
+    )
     slow, fast = velocities = round_figures(1 / slowest), round_figures(1 / found.cut)
     everything = Mask([Box(((low, slow), (high, fast)))])
     return Recipe([ModeFilter(everything, "remove", band, velocities, "modes"), radon])

@@ -13,6 +13,7 @@ from taupaint.arrays import Complexes, Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array, require_gather
 from taupaint.spectrum import round_figures
+from taupaint.surface.export import METRES
 from taupaint.surface.planes import PlaneWaves
 from taupaint.surface.spread import Spread, bins_of
 from taupaint.transforms.base import checked_band
@@ -20,6 +21,8 @@ from taupaint.transforms.base import checked_band
 Method = Literal["phase_shift", "slant_stack", "sparse"]
 
 _FEWEST_FREQUENCIES = 120
+# In m/s: no shallow rock carries a faster surface wave.
+_ROCK = 3500.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class DispersionImage:
         velocities: Phase velocities, in the gather's offset unit per second.
         frequencies: In hertz.
         method: How it was made.
+        band: The `(low, high)` in hertz that was asked for, or found.
     """
 
     values: Floats
@@ -40,6 +44,7 @@ class DispersionImage:
     method: Method
     spread: Spread
     period: int
+    band: tuple[float, float]
     panel: Complexes | None = None
 
     @property
@@ -65,6 +70,19 @@ class DispersionImage:
             "end of the spread."
         )
         return (text,) if self.spread.backward else ()
+
+    def peak_near(self, frequency: float, low: float, high: float) -> float:
+        """The velocity of the greatest value between two velocities, at the nearest frequency."""
+        column = self.values[:, np.abs(self.frequencies - frequency).argmin()].astype(float)
+        rows = np.flatnonzero((self.velocities >= low) & (self.velocities <= high))
+        if not len(rows):
+            return 0.5 * (low + high)
+        row = int(rows[column[rows].argmax()])
+        place = float(row)
+        if rows[0] < row < rows[-1]:
+            before, top, after = column[row - 1 : row + 2]
+            place += 0.5 * (before - after) / min(before - 2 * top + after, -1e-12)
+        return float(np.interp(place, np.arange(len(column)), self.velocities))
 
     def model(self, factors: ArrayLike = 1.0) -> Gather:
         """The traces that a sparse image stands for. Dead traces come back as zeros.
@@ -146,7 +164,9 @@ def dispersion(
     else:
         values = np.abs(waves.stack(spectra) if panel is None else panel)
         values /= values.max(axis=1, keepdims=True) + 1e-20
-    return DispersionImage(values.T.clip(0, 1), tried, frequencies, method, spread, period, panel)
+    return DispersionImage(
+        values.T.clip(0, 1), tried, frequencies, method, spread, period, (low, high), panel
+    )
 
 
 def default_band(spread: Spread) -> tuple[float, float]:
@@ -159,7 +179,10 @@ def default_band(spread: Spread) -> tuple[float, float]:
 
 def default_range(spread: Spread) -> tuple[float, float]:
     """Velocities round that of the energy, which is the group velocity of the strongest mode."""
-    speed = 1 / abs(spread.group_slowness)
+    speed, metres = 1 / abs(spread.group_slowness), METRES.get(spread.gather.unit, 0.0)
+    if metres <= 1 and _ROCK < speed * metres < 3 * _ROCK:
+        # That energy is the first arrivals of a reflection shot, whose surface waves are slower.
+        return round_figures(_ROCK / 20 / metres, 1), round_figures(_ROCK / metres)
     return round_figures(0.35 * speed, 1), round_figures(5 * speed, 2)
 
 

@@ -42,6 +42,8 @@ class Mode:
     def __init__(self, frame: Frame, ridge: Ridge, spectra: Complexes, weights: Floats) -> None:
         self.frame = frame
         f, x = frame.frequencies, frame.x
+        # Until all modes are found, a factor for each trace could mimic the beat with another mode.
+        self.smooth = True
         self.basis = _splines(f)
         self.bends = _bends(self.basis.shape[1])
         self.path = x.astype(float)
@@ -61,7 +63,12 @@ class Mode:
 
     @property
     def velocities(self) -> Floats:
-        """The phase velocity at each frequency of the frame."""
+        """The phase velocity at each frequency of the frame, on average along the spread."""
+        return self._speeds / max(float(np.polyfit(self.frame.x, self.path, 1)[0]), 1e-3)
+
+    @property
+    def _speeds(self) -> Floats:
+        """The phase velocities along `path`."""
         return np.asarray(1 / np.maximum((self.basis @ self.slowness).real, 1e-12))
 
     def spectra(self, traces: slice = slice(None)) -> Complexes:
@@ -75,7 +82,7 @@ class Mode:
     def _arrivals(self, path: Floats) -> Floats:
         """When each frequency reaches each trace."""
         f = self.frame.frequencies
-        return self.delay + np.outer(np.gradient(f / self.velocities, f), path)
+        return self.delay + np.outer(np.gradient(f / self._speeds, f), path)
 
     def _recorded(self, margin: float = 0.05) -> Floats:
         """1 where the mode arrives before the record ends, and 0 where it comes too late."""
@@ -167,7 +174,9 @@ class Mode:
             moves = 0.1 / (usual * np.average(f, weights=np.abs(source) ** 2 + 1e-300)), 0.5, 0.3
             for n, (value, move) in enumerate(zip(now, moves, strict=True)):
                 sure, part = own[n, n] + move**-2, slice(n * count, (n + 1) * count)
-                stiff = _stiffness(value + pulls[n] / sure, sure) * _bends(count)
+                firm = self.smooth and n > 0
+                firmness = 1e3 * sure.mean() if firm else _stiffness(value + pulls[n] / sure, sure)
+                stiff = firmness * _bends(count)
                 inner[part, part] += stiff + np.eye(count) / move**2
                 pulls[n] -= stiff @ value
                 # What the source and slowness can do for all traces alike is left to them.

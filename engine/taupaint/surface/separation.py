@@ -70,6 +70,8 @@ class Separation:
                 self._restart(index)
                 self._refit(3, True)
         progress.report("Following modes", _MOST_MODES, _MOST_MODES + 1)
+        for mode in self.modes:
+            mode.smooth = False
         if self.modes:
             self._refit(_ROUNDS, True)
 
@@ -112,7 +114,7 @@ class Separation:
     def _is_slow(self, mode: Mode, part: Complexes) -> bool:
         """A fit can slide off a faint ridge on to the first arrivals, which are no surface wave."""
         f, energy = self.frame.frequencies, np.sum(np.abs(part) ** 2, axis=1)
-        k = f / mode.velocities * mode.path[-1] / self.frame.x[-1]
+        k = f / mode.velocities
         slow = np.minimum(k / f, np.gradient(k, f)) > self.fastest
         return bool(energy @ slow > 0.6 * energy.sum())
 

@@ -23,7 +23,9 @@ class Event(Settings, frozen=True):
     """One arrival. `p` is as in the path of that `shape`; for a hyperbola it is the slowness.
 
     The amplitude changes linearly with absolute offset, by the fraction `avo` at the far trace.
-    `unwanted` marks what a perfect filter would remove.
+    `unwanted` marks what a perfect filter would remove. With `dispersion = (p0, corner)`, a linear
+    event is a mode of a surface wave: its slowness passes from `p0` at zero frequency to `p`,
+    mostly below `corner` hertz.
     """
 
     shape: Literal["linear", "parabolic", "hyperbolic"]
@@ -47,6 +49,16 @@ class Event(Settings, frozen=True):
             rare=True,
         ),
     ] = None
+    dispersion: tuple[float, float] | None = None
+
+    def check(self) -> None:
+        if self.dispersion is not None and self.dispersion[1] <= 0:
+            raise TaupaintError("The corner of an event's dispersion must be above 0 Hz.")
+
+    def slowness(self, frequencies: Floats) -> Floats:
+        """The phase slowness of a linear event at frequencies in hertz."""
+        low, corner = self.dispersion or (self.p, 1.0)
+        return np.asarray(self.p + (low - self.p) / np.hypot(1, (frequencies / corner) ** 2) ** 1.5)
 
     def times(self, offsets: Floats) -> Floats:
         if self.shape == "hyperbolic":
@@ -122,15 +134,25 @@ class Scene(Settings, frozen=True):
         rows = np.arange(len(offsets))[:, None]
         for event in events:
             frequency, arrivals = event.frequency or self.frequency, event.times(offsets) - self.t0
+            gain = event.amplitude * (1 + event.avo * np.abs(offsets) / far)
+            if event.dispersion is not None and event.shape == "linear":
+                samples += gain[:, None] * self._dispersed(event, frequency, offsets)
+                continue
             reach = int(min(3 / frequency / self.dt + 1, self.length))
             centre = np.clip(np.rint(arrivals / self.dt), 0, self.length).astype(np.intp)
             columns = centre[:, None] + np.arange(-reach, reach + 1)
             cycles = frequency * (columns * self.dt - arrivals[:, None])
-            gain = event.amplitude * (1 + event.avo * np.abs(offsets) / far)
             inside = (columns >= 0) & (columns < self.length)
             wave = gain[:, None] * _wavelet(self.wavelet, cycles)
             samples[np.broadcast_to(rows, inside.shape)[inside], columns[inside]] += wave[inside]
         return samples
+
+    def _dispersed(self, event: Event, frequency: float, offsets: Floats) -> Floats:
+        period = 4 * self.length
+        f, lags = np.fft.rfftfreq(period, self.dt), np.fft.fftfreq(period, 1 / (period * self.dt))
+        source = np.fft.rfft(_wavelet(self.wavelet, frequency * lags))
+        delays = event.tau - self.t0 + np.outer(offsets, event.slowness(f))
+        return np.fft.irfft(source * np.exp(-2j * np.pi * f * delays))[:, : self.length]
 
     def signal(self, offsets: Floats | None = None) -> Floats:
         """What a perfect filter would leave, without the noise."""

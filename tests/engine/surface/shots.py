@@ -118,3 +118,15 @@ def land_shot(seed, roll=True):
     noise *= roll * random.uniform(3, 15) * np.linalg.norm(signal) / np.linalg.norm(noise)
     coupling = 1 + 0.08 * random.normal(size=(len(x), 1))
     return x, (coupling * signal).astype("f4"), (coupling * noise).astype("f4")
+
+
+def write_site(folder):
+    """A file for each of two blows at three sources, on ground 0.95, 1 and 1.05 times as fast."""
+    folder.mkdir()
+    for number in range(6):
+        x = 5.0 * (1 + number // 2) + 2 * np.arange(24)
+        path = x / (0.95 + 0.05 * (number // 2))
+        samples = mode_traces(x, layered(*SITE, 0), 1, 30, 0.002, 400, path=path)
+        samples += 0.3 * samples.std() * np.random.default_rng(number).normal(size=samples.shape)
+        tp.write_gathers(folder / f"{number + 1}.su", [tp.Gather(samples, 0.002, x)])
+    return folder

@@ -6,7 +6,7 @@ A command imports the engine and Qt only inside `execute`, so help and mistakes 
 from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
-from taupaint_app.cli.commands import demultiple, figure, info, lesson, run
+from taupaint_app.cli.commands import demultiple, dispersion, figure, ground_roll, info, lesson, run
 
 
 class Command(Protocol):
@@ -25,6 +25,8 @@ COMMANDS: dict[str, Command] = {
     "info": info,
     "run": run,
     "demultiple": demultiple,
+    "ground-roll": ground_roll,
+    "dispersion": dispersion,
     "figure": figure,
     "lesson": lesson,
 }
