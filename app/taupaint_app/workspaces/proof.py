@@ -50,7 +50,10 @@ class ProofStrip(QWidget):
         self.semblances[0].y_axis.describe("Time (s)")
         self.correlations[0].y_axis.describe("Lag (s)")
         self.stack.xs.cover(-0.6, 2.6)
-        self.stack.setAccessibleName("Stack")
+        self._measures = dict.fromkeys(self.semblances, "semblance") | {self.stack: "stack"}
+        self._measures |= dict.fromkeys(self.correlations, "autocorrelation")
+        for plot, measure in self._measures.items():
+            plot.setAccessibleName(f"{measure.title()} {plot.heading.title.lower()}".strip())
         self.plots = [*self.semblances, self.stack, self.spectrum, *self.correlations]
         self._notices = [Notice(workspace.add_plot(plot)) for plot in self.plots]
         for plot in (self.semblances[1], self.stack, self.correlations[1]):
@@ -64,7 +67,8 @@ class ProofStrip(QWidget):
         row.addWidget(self.spectrum, 27)
         row.addWidget(_titled(self._titles[2], *self.correlations), 29)
         self.bar = _Bar(workspace)
-        self._action.toggled.connect(workspace.catch_up)
+        for action in (self._action, workspace.shared.commands["fill"]):
+            action.toggled.connect(workspace.catch_up)
         workspace.document.opened.connect(self._forget)
         theme.changed.connect(self._restyle)
         self._restyle()
@@ -100,6 +104,8 @@ class ProofStrip(QWidget):
         for plot, notice in zip(self.plots, self._notices, strict=True):
             plot.image.veil(current != self._shown)
             notice.say("Too few offsets." if few and plot in self.semblances else waiting)
+        for plot, measure in self._measures.items():  # Alone in the window, it has no title above.
+            plot.heading.put(remark=measure * (self._workspace.stage.filling is plot))
         stale = self.pictures is not None and current != self._shown
         self.bar.say(self._problem or "out of date" * stale)
 
@@ -133,7 +139,7 @@ class ProofStrip(QWidget):
         for line, trace, place in zip(self.traces, pictures.stack, (*order, 2), strict=True):
             line.setData(place + 0.45 * trace, times)
         self.stack.x_axis.describe(proof.stack.remark, _no_ticks)
-        self.stack.heading.put(title=", ".join(_WHEN[which] for which in order), remark="")
+        self.stack.heading.put(title=", ".join(_WHEN[which] for which in order))
         self._draw_spectrum(pictures)
         top = f", 0 to {scans.limit:g}" if scans else ""
         limit = short(proof.autocorrelation.limit)

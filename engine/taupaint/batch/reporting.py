@@ -39,8 +39,6 @@ class _Line:
     columns: list[Stacked] = field(default_factory=list)
     stride: int = 1
     moved: bool = False
-    stack_before: float = 0.0
-    stack_removed: float = 0.0
 
     def add(self, column: Stacked) -> None:
         if len(self.indices) % self.stride == 0:
@@ -53,9 +51,6 @@ class _Line:
         self.removed.append(column.removed_share)
         self.misfits.append(column.misfit)
         self.moved |= column.velocity is not None
-        before, after = column.pair
-        self.stack_before += float(np.square(before, dtype=np.float64).sum())
-        self.stack_removed += float(np.square(before - after, dtype=np.float64).sum())
 
 
 def write_report(
@@ -110,17 +105,22 @@ def write_report(
             samples.append(_sample(applied, data, line.indices[place], why))
         typical = data[first := line.indices[next(iter(chosen))]]
         drawn: list[figures.Figure] = []
+        headline = _headline(line, data)
         if len(keys) > 1:
             how = " ".join(stack_warnings(applied, data, first))
             how = "NMO is by the recipe's velocities. " * line.moved + how
             how += f" One gather in {line.stride} is shown." * (line.stride > 1)
             shares = removed, np.array(line.misfits, float), keys[np.isnan(removed)]
-            drawn.append(figures.stack_figure(*sections(line.columns), data.key_name, how))
+            before, after = sections(line.columns)
+            if line.moved:
+                share = _per_cent(figures.stack_share(before, after))
+                headline.append((share, "of the stack's energy removed, as Figure 1 shows it"))
+            drawn.append(figures.stack_figure(before, after, data.key_name, how))
             drawn.append(figures.line_figure(keys, *shares, data.key_name))
         Page(
             data,
             recipe,
-            _headline(line, data),
+            headline,
             warnings,
             list(dict.fromkeys((*data.notes, *notes))),
             [
@@ -178,14 +178,10 @@ def _headline(line: _Line, data: Dataset) -> settings.Rows:
     which += f"; {failed:,} failed" * bool(failed)
     low, middle, high = map(_per_cent, np.nanquantile(removed, (0, 0.5, 1)))
     lost = f"of a typical gather's energy removed ({low} to {high})"
-    rows = [
+    return [
         (counted(len(keys), "gather"), which),
         (middle, lost if several else "of its energy removed"),
     ]
-    if line.stack_before and line.moved:
-        share = _per_cent(line.stack_removed / line.stack_before)
-        rows.append((share, "of the stack's energy removed, without gain"))
-    return rows
 
 
 def _per_cent(share: float) -> str:

@@ -12,6 +12,7 @@ from taupaint.qc.proofs import Proof
 from taupaint.report import plots, raster
 from taupaint.report.plots import Axis, Plot
 from taupaint.spectrum import bandwidth
+from taupaint.steps.base import difference, energy_share
 from taupaint.units import Vertical
 
 # With no more traces than this, a picture would be a few broad stripes.
@@ -40,6 +41,11 @@ def stack_figure(before: Gather, after: Gather, key_name: str, how: str) -> Figu
         f"The stack before and after, and what was taken from it, on one scale{gained}. {how} "
         "The difference should hold noise, and no event that is wanted.",
     )
+
+
+def stack_share(before: Gather, after: Gather) -> float:
+    """The energy of the difference over that before. Without the gain, the sea floor would rule."""
+    return energy_share(difference(before, after), before, _time_gain(before))
 
 
 def line_figure(

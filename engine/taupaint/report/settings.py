@@ -60,6 +60,10 @@ def _rows(settings: Settings, gather: Gather) -> Iterator[tuple[str, str]]:
                 yield from ((f"\u2003{inner}", text) for inner, text in _rows(value, gather))
         else:
             yield label, _text(settings, field, gather)
+        for part in (*value.shapes, value) if isinstance(value, Mask) else ():
+            for inner in fields(type(part)):
+                if inner.control and _in_use(part, inner):
+                    yield f"\u2003{inner.control.label}", _text(part, inner, gather)
 
 
 def _in_use(settings: Settings, field: Field) -> bool:

@@ -17,7 +17,7 @@ from taupaint import batch, io
 from taupaint.batch import reporting
 from taupaint.io.segy import peer
 from tests.checks import error
-from tests.engine.batch.lines import EMPTY, PICKS, RECIPE, filtering, line, names, stopped
+from tests.engine.batch.lines import EMPTY, PATH, PICKS, RECIPE, filtering, line, names, stopped
 from tests.engine.batch.pages import Page
 from tests.engine.io import made
 
@@ -161,6 +161,15 @@ def test_the_page_holds_the_evidence_and_a_recipe_that_opens(tmp_path):
     (tmp_path / "again.taupaint").write_text(saved)
     assert tp.Recipe.load(tmp_path / "again.taupaint") == recipe
     assert json.loads(saved)["format"] == "taupaint"
+
+
+def test_the_headline_is_the_share_of_the_stack_that_went(tmp_path):
+    data = line(tmp_path, 3)
+    recipe = tp.Recipe([tp.Pass(PATH, mask=tp.Mask([tp.Margin(moveout=0.05)]))], PICKS)
+    columns = [replace(each, after=0.6 * each.before) for each in batch.survey(recipe, data)]
+    batch.write_report(tmp_path / "r.html", columns, data, recipe)
+    text = Page(tmp_path / "r.html").text
+    assert "16 % of the stack's energy" in text and "Later by 50 ms" in text
 
 
 def test_names_and_headers_stay_text(tmp_path):
