@@ -16,7 +16,7 @@ def run():
         ("forward", lambda: operator.forward(panel)),
         ("adjoint", lambda: operator.adjoint(gather.samples)),
     ):
-        harness.ratio(f"one application, {name}", harness.seconds(work, 31), pylops, "PyLops", 50)
+        harness.ratio(f"one application, {name}", harness.seconds(work, 31), pylops, "PyLops", 60)
 
     shifts = itertools.count(1)
 

@@ -14,6 +14,14 @@ from pathlib import Path
 import numpy as np
 
 MOVES = 300
+BUDGETS = {
+    "brush": 1,
+    "brush with NMO": 2,
+    "dragging a pick": 2,
+    "brush on hyperbolas": 2,
+    "brush on the suggested demultiple": 2,
+    "brush on the suggested ground-roll filter": 2,
+}
 PICKS = (0.3, 2.0, 4.0, 6.0), (1500, 2000, 2600, 3000)
 
 
@@ -36,7 +44,7 @@ def run():
             done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
     found = json.loads(done.stdout.splitlines()[-1])
     harness.figure("platform", found["platform"])
-    for name, budgets in (("brush", 1), ("brush with NMO", 2), ("dragging a pick", 2)):
+    for name, budgets in BUDGETS.items():
         median, slow = np.percentile(found[name], [50, 95])
         text = f"{slow * 1e3:8.1f} ms (median {median * 1e3:.1f}) | {budgets}/30 of PyLops"
         limit = budgets * budget
@@ -49,6 +57,7 @@ def measure(recipe, launched):
     from PySide6.QtCore import QEventLoop, Qt
     from PySide6.QtTest import QTest
 
+    import taupaint as tp
     from taupaint_app import launch
     from taupaint_app.document import edits
     from taupaint_app.window import Window
@@ -106,6 +115,24 @@ def measure(recipe, launched):
         lambda: space.result.request.velocity == document.recipe.picks.at(),
     )
     found["memory"] = peak_memory()
+
+    def paint(name, suggested):
+        document.look(workspace="Filter")
+        document.edit(name, suggested.replace(source=document.recipe.source))
+        document.look(step=len(suggested.steps) - 1)
+        until(lambda: filtering.settled)
+        panel = window.workspace.panel
+        (left, right), (top, bottom) = panel.getViewBox().viewRange()
+        across, down = 0.6 + 0.3 * np.sin(turns), (sweep[1] + 0.5) / 7
+        found[name] = drag(
+            panel, left + (right - left) * across, top + (bottom - top) * down, framed
+        )
+
+    gather = document.gather
+    path = tp.Hyperbolic(1 / 6000, 1 / 1300, 250)
+    paint("brush on hyperbolas", tp.Recipe([tp.Pass(path, band=(0, 80))]))
+    paint("brush on the suggested demultiple", tp.suggest_demultiple(gather))
+    paint("brush on the suggested ground-roll filter", tp.suggest_ground_roll(gather))
     print(json.dumps(found), flush=True)
     os._exit(0)
 

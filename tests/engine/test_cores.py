@@ -12,7 +12,7 @@ import numba
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from taupaint import cores
+from taupaint import cores, kernels
 
 LINK = """\
 from taupaint.cores import kernel
@@ -99,6 +99,29 @@ def test_machines_with_different_processors_share_a_cache(tmp_path, start, monke
     (theirs,) = set((tmp_path / "kernels").rglob("*.*")) - {mine}
     mine.write_bytes(theirs.read_bytes())
     assert start() == (6, False)
+
+
+def test_a_shipped_kernel_serves_until_its_source_is_edited(tmp_path):
+    if (processor := kernels.portable_processor()) is None:
+        pytest.skip("This processor is too old for shipped kernels")
+    source, shipped = tmp_path / "thrice.py", tmp_path / "shipped"
+    shipped.mkdir()
+    use = (
+        f"from taupaint import kernels; kernels.SHIPPED = kernels.Path({str(shipped)!r})\n"
+        "from thrice import thrice; print(thrice(2), len(thrice.stats.cache_hits))"
+    )
+
+    def start(cache, **variables):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / cache), **variables}
+        command = [sys.executable, "-B", "-c", use]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    source.write_text(LINK.format(imports="", name="thrice", value="3 * x"))
+    assert start("builder", **processor, **{kernels.SHIP_TO: str(shipped)}) == ["6", "0"]
+    os.utime(source, (1e9, 1e9))  # As installing does.
+    assert start("user") == ["6", "1"]
+    source.write_text(LINK.format(imports="", name="thrice", value="4 * x"))
+    assert start("user") == ["8", "0"]
 
 
 def test_blas_gets_its_threads_back_whichever_thread_leaves_last():

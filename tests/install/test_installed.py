@@ -27,7 +27,8 @@ def main_job(root, folder, *paths, **environment):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, route):
+def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, monkeypatch, route):
+    monkeypatch.setenv("TAUPAINT_PRECOMPILE", "no")
     root, target = pytestconfig.rootpath, tmp_path / "installed"
     if route == "wheel":
         subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, root], check=True)

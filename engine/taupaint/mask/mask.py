@@ -1,7 +1,6 @@
 """A mask: an ordered list of shapes, and its rasterisation."""
 
 import math
-from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -10,6 +9,7 @@ from taupaint.arrays import Flags, Floats
 from taupaint.mask.grid import Grid
 from taupaint.mask.scanlines import soften
 from taupaint.mask.shapes import AnyShape
+from taupaint.memory import cached
 from taupaint.settings import Control, Settings
 
 
@@ -72,7 +72,7 @@ def retapered(cells: Flags, taper: float, grid: Grid, old: Flags, old_factors: F
     return factors
 
 
-@lru_cache(maxsize=4)
+@cached(4)
 def _windows(taper: float, grid: Grid) -> tuple[Floats, Floats]:
     """Across p, and along tau."""
     across = _window(taper / (grid.dp * grid.leverage or math.inf), grid.shape[0])
@@ -80,7 +80,7 @@ def _windows(taper: float, grid: Grid) -> tuple[Floats, Floats]:
 
 
 # While a shape is being drawn, all those under it stay the same.
-@lru_cache(maxsize=4)
+@cached(4)
 def _painted(shapes: tuple[AnyShape, ...], grid: Grid) -> Flags:
     cells = np.zeros(grid.shape, np.bool_)
     for shape in shapes:

@@ -5,7 +5,6 @@
 Times are in seconds and v in offset units a second. Samples before time zero stay in place.
 """
 
-from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -14,6 +13,7 @@ from taupaint.arrays import Flags, Floats
 from taupaint.cores import kernel
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry, require_gather
+from taupaint.memory import cached
 from taupaint.prepare.resample import Interpolant
 from taupaint.prepare.shift import Shift
 from taupaint.settings import Control, Settings
@@ -78,7 +78,7 @@ def nmo_shift(
     return _plan(geometry, velocity, settings)
 
 
-@lru_cache(maxsize=4)
+@cached(4)
 def _plan(geometry: Geometry, velocity: Velocity, settings: NmoSettings) -> Shift:
     times, dt = geometry.times, geometry.dt
     speeds = velocity(times)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from taupaint.arrays import Complexes, Floats
 from taupaint.cores import for_blocks, kernel
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
+from taupaint.memory import cached
 from taupaint.transforms.base import Band
 from taupaint.transforms.fourier import FourierOperator
 
@@ -59,7 +60,6 @@ class DenseOperator(FourierOperator):
         super().__init__(geometry, p, delays, band)
         self._terms = terms
         self._store = Store()
-        self._inverse = lru_cache(maxsize=1)(self._factor)
         self.block = max(_BLOCK_ENTRIES // (geometry.shape[0] * len(p)), 1)
 
     @property
@@ -98,7 +98,7 @@ class DenseOperator(FourierOperator):
         return float(weights @ self._power)
 
     def damped_inverse(self, weights: Floats, damping: float) -> Callable[[Complexes], Complexes]:
-        return self._inverse(np.asarray(weights, np.float64).tobytes(), damping)
+        return _inverse(self, np.asarray(weights, np.float64).tobytes(), damping)
 
     @cached_property
     def _power(self) -> Floats:
@@ -112,9 +112,6 @@ class DenseOperator(FourierOperator):
         return self._store.get(
             (start, kind), lambda: self.matrices(start, stop).astype(kind, copy=False)
         )
-
-    def _factor(self, weight_bytes: bytes, damping: float) -> "_CholeskyInverse":
-        return _CholeskyInverse(self, np.frombuffer(weight_bytes), damping)
 
 
 class CurveOperator(DenseOperator):
@@ -260,3 +257,8 @@ def _substitute(factors: Complexes, vectors: Complexes) -> None:
             known = y[i] = y[i] / row[i].real
             for j in range(i):
                 y[j] -= row[j].conjugate() * known
+
+
+@cached(1)
+def _inverse(operator: DenseOperator, weight_bytes: bytes, damping: float) -> _CholeskyInverse:
+    return _CholeskyInverse(operator, np.frombuffer(weight_bytes), damping)

@@ -1,7 +1,6 @@
 """The fast operator for paths `t = tau + p g(x)` on an even p axis."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from taupaint.arrays import Complexes, Floats, for_kernel
 from taupaint.cores import for_blocks
 from taupaint.gather import Geometry
+from taupaint.memory import cached
 from taupaint.transforms.base import Band
 from taupaint.transforms.chirp import ChirpTransform, operations
 from taupaint.transforms.fourier import FourierOperator
@@ -35,7 +35,6 @@ class SeparableOperator(FourierOperator):
         self.moveout = moveout
         self._dp = float(p[-1] - p[0]) / max(len(p) - 1, 1)
         self._tables: dict[Any, Floats] = {}
-        self._inverse = lru_cache(maxsize=2)(self._factor)
         self._chirps: dict[Any, ChirpTransform] = {}
         plain = len(moveout) * len(p)
         self._by_chirp = len(p) > 1 and operations(moveout, p, self.frequencies) < plain
@@ -65,7 +64,7 @@ class SeparableOperator(FourierOperator):
         return np.exp(-2j * np.pi * self.frequencies[start:stop, None, None] * delays)
 
     def damped_inverse(self, weights: Floats, damping: float) -> Callable[[Complexes], Complexes]:
-        return self._inverse(np.asarray(weights, np.float64).tobytes(), damping)
+        return _inverse(self, np.asarray(weights, np.float64).tobytes(), damping)
 
     def normal_column(self, weights: Floats) -> Complexes:
         """The first column `[p, f]` of `L^H W L`, which defines the whole matrix."""
@@ -80,12 +79,6 @@ class SeparableOperator(FourierOperator):
             axes = self.moveout, self.p, self.frequencies, self.df
             self._chirps[kind] = ChirpTransform(*axes, kind)
         return self._chirps[kind]
-
-    def _factor(self, weight_bytes: bytes, damping: float) -> ToeplitzInverse:
-        weights = np.frombuffer(weight_bytes)
-        column = self.normal_column(weights)
-        column[0] = weights.sum() * (1.0 + damping)
-        return ToeplitzInverse(column)
 
     def _phases(self, precision: np.dtype[Any]) -> Floats:
         """The start, step and leap tables."""
@@ -111,3 +104,11 @@ class SeparableOperator(FourierOperator):
 
         for_blocks(block, len(self.frequencies), LANES)
         return target
+
+
+@cached(8)
+def _inverse(operator: SeparableOperator, weight_bytes: bytes, damping: float) -> ToeplitzInverse:
+    weights = np.frombuffer(weight_bytes)
+    column = operator.normal_column(weights)
+    column[0] = weights.sum() * (1.0 + damping)
+    return ToeplitzInverse(column)

@@ -1,13 +1,11 @@
 """From a tolerance and a memory budget to an operator, by estimate and then by measurement."""
 
-import threading
 from dataclasses import replace
-
-from cachetools import Cache, LRUCache
 
 from taupaint import progress
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
+from taupaint.memory import Cache
 from taupaint.transforms.base import Band
 from taupaint.transforms.hyperbolic.base import HyperbolicOperator
 from taupaint.transforms.hyperbolic.exact import ExactOperator
@@ -20,34 +18,21 @@ from taupaint.transforms.hyperbolic.refusal import refusal
 _ACCEPTED = 0.6
 _ACCEPTED_RAW = 0.8  # For `raw_error`, whose data are uneven already.
 _ATTEMPTS = 4
-_KEPT = 8
 
-_kept: LRUCache[tuple[Request, Geometry, Band | None], HyperbolicOperator] = LRUCache(_KEPT)
-_lock = threading.Lock()
+_kept: Cache[HyperbolicOperator] = Cache(8)
 
 
 def shared_operator(request: Request, geometry: Geometry, band: Band | None) -> HyperbolicOperator:
-    """The operator for a request. Recent ones are kept, as far as the budget holds them all."""
+    """The operator for a request. Recent ones are kept, as far as its budget holds them all."""
     key = request, geometry, band
-    with _lock:
-        if key in _kept:
-            return _kept[key]
-    operator = new_operator(request, request.layout(geometry, band))
-    with _lock:
-        _kept[key] = operator
-    _make_room(request.budget)
+    if (operator := _kept.find(key)) is None:
+        operator = _kept.get(key, lambda: new_operator(request, request.layout(geometry, band)))
+        _make_room(request.budget)
     return operator
 
 
 def _make_room(budget: float) -> None:
-    with _lock:
-        while _kept and _kept_bytes() > budget:
-            _kept.popitem()
-
-
-def _kept_bytes() -> int:
-    # The base class reads an item without counting that as a use of it.
-    return sum(Cache.__getitem__(_kept, key).nbytes for key in _kept)
+    _kept.trim(budget, lambda operator: operator.nbytes)
 
 
 def new_operator(request: Request, layout: Layout) -> HyperbolicOperator:

@@ -1,7 +1,6 @@
 """What every family of paths declares."""
 
 import math
-from functools import lru_cache
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ from taupaint import limits
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
+from taupaint.memory import cached
 from taupaint.settings import Control, Settings
 from taupaint.spectrum import Bandwidth, round_figures
 from taupaint.transforms.base import Band, Operator
@@ -284,7 +284,7 @@ class SeparablePath(RadonPath, frozen=True):
         return _separable(self, geometry, band)
 
 
-@lru_cache(maxsize=2)
+@cached(2)
 def _traced(path: RadonPath, geometry: Geometry, band: Band | None) -> Operator:
     if path.time_invariant:
         delays = np.array([path.times(0.0, p, geometry.offsets) for p in path.p.tolist()]).T
@@ -292,7 +292,7 @@ def _traced(path: RadonPath, geometry: Geometry, band: Band | None) -> Operator:
     return TracedOperator(geometry, path.p, path.times, band)
 
 
-@lru_cache(maxsize=4)
+@cached(8)
 def _separable(path: SeparablePath, geometry: Geometry, band: Band | None) -> Operator:
     return SeparableOperator(geometry, path.p, path.moveout(geometry.offsets), band)
 

@@ -1,6 +1,5 @@
 """The user's own paths (Beylkin 1987, 4.8 and 4.9)."""
 
-from functools import lru_cache
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from taupaint import limits
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
+from taupaint.memory import cached
 from taupaint.settings import Control
 from taupaint.spectrum import Bandwidth, round_figures
 from taupaint.transforms.base import Band, Operator
@@ -152,7 +152,7 @@ class Formula(RadonPath, frozen=True, tag="formula"):
         return (turn + phase(p, x, high) - phase(p, x, low)) / (high - low)
 
 
-@lru_cache(maxsize=2)
+@cached(2)
 def _operator(path: Formula, geometry: Geometry, band: Band | None) -> Operator:
     """The fastest operator that is exact for the formulas on this geometry."""
     p, x = path.p, geometry.offsets
