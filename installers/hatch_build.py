@@ -16,7 +16,7 @@ WANTED = os.environ.get("TAUPAINT_PRECOMPILE", "yes").lower() not in ("no", "0",
 FOR_THE_WINDOW = ("pyqtgraph", "pyside", "qtawesome")
 
 
-class Precompile(BuildHookInterface[Any, Any]):
+class Precompile(BuildHookInterface[Any]):
     def dependencies(self) -> list[str]:
         needed = self.metadata.core.dependencies if WANTED else []
         return [name for name in needed if not name.lower().startswith(FOR_THE_WINDOW)]

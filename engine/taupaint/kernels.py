@@ -38,7 +38,7 @@ def portable_processor() -> dict[str, str] | None:
         return {"NUMBA_CPU_NAME": "generic"}
     from numba.core.codegen import get_host_cpu_features
 
-    features = get_host_cpu_features().split(",")  # type: ignore[no-untyped-call]
+    features = get_host_cpu_features().split(",")
     if not all(f"+{name}" in features for name in _LEVEL_3):
         return None
     return {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"}
@@ -75,11 +75,11 @@ class _KernelCache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
 class _KernelFiles(caching.IndexDataCacheFile):
@@ -105,7 +105,7 @@ class _KernelFiles(caching.IndexDataCacheFile):
         path, origin = self._path(key), self._origin(key)
         if folder := os.environ.get(SHIP_TO):
             path, origin = Path(folder, self._shipped_name(key)), self._source_stamp[1].encode()
-        content = self._dump(data)
+        content = self._dump(data)  # type: ignore[no-untyped-call]
         with self._open_for_write(str(path)) as stream:
             stream.write(b"\n".join([origin, _hashed(origin + content).encode(), content]))
         caching._cache_log("[cache] data saved to %r", str(path))

@@ -30,11 +30,11 @@ def _filter(path: tp.RadonPath, solver: tp.Solver, gather: tp.Gather, **settings
     """Two moves of the brush, and the finished result."""
     first = tp.Pass(path, solver, band=_BAND).replace(**settings)
     p, pipeline = float(path.p[len(path.p) // 2]), Pipeline()
-    outline = tp.Polygon([(0.1, p), (0.3, p), (0.3, path.p_max)])
+    outline = tp.Polygon(((0.1, p), (0.3, p), (0.3, path.p_max)))
     for count, draft in ((1, True), (2, True), (2, False)):
         stroke = tp.Stroke(((0.6, p), (0.62, p))[:count], (0.02, (path.p_max - path.p_min) / 50))
-        step = first.replace(mask=tp.Mask([outline, stroke]))
-        *_, last = pipeline.follow(tp.Recipe([step]), step, gather, draft)
+        step = first.replace(mask=tp.Mask((outline, stroke)))
+        *_, last = pipeline.follow(tp.Recipe((step,)), step, gather, draft)
         last()
 
 
@@ -61,7 +61,7 @@ def hyperbolas() -> None:
 def suggestions() -> None:
     gather = _LINE[0]
     tp.suggest_demultiple(gather).apply(gather)
-    tp.Recipe([tp.SurfaceMultiples()]).apply(raw_cmp(traces=48, spacing=25, length=500)[0])
+    tp.Recipe((tp.SurfaceMultiples(),)).apply(raw_cmp(traces=48, spacing=25, length=500)[0])
     tp.suggest_ground_roll(gather).apply(gather)
     for method in ("phase_shift", "sparse"):
         tp.dispersion(gather, np.linspace(500, 3000, 20), (5, 30), method)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-MOVES = 300
+MOVES = int(os.environ.get("TAUPAINT_BENCH_MOVES", 300))
 BUDGETS = {
     "brush": 1,
     "brush with NMO": 2,
@@ -39,8 +39,9 @@ def run():
         screen = sys.platform != "linux" or os.environ.get("DISPLAY")
         environment = {**os.environ, "TAUPAINT_HOME": folder}
         environment.update({} if screen else {"QT_QPA_PLATFORM": "offscreen"})
-        for _ in range(2):  # The first run fills the cache of compiled kernels.
+        for drawing in (True, False):  # The first run compiles the kernels that draw.
             command = [sys.executable, "-m", __name__, recipe, repr(time.time())]
+            command += ["once"] * drawing
             done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
     found = json.loads(done.stdout.splitlines()[-1])
     harness.figure("platform", found["platform"])
@@ -53,7 +54,7 @@ def run():
     harness.verdict("peak memory", f"{found['memory'] / 1e6:8.0f} MB", found["memory"] < 1e9)
 
 
-def measure(recipe, launched):
+def measure(recipe, launched, once=None):
     from PySide6.QtCore import QEventLoop, Qt
     from PySide6.QtTest import QTest
 
@@ -92,6 +93,8 @@ def measure(recipe, launched):
     window.opener.open([Path(recipe)])
     until(lambda: filtering.settled)
     found = {"first": time.time() - float(launched), "platform": application.platformName()}
+    if once:
+        os._exit(0)
     turns = 2 * np.pi * np.arange(MOVES + 1) / 30
     sweep = 400 + 300 * np.sin(turns), 3 + 2.5 * np.cos(turns / 7) + 0.3 * np.cos(turns)
 
@@ -122,11 +125,12 @@ def measure(recipe, launched):
         document.look(step=len(suggested.steps) - 1)
         until(lambda: filtering.settled)
         panel = window.workspace.panel
-        (left, right), (top, bottom) = panel.getViewBox().viewRange()
         across, down = 0.6 + 0.3 * np.sin(turns), (sweep[1] + 0.5) / 7
-        found[name] = drag(
-            panel, left + (right - left) * across, top + (bottom - top) * down, framed
+        xs, ys = (
+            np.interp(across, (0, 1), panel.xs.visible),
+            np.interp(down, (0, 1), panel.ys.visible),
         )
+        found[name] = drag(panel, xs, ys, framed)
 
     gather = document.gather
     path = tp.Hyperbolic(1 / 6000, 1 / 1300, 250)

@@ -28,7 +28,7 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_from_another_file_cha
     package = tmp_path / "taupaint"
     package.mkdir()
     (package / "__init__.py").touch()
-    for module in (cores, cores.progress, sys.modules["taupaint.errors"]):
+    for module in (cores, kernels, cores.progress, sys.modules["taupaint.errors"]):
         shutil.copy(module.__file__, package)
     for name, below in (("top", "middle"), ("middle", "bottom")):
         imports = f"from taupaint.{below} import {below}"
