@@ -26,6 +26,7 @@ OLDEST = (3, 11)
 # Building these from source takes compilers and LLVM. Where their newest release has no wheel, as
 # with numba on Intel Macs, pip then goes back to one that has.
 COMPILED = "llvmlite,msgspec,numba,numpy,obspy,pyside6-essentials,scipy,segyio"
+FOR_TESTS = ("cluster", "das", "docs", "test", "lint")
 WITHOUT_QT = ("info", "run", "-h", "--help", "--version")
 
 
@@ -116,7 +117,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("TauPaint needs Python {}.{} or later. Run this with a newer one.".format(*OLDEST))
     command = arguments[0] if arguments else ""
     make_environment()
-    install_packages(["seismology", *(["cluster", "test", "lint"] if command == "test" else [])])
+    install_packages(["seismology", *(FOR_TESTS if command == "test" else [])])
     if sys.platform == "linux" and command not in WITHOUT_QT:
         on_screen = command not in ("test", "figure") and "--figure" not in arguments
         if not system_libraries.provide(VENV, on_screen):

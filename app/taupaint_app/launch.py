@@ -22,6 +22,9 @@ from taupaint_app.finder import Application
 from taupaint_app.theme import application_icon, theme
 from taupaint_app.window import Window
 
+# Or a worker's Python code would hold up the mouse for 5 ms at a time.
+SWITCH_SECONDS = 0.0005
+
 
 def application() -> QApplication:
     """The one application, made and styled on the first call."""
@@ -36,8 +39,7 @@ def application() -> QApplication:
         theme.apply(chosen if chosen in ("light", "dark") else "system")
         # Python's own collector could destroy Qt objects from a worker's thread.
         made.setProperty("collector", GarbageCollector())
-        # Or a worker's Python code would hold up the mouse for 5 ms at a time.
-        sys.setswitchinterval(0.0005)
+        sys.setswitchinterval(SWITCH_SECONDS)
     return made
 
 
@@ -66,14 +68,19 @@ def begin(
     return used[1:]
 
 
-def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = None) -> int:
-    """Show the window, on some data or a recipe if given, until it is closed."""
+def require_display() -> None:
+    """Qt would end the process instead."""
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise TaupaintError(
             "There is no display to open a window on. Use a desktop or ssh -X; the commands "
             "info, run and figure need none."
         )
+
+
+def launch(paths: Sequence[Path], options: ReadOptions, lesson: str | None = None) -> int:
+    """Show the window, on some data or a recipe if given, until it is closed."""
+    require_display()
     made = application()
     signal.signal(signal.SIGINT, lambda *_: made.closeAllWindows())
     Reporter(made).install()

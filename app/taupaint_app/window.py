@@ -269,10 +269,13 @@ class Window(QMainWindow):
         # A question asked before the drop ends would hold up the program that it came from.
         QTimer.singleShot(0, self, partial(self.opener.open, paths))
 
+    def may_drop(self) -> bool:
+        return saving.may_drop(self, self.document)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         heading, text = "An export is running.", "If you stop it, it can be resumed later."
         waits = self.exporter.worker.busy and not ask.choose(self, heading, text, "&Stop it")
-        if waits or not self.tutor.may_leave() or not saving.may_drop(self, self.document):
+        if waits or not self.tutor.may_leave() or not self.may_drop():
             event.ignore()
             return
         if self.commands["present"].isChecked():

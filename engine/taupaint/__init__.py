@@ -9,6 +9,7 @@ import types
 import typing
 
 from taupaint import transforms
+from taupaint.editor import edit as edit
 from taupaint.errors import TaupaintError as TaupaintError
 from taupaint.gather import Gather as Gather
 from taupaint.io import (
@@ -19,6 +20,12 @@ from taupaint.io import (
     write_gathers as write_gathers,
     write_panel as write_panel,
     writing as writing,
+)
+from taupaint.io.neighbours import (
+    from_patch as from_patch,
+    from_stream as from_stream,
+    to_patch as to_patch,
+    to_stream as to_stream,
 )
 from taupaint.mask import (
     Box as Box,
@@ -71,6 +78,7 @@ from taupaint.recipe import (
 )
 from taupaint.recipe.locating import located as located
 from taupaint.registry import register as register
+from taupaint.report import notebook
 from taupaint.settings import Control as Control
 from taupaint.solvers import (
     L1 as L1,
@@ -117,6 +125,7 @@ from taupaint.velocity import (
 from taupaint.velocity.picking import pick_confidence as pick_confidence
 
 transforms.answer_to_former_name()
+Gather._repr_svg_ = notebook.picture  # type: ignore[attr-defined]
 
 __version__ = "0.1.0"
 

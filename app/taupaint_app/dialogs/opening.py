@@ -24,7 +24,7 @@ from taupaint_app.document.worker import Worker
 
 DATA = (
     "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.sac *.mseed *.miniseed *.mat *.npz *.npy "
-    "*.txt *.csv *.tsv *.asc"
+    "*.txt *.csv *.tsv *.asc *.h5 *.hdf5 *.tdms"
 )
 _FILTERS = [("Seismic data", f"{DATA} {DATA.upper()}")]
 _PARTIAL = "To read the rest, choose File > Data details, then Apply."

@@ -9,6 +9,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from taupaint import Distances, ReadOptions, Spaced, TaupaintError
+from taupaint.io import fibre
 from taupaint.io.dataset import counted
 from taupaint.io.distances import read_distance_table
 from taupaint.io.options import SampleFormat
@@ -43,7 +44,7 @@ _WAYS = {
     "A table in a file": ("table",),
 }
 _FILE, _WORD, _COORDINATES, _SPACED, _VALUES, _TABLE = _WAYS
-_TEXTS = ("matrix", "times", "align", "channel", "unit", "vertical")
+_TEXTS = ("matrix", "times", "align", "channel", "time_range", "unit", "vertical")
 _TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "s": 1.0}
 # Other axes are stored in their own unit.
 _TIME_UNITS |= dict.fromkeys(("km", "m", "ft", "Hz"), 1.0)
@@ -71,6 +72,7 @@ class Overrides(QWidget):
             self._add(name, Chooser(["Automatic", *words.values()]))
         for name in ("matrix", "times", "align", "channel", "gather_key"):
             self._add(name, _suggesting())
+        self._add("time_range", QLineEdit())
         self._add("dt", QLineEdit(), tip="The time between samples, such as 4 ms or 0.025 s.")
         self._add("t0", QLineEdit(), tip="The time of the first sample, such as -0.5 s.")
         self._add("offsets", Chooser(list(_WAYS)))
@@ -155,6 +157,9 @@ class Overrides(QWidget):
             known = name in found and getattr(inspection.options, name) is None
             blank = "Needed" if name in inspection.questions and gather is None else "Automatic"
             self._lines[name].setPlaceholderText(f"Automatic: {found[name]}" if known else blank)
+        if self._format == fibre.LABEL:
+            self._lines["channel"].setPlaceholderText("All, or FIRST:LAST:STEP")
+            self._lines["time_range"].setPlaceholderText("All, or START:END in seconds")
         for name in ("byte_order", "sample_format"):
             fact = getattr(inspection.options, name) is None and inspection.facts.get(
                 _CONTROLS[name].label
@@ -190,7 +195,8 @@ class Overrides(QWidget):
         applies["matrix"] = arrays
         applies |= dict.fromkeys(("times", "traces_in"), arrays or self._format == _COLUMNS)
         applies["channel"] = not (segy or arrays or self._format in (_COLUMNS, ""))
-        applies["align"] = applies["channel"] and self._format != "SEG-2"
+        applies["time_range"] = self._format == fibre.LABEL
+        applies["align"] = applies["channel"] and self._format not in ("SEG-2", fibre.LABEL)
         for name, shown in applies.items():
             given = self._text(name) if name in self._lines else self._lists[name].currentIndex()
             self._form.setRowVisible(self.boxes[name], shown or bool(given))

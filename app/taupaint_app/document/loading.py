@@ -48,11 +48,11 @@ def opening(
         data = io.peek(source.paths, source.options)
         if recipe is None and (options := io.ready_options(data)) != data.options:
             data = io.open_with(source.paths, options)
-        first = _work(_cache_of(source, data), recipe, path)
+        first = work_on(_cache_of(source, data), recipe, path)
         yield first
         if first.cache.data.complete:
             return
-    yield _work(_cache_of(source, source.open()), first.recipe if first else recipe, path)
+    yield work_on(_cache_of(source, source.open()), first.recipe if first else recipe, path)
 
 
 def reading(source: Source) -> Iterator[GatherCache]:
@@ -66,7 +66,7 @@ def _cache_of(source: Source, data: io.Dataset) -> GatherCache:
     return GatherCache(source.replace(options=data.options) if source.paths else source, data)
 
 
-def _work(cache: GatherCache, recipe: Recipe | None, path: Path | None) -> Work:
+def work_on(cache: GatherCache, recipe: Recipe | None, path: Path | None) -> Work:
     index = min(max(recipe.view.gather, 0), len(cache.data) - 1) if recipe else _full(cache.data)
     gather = cache.gather(index)
     if recipe is None:

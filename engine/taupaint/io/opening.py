@@ -14,7 +14,7 @@ from segyio import SegyFile
 from taupaint import files
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
-from taupaint.io import columns, matrices, sac, seg2, waveforms
+from taupaint.io import columns, fibre, matrices, sac, seg2, waveforms
 from taupaint.io.dataset import Dataset, Description, Stamp, counted
 from taupaint.io.distances import read_distance_table
 from taupaint.io.options import Distances, ReadOptions
@@ -49,6 +49,9 @@ def _format(name: str, options: ReadOptions, preview: bool) -> _Format:
         )
     if name == "SAC":
         return _Format(sac.SacDataset, sac.describe_sac, ("align", "channel"), many=True)
+    if name == fibre.LABEL:
+        reader = partial(fibre.FibreDataset, preview=preview)
+        return _Format(reader, fibre.describe_fibre, ("channel", "time_range"), many=True)
     if name == "TEXT":
         return _Format(
             columns.ColumnDataset,
@@ -93,7 +96,8 @@ def open(
             name of a file with such a table. They are in the data's own unit.
         gather_key: The header word that the traces of a gather share, such as "fldr" or 9; several
             words, such as `("iline", "xline")`; or "none" for one gather.
-        **more: Other fields of `ReadOptions`, such as `t0`, `unit` or `byte_order`.
+        **more: Other fields of `ReadOptions`, such as `t0`, `unit` or `byte_order`. Of a
+            fibre-optic record, `channel=(first, last)` and `time_range=(start, end)` read a part.
 
     Returns:
         A sequence of gathers. Its `notes` list everything that was assumed or repaired, and
@@ -124,6 +128,9 @@ def open(
         offsets = str(Path(offsets).absolute())
     elif hasattr(offsets, "tolist"):
         offsets = offsets.tolist()
+    for name in ("channel", "time_range"):
+        if isinstance(ends := more.get(name), list | tuple) and str not in map(type, ends):
+            more[name] = ":".join("" if end is None else str(end) for end in ends)
     more |= {"dt": dt, "offsets": offsets, "gather_key": gather_key}
     return open_with(path, ReadOptions(**more))
 
@@ -229,12 +236,16 @@ def _marked(path: Path) -> str | None:
         return "SEG2"
     if waveforms.is_miniseed(head):
         return "MSEED"
+    if fibre.is_fibre(head):
+        return fibre.LABEL
     return matrices.array_format(head) or ("SAC" if sac.is_sac(head, stamp.size) else None)
 
 
 def _unmarked(path: Path, options: ReadOptions) -> str:
     """SEG-Y and SU have no mark, so they are known by whether they make sense."""
     stamp = Stamp.of(path)
+    if fibre.is_unmarked_fibre(path):
+        return fibre.LABEL
     with stamp.reading() as stream:
         head = stream.read(8)
         bitmap = head[:6] == b"BM" + (stamp.size % 2**32).to_bytes(4, "little")

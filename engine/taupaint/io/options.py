@@ -77,9 +77,12 @@ class ReadOptions(Settings, frozen=True, omit_defaults=True):
         matrix: The variable of an array file that holds the samples.
         times: The variable of an array file that holds the times.
         traces_in: "rows" or "columns": which way round a matrix or table holds its traces.
-        channel: The channels to read from separate records, such as "BHZ" or "00.BH?".
+        channel: The channels to read from separate records, such as "BHZ" or "00.BH?". Of a
+            fibre, "FIRST:LAST" or "FIRST:LAST:STEP", counted from 0 and with both ends read.
         vertical: What the numbers of the file's vertical axis are in: "s", "ms", "us" or "ns";
             "m", "ft" or "km" for depth; or "Hz".
+        time_range: The part of a fibre's record to read, as "START:END" in seconds from its first
+            sample. Either end may be left out.
 
     Example:
         >>> options = ReadOptions(gather_key="fldr,trid", offsets=Spaced(233, 25))
@@ -146,7 +149,8 @@ class ReadOptions(Settings, frozen=True, omit_defaults=True):
     channel: Annotated[
         str | None,
         Control(
-            "Channels", "The channels to read, such as BHZ, 00.BH? or Z; commas between several."
+            "Channels",
+            "The channels to read, such as BHZ, 00.BH? or Z, with commas; of a fibre, FIRST:LAST.",
         ),
     ] = None
     vertical: Annotated[
@@ -155,4 +159,8 @@ class ReadOptions(Settings, frozen=True, omit_defaults=True):
             "Vertical unit",
             "What the vertical axis is in: s, ms, us or ns; m, ft or km for depth; or Hz.",
         ),
+    ] = None
+    time_range: Annotated[
+        str | None,
+        Control("Times to read", "START:END, in seconds from the record's first sample."),
     ] = None

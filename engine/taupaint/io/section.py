@@ -1,6 +1,5 @@
 """Separate records, each with its own start, length and rate, made into sections."""
 
-import importlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from taupaint import limits
+from taupaint import extras, limits
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
@@ -79,7 +78,7 @@ class SectionDataset(LoadedDataset):
         if options.t0 is not None:
             self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
         if isinstance(given, Distances):
-            distances = _look_up(given, records)
+            distances = look_up(given, records)
         together = str(options.gather_key or "").lower() == "none"
         if options.gather_key is not None and not together:
             raise NeedsDecision(
@@ -103,7 +102,7 @@ class SectionDataset(LoadedDataset):
                 offsets = given_offsets(given, rows, len(records))
             else:
                 offsets = np.zeros(len(rows)) if distances is None else distances[rows]
-            samples, dt, t0 = self._on_one_grid(members)
+            samples, dt, t0 = on_one_grid(members, self.notes)
             weights = live[rows].astype(float)
             gather = Gather(samples, dt, offsets, t0, weights, unit=options.unit or unit, key=key)
             self.add(gather, rows, header_table([member.headers for member in members]))
@@ -140,45 +139,46 @@ class SectionDataset(LoadedDataset):
             raise TaupaintError(f"{where} holds no samples. Leave it out.")
         return record
 
-    def _on_one_grid(self, records: list[Record]) -> tuple[Floats, float, float]:
-        """The finest interval and the whole span, so that nothing is aliased or cut off."""
-        dt = min(record.dt for record in records)
-        starts, ends = sorted(each.start for each in records), [each.end for each in records]
-        anchor = starts[(len(starts) - 1) // 2]
-        t0 = anchor - dt * math.ceil((anchor - starts[0]) / dt - _ON_GRID)
-        span = (max(ends) - t0) / dt + 1
-        way_out = "Its records may lie far apart in time: align them on a marker or their start."
-        limits.require_size("The section", len(records), span, limits.GATHER_SAMPLES, way_out)
-        samples = np.zeros((len(records), int(span + 2 * _ON_GRID)), np.float32)
-        times, moved = t0 + dt * np.arange(samples.shape[1]), 0
-        biased = False
-        for trace, record in zip(samples, records, strict=True):
-            place = record.place(dt, t0)
-            with np.errstate(over="ignore", invalid="ignore"):
-                if place is None:
-                    trace[:] = interpolated(record.samples, (times - record.start) / record.dt)
-                    moved += 1
-                    place = slice(*np.searchsorted(times, _with_margin(record)))
-                else:
-                    trace[place] = record.samples
-                if is_biased(record.samples):
-                    trace[: place.start] = level(record.samples)
-                    trace[place.stop :] = level(record.samples[::-1])
-                    biased = True
-        coarsest = max(record.dt for record in records)
-        if coarsest > dt * (1 + 1e-6):
-            self.notes.append(
-                f"Sample intervals differ, from {seconds(dt)} to {seconds(coarsest)}. "
-                f"Interpolated {counted(moved, 'trace')} to {seconds(dt)}."
-            )
-        elif moved:
-            self.notes.append(f"Interpolated {counted(moved, 'trace')} that fell between samples.")
-        if max(starts[-1] - starts[0], max(ends) - min(ends)) > coarsest / 2:
-            self.notes.append(
-                "The traces differ in start or length. Padded them with "
-                f"{'their own levels' if biased else 'zeros'} to {times[0]:g} to {times[-1]:g} s."
-            )
-        return samples, dt, t0
+
+def on_one_grid(records: list[Record], notes: list[str]) -> tuple[Floats, float, float]:
+    """The finest interval and the whole span, so that nothing is aliased or cut off."""
+    dt = min(record.dt for record in records)
+    starts, ends = sorted(each.start for each in records), [each.end for each in records]
+    anchor = starts[(len(starts) - 1) // 2]
+    t0 = anchor - dt * math.ceil((anchor - starts[0]) / dt - _ON_GRID)
+    span = (max(ends) - t0) / dt + 1
+    way_out = "Its records may lie far apart in time: align them on a marker or their start."
+    limits.require_size("The section", len(records), span, limits.GATHER_SAMPLES, way_out)
+    samples = np.zeros((len(records), int(span + 2 * _ON_GRID)), np.float32)
+    times, moved = t0 + dt * np.arange(samples.shape[1]), 0
+    biased = False
+    for trace, record in zip(samples, records, strict=True):
+        place = record.place(dt, t0)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if place is None:
+                trace[:] = interpolated(record.samples, (times - record.start) / record.dt)
+                moved += 1
+                place = slice(*np.searchsorted(times, _with_margin(record)))
+            else:
+                trace[place] = record.samples
+            if is_biased(record.samples):
+                trace[: place.start] = level(record.samples)
+                trace[place.stop :] = level(record.samples[::-1])
+                biased = True
+    coarsest = max(record.dt for record in records)
+    if coarsest > dt * (1 + 1e-6):
+        notes.append(
+            f"Sample intervals differ, from {seconds(dt)} to {seconds(coarsest)}. "
+            f"Interpolated {counted(moved, 'trace')} to {seconds(dt)}."
+        )
+    elif moved:
+        notes.append(f"Interpolated {counted(moved, 'trace')} that fell between samples.")
+    if max(starts[-1] - starts[0], max(ends) - min(ends)) > coarsest / 2:
+        notes.append(
+            "The traces differ in start or length. Padded them with "
+            f"{'their own levels' if biased else 'zeros'} to {times[0]:g} to {times[-1]:g} s."
+        )
+    return samples, dt, t0
 
 
 def _with_margin(record: Record) -> tuple[float, float]:
@@ -220,7 +220,7 @@ def header_table(headers: Sequence[dict[str, Any]]) -> Headers:
     return table
 
 
-def _look_up(table: Distances, records: Sequence[Record]) -> Floats:
+def look_up(table: Distances, records: Sequence[Record]) -> Floats:
     known: dict[str, float] = {}
     for name, distance in table.rows:
         if known.setdefault(name.upper(), distance) != distance:
@@ -247,9 +247,4 @@ def station_names(network: str, station: str, location: str, channel: str) -> tu
 
 
 def obspy_module(name: str, path: Path) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise TaupaintError(
-            f"Reading {path} needs ObsPy, the seismology extra. Run: pip install obspy"
-        ) from None
+    return extras.require(name, f"Reading {path}")

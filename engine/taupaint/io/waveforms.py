@@ -67,12 +67,12 @@ def open_waveforms(paths: Sequence[Path], options: ReadOptions, format: str) -> 
         message = f"{data.format} has no marker {align!r}. Align on clock or start."
         raise NeedsDecision(message, "align", ("clock", "start"))
     with foreign_reader(paths[0], data.format):
-        wanted = data.chosen([_record(each[0], None) for each in pieces.values()])
+        wanted = data.chosen([record_of(each[0], None) for each in pieces.values()])
         pieces = {record.headers["id"]: pieces[record.headers["id"]] for record in wanted}
         _require_room(list(pieces.values()))
         traces = [_joined(each, paths[0]) for each in pieces.values()]
         zero = min(trace.stats.starttime for trace in traces)
-        records = [_record(trace, zero if align == "clock" else None) for trace in traces]
+        records = [record_of(trace, zero if align == "clock" else None) for trace in traces]
         data.notes.append(f"Time zero is {zero if align == 'clock' else 'each first sample'}.")
     if broken := sum(len(each) > 1 for each in pieces.values()):
         data.notes.append(
@@ -93,7 +93,7 @@ def open_waveforms(paths: Sequence[Path], options: ReadOptions, format: str) -> 
 def describe_waveforms(path: Path, format: str) -> Description:
     traces = _read(path, format, [])[:100]
     with foreign_reader(path, format):
-        headers = [_record(trace, None).headers for trace in traces]
+        headers = [record_of(trace, None).headers for trace in traces]
     return Description(_LABELS.get(format, format), "", header_table(headers))
 
 
@@ -156,7 +156,7 @@ def _joined(pieces: list[Any], path: Path) -> Any:
     return whole
 
 
-def _record(trace: Any, zero: Any) -> Record:
+def record_of(trace: Any, zero: Any) -> Record:
     stats = trace.stats
     names = station_names(stats.network, stats.station, stats.location, stats.channel)
     headers = {"id": trace.id, "start": str(stats.starttime), "dt": stats.delta, "ns": stats.npts}

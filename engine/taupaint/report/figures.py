@@ -78,10 +78,7 @@ def gather_figures(proof: Proof, times: tuple[float, float] | None) -> tuple[Fig
     """`times` are the first and the last to show, if not all."""
     proof = _cropped(proof, times) if times else proof
     before, after = proof.before, proof.after
-    across = Axis(
-        f"{_NOT_OFFSETS.get(before.unit, 'Offset')} ({before.unit})", *raster.extent(before.offsets)
-    )
-    across = replace(across, most=4)
+    across = _across(before, most=4)
     parts = {
         "Input": before.samples,
         "Filtered": after.samples,
@@ -92,6 +89,16 @@ def gather_figures(proof: Proof, times: tuple[float, float] | None) -> tuple[Fig
     if proof.semblance is not None:
         figures.append(_semblance_figure(proof))
     return (*figures, _spectrum_figure(proof, across))
+
+
+def gather_plot(gather: Gather) -> Plot:
+    """One gather by itself, with no gain."""
+    return _traces({"": gather.live_samples}, gather, _across(gather, most=6))[0]
+
+
+def _across(gather: Gather, most: int) -> Axis:
+    caption = f"{_NOT_OFFSETS.get(gather.unit, 'Offset')} ({gather.unit})"
+    return Axis(caption, *raster.extent(gather.offsets), most=most)
 
 
 def _cropped(proof: Proof, times: tuple[float, float]) -> Proof:

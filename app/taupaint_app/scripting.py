@@ -1,0 +1,73 @@
+"""The window as `tp.edit` opens it, inside someone else's program."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
+from PySide6.QtGui import QCloseEvent
+
+from taupaint import Recipe, TaupaintError, io
+from taupaint.recipe import Source
+from taupaint_app import launch
+from taupaint_app.document.loading import GatherCache, work_on
+from taupaint_app.window import Window
+
+
+class _ScriptedWindow(Window):
+    def __init__(self) -> None:
+        super().__init__()
+        self.loop = QEventLoop(self)
+        # After a lesson the window goes back to its work by reading the file, and there is none.
+        self.commands.menus["Lessons"].setEnabled(False)
+
+    def may_drop(self) -> bool:
+        """The work is handed back, so closing loses nothing."""
+        return True
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        super().closeEvent(event)
+        if event.isAccepted():
+            self.loop.quit()
+
+
+def edit(data: io.Dataset, recipe: Recipe | None) -> Recipe:
+    """See `taupaint.edit`."""
+    if threading.current_thread() is not threading.main_thread():
+        raise TaupaintError("A window can be opened only from Python's main thread.")
+    launch.require_display()
+    data.require_complete()
+    source = Source(tuple(map(str, data.source)), data.options)
+    work = work_on(GatherCache(source, data), recipe, None)
+    with _as_a_guest():
+        window = _ScriptedWindow()
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        window.document.begin(work)
+        window.document.said.emit("Close the window to hand the recipe back to Python.")
+        QTimer.singleShot(0, window, window.show)
+        window.loop.exec()
+        made = window.document.complete_recipe
+        window.deleteLater()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return made.replace(source=None) if made.source == Source() else made
+
+
+@contextmanager
+def _as_a_guest() -> Iterator[None]:
+    """Set up what the window needs of the interpreter, and put the program's own settings back."""
+    collecting, interval = gc.isenabled(), sys.getswitchinterval()
+    interrupt = signal.getsignal(signal.SIGINT)
+    launch.application()
+    gc.disable()
+    sys.setswitchinterval(launch.SWITCH_SECONDS)
+    try:
+        yield
+    finally:
+        gc.collect()  # Here, and not later on some other thread, Qt's objects go.
+        if collecting:
+            gc.enable()
+        sys.setswitchinterval(interval)
+        signal.signal(signal.SIGINT, interrupt or signal.SIG_DFL)
