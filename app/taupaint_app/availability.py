@@ -7,7 +7,7 @@ from taupaint_app.workspaces.base import SharedState, Workspace
 
 _ALWAYS = (
     *("open", "open_folder", "example", "example_line", "close", "quit", "stop"),
-    *("system", "light", "dark", "present", "shortcuts", "about"),
+    *("system", "light", "dark", "present", "help", "manual", "shortcuts", "cite", "about"),
 )
 
 

@@ -153,8 +153,13 @@ MENUS: Menus = {
     ),
     "&Lessons": (),
     "&Help": (
-        Command("shortcuts", "&Keys and mouse", "List every shortcut and gesture.", "F1"),
-        Command("about", "&About TauPaint", "The version, and what it is built on."),
+        Command("help", "&Help on this",
+                "Open the manual at the control under the mouse, or at this workspace.", "F1"),
+        Command("manual", "&Manual", "Open the manual at its first page."),
+        Command("shortcuts", "&Keys and mouse", "List every shortcut and gesture.", "Ctrl+K"),
+        None,
+        Command("cite", "How to &cite", "List the papers behind the methods in this recipe."),
+        Command("about", "&About TauPaint", "The version, and third-party licences."),
     ),
 }
 # fmt: on

@@ -160,9 +160,8 @@ class Window(QMainWindow):
             stop=lambda: (
                 self.status.work if self.status.export.isHidden() else self.status.export
             ).stop(),
-            shortcuts=lambda: help.show_shortcuts(self, commands.table),
-            about=lambda: help.show_about(self),
         )
+        help.bind(self, commands, document)
         for group, act in (
             ("tool", self._choose_tool),
             ("workspace", lambda name: document.look(workspace=name)),

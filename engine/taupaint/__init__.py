@@ -76,9 +76,11 @@ from taupaint.recipe import (
     Regrid as Regrid,
     Result as Result,
 )
+from taupaint.papers import Reference as Reference
 from taupaint.recipe.locating import located as located
 from taupaint.registry import register as register
 from taupaint.report import notebook
+from taupaint.report.citing import cite as cite
 from taupaint.settings import Control as Control
 from taupaint.solvers import (
     L1 as L1,

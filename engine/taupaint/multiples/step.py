@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 import scipy.fft
 
-from taupaint import blemishes, progress
+from taupaint import blemishes, papers, progress
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
 from taupaint.multiples.interpolation import elsewhere
@@ -83,6 +83,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
     """
 
     label: ClassVar[str] = "Surface multiples"
+    references = (papers.VERSCHUUR_1992,)
 
     water_time: Annotated[
         float | None,

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+from taupaint import papers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.dataset import counted
@@ -132,6 +133,10 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         ),
     ] = None
     times: tuple[float, float] | None = None
+
+    @property
+    def references(self) -> tuple[papers.Reference, ...]:
+        return (papers.BURNETT_2011,) * (self.velocity is not None)
 
     @classmethod
     def _adapted(cls, args: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, dict[str, Any]]:

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from taupaint import progress
+from taupaint import papers, progress
 from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
@@ -40,6 +40,7 @@ class Beylkin(Solver, frozen=True, tag="beylkin"):
     """
 
     label: ClassVar[str] = "Exact inverse (Beylkin)"
+    references = (papers.BEYLKIN_1987,)
 
     formula: Annotated[
         Literal["3.8", "6.1"],

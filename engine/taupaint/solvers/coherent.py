@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 import scipy.fft
 
-from taupaint import progress
+from taupaint import papers, progress
 from taupaint.arrays import Complexes, Floats
 from taupaint.settings import Control
 from taupaint.solvers.base import Problem
@@ -36,6 +36,7 @@ class NthRoot(Stacking, frozen=True, tag="nth_root"):
     """
 
     label: ClassVar[str] = "N-th root stack"
+    references = (papers.KANASEWICH_1973,)
 
     root: Annotated[
         float,
@@ -65,6 +66,7 @@ class PhaseWeighted(Stacking, frozen=True, tag="phase_weighted"):
     """
 
     label: ClassVar[str] = "Phase-weighted stack"
+    references = (papers.SCHIMMEL_1997,)
 
     power: Power = 2.0
 
@@ -97,6 +99,7 @@ class SemblanceWeighted(Stacking, frozen=True, tag="semblance_weighted"):
     """
 
     label: ClassVar[str] = "Semblance-weighted stack"
+    references = (papers.BEYLKIN_1987,)
 
     power: Power = 1.0
     groups: Annotated[

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, Solver
@@ -60,6 +61,10 @@ class Reweighted(Damped, frozen=True):
         int,
         Control("Iterations", "More sharpen the panel further.", low=1, high=1000, rare=True),
     ] = 7
+
+    @property
+    def references(self) -> tuple[papers.Reference, ...]:
+        return papers.SCHULTZ_2013, *[papers.HERRMANN_2000] * self.dealias
 
     def penalty(self, power: Floats) -> Floats:
         """The diagonal of `Q`, from `|m|^2` in those units."""

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.settings import Control
@@ -37,6 +38,7 @@ class L2(Damped, frozen=True, tag="l2"):
     """
 
     label: ClassVar[str] = "Least squares (L2)"
+    references = (papers.BEYLKIN_1987,)
     span: ClassVar[tuple[float, float]] = (1e-6, 1e2)
 
     iterations: Annotated[

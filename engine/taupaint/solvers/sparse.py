@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.cores import for_blocks
 from taupaint.settings import Control
@@ -59,6 +60,7 @@ class Sparse(Damped, frozen=True, tag="sparse"):
     """
 
     label: ClassVar[str] = "Sparse"
+    references = (papers.BOYD_2011,)
     span: ClassVar[tuple[float, float]] = (1e-4, 1.0)
 
     damping: Damping = 0.016

@@ -6,7 +6,16 @@ A command imports the engine and Qt only inside `execute`, so help and mistakes 
 from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
-from taupaint_app.cli.commands import demultiple, dispersion, figure, ground_roll, info, lesson, run
+from taupaint_app.cli.commands import (
+    cite,
+    demultiple,
+    dispersion,
+    figure,
+    ground_roll,
+    info,
+    lesson,
+    run,
+)
 
 
 class Command(Protocol):
@@ -29,4 +38,5 @@ COMMANDS: dict[str, Command] = {
     "dispersion": dispersion,
     "figure": figure,
     "lesson": lesson,
+    "cite": cite,
 }

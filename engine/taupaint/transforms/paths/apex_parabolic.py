@@ -2,6 +2,7 @@
 
 from typing import Annotated, ClassVar
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.settings import Control
 from taupaint.transforms.paths.axes import Axis, moveout_axis
@@ -25,6 +26,7 @@ class ApexParabolic(SeparablePath, frozen=True, tag="apex-parabolic"):
     """
 
     label: ClassVar[str] = "Parabolic, movable apex"
+    references = (papers.HARGREAVES_2003,)
 
     apex: Annotated[
         float, Control("Apex", "The offset at which the paths are flat and arrive at tau.", "{x}")

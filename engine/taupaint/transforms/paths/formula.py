@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
-from taupaint import limits
+from taupaint import limits, papers
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
@@ -47,6 +47,7 @@ class Formula(RadonPath, frozen=True, tag="formula"):
     """
 
     label: ClassVar[str] = "Formula"
+    references = (papers.BEYLKIN_1987,)
     time_invariant: ClassVar[bool] = True
     preview_curves: ClassVar[bool] = True
 

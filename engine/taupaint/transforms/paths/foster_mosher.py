@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
 from taupaint.settings import Control
@@ -30,6 +31,7 @@ class FosterMosher(SeparablePath, frozen=True, tag="foster-mosher"):
     """
 
     label: ClassVar[str] = "Foster-Mosher"
+    references = (papers.FOSTER_1992,)
 
     depth: Annotated[
         float,

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
@@ -129,6 +130,11 @@ class Hyperbolic(RadonPath, frozen=True, tag="hyperbolic"):
             rare=True,
         ),
     ] = 1000.0
+
+    @property
+    def references(self) -> tuple[papers.Reference, ...]:
+        butterfly = self.method in ("auto", "butterfly")
+        return papers.THORSON_1985, *[papers.HU_2013] * butterfly
 
     def check(self) -> None:
         super().check()

@@ -3,6 +3,7 @@
 import math
 from typing import ClassVar, Self
 
+from taupaint import papers
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
@@ -31,6 +32,7 @@ class Parabolic(Referenced, frozen=True, tag="parabolic"):
     """
 
     label: ClassVar[str] = "Parabolic"
+    references = (papers.HAMPSON_1986,)
     fits_residual_moveout: ClassVar[bool] = True
 
     @classmethod
