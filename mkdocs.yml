@@ -29,14 +29,14 @@ markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
   - pymdownx.highlight
   - pymdownx.superfences
-  - md_in_html
+  - sane_lists
   - toc:
       permalink: true
       toc_depth: 2
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
 plugins:
   - search:
-      separator: '[\s\-,:!=\[\]()"`/_]+|\.(?!\d)'
+      separator: '[\s\-,:!=\[\]()"`/]+|\.(?!\d)'
   - offline
   - mkdocstrings:
       handlers:

@@ -27,7 +27,7 @@ OLDEST = (3, 11)
 # with numba on Intel Macs, pip then goes back to one that has.
 COMPILED = "llvmlite,msgspec,numba,numpy,obspy,pyside6-essentials,scipy,segyio"
 FOR_TESTS = ("cluster", "das", "docs", "test", "lint")
-WITHOUT_QT = ("info", "run", "-h", "--help", "--version")
+WITHOUT_QT = ("info", "run", "demultiple", "ground-roll", "cite", "-h", "--help", "--version")
 
 
 def succeeds(*command: str | Path) -> bool:
@@ -119,7 +119,7 @@ def main(arguments: list[str]) -> int:
     make_environment()
     install_packages(["seismology", *(FOR_TESTS if command == "test" else [])])
     if sys.platform == "linux" and command not in WITHOUT_QT:
-        on_screen = command not in ("test", "figure") and "--figure" not in arguments
+        on_screen = command not in ("test", "figure", "dispersion") and "--figure" not in arguments
         if not system_libraries.provide(VENV, on_screen):
             return 2
     if command == "test":

@@ -8,6 +8,7 @@ own and nothing on PATH. A window opens, so on Linux without a display put `xvfb
 
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,9 +16,13 @@ import time
 from pathlib import Path
 
 from shipping import samples
-from shipping.product import NOTICES, VERSION, WINDOWED
+from shipping.product import MANUAL, NOTICES, VERSION, WINDOWED
 
 _PATIENCE_SECONDS = 600
+_NOTICED = (
+    *("qt,", "pyside6", "qtawesome", "python", "numpy", "scipy", "numba", "obspy", "segyio"),
+    *("jinja2", "cachetools", "the manual's theme"),
+)
 
 
 def require(truth: object, fault: str) -> None:
@@ -35,8 +40,13 @@ class Trial:
             "TAUPAINT_HOME": str(folder / "home"),
             "NUMBA_CACHE_DIR": str(folder / "kernels"),
         }
-        samples.write_su(folder / "in.su")
+        samples.CORRECTED.write(folder / "in.su")
         samples.write_recipe(folder / "job.taupaint")
+
+    def shipped(self, name: str) -> str:
+        """The text of a file in the bundle, or nothing."""
+        places = (self.program.parent / each / name for each in ("_internal", "../Resources"))
+        return "".join(path.read_text("utf-8") for path in places if path.exists())
 
     def run(self, *arguments: str, status: int = 0, inside: str = ".", **variables: str) -> str:
         done = subprocess.run(
@@ -56,32 +66,59 @@ class Trial:
 
 def version_and_notices(trial: Trial) -> None:
     require(VERSION in trial.run("--version"), f"it is not version {VERSION}")
-    places = (trial.program.parent / each / NOTICES for each in ("_internal", "../Resources"))
-    text = "".join(path.read_text("utf-8") for path in places if path.exists()).lower()
-    for name in ("python", "numpy", "scipy", "numba", "pyside6", "obspy", "segyio", "qtawesome"):
+    text = trial.shipped(NOTICES).lower()
+    for name in _NOTICED:
         require(f"=\n{name}" in text, f"{NOTICES} does not cover {name}")
 
 
-def demultiple(trial: Trial) -> None:
-    trial.run("run", "job.taupaint", "in.su", "-o", "out.su", "--removed", "removed.sgy")
-    filtered, error, energy = samples.read_su(trial.folder / "out.su"), 0.0, 0.0
-    require(len(filtered) == samples.TRACES, "traces were lost")
-    for number, trace in enumerate(filtered):
-        truth = samples.event(number, samples.PRIMARY, 0)
-        error += sum((found - true) ** 2 for found, true in zip(trace, truth, strict=True))
-        energy += sum(true**2 for true in truth)
-    # The input's error is the primary's whole energy.
-    require(error < 0.05 * energy, f"the error is {error / energy:.0%} of the primary's energy")
+def manual(trial: Trial) -> None:
+    site = f"taupaint_resources/{MANUAL}"
+    require("<math" in trial.shipped(f"{site}/methods/solvers.html"), "it has no equations")
+    require("ground roll" in trial.shipped(f"{site}/search/search_index.js"), "it has no search")
+    require("Hampson" in trial.run("cite", "job.taupaint"), "a paper is not cited")
 
 
-def kernels_are_cached(trial: Trial) -> None:
-    (trial.folder / "elsewhere").mkdir()
-    arguments = "run", "../job.taupaint", "../in.su", "-o", "out.su"
-    said = trial.run(*arguments, inside="elsewhere", NUMBA_DEBUG_CACHE="1")
+def recipe_with_shipped_kernels(trial: Trial) -> None:
+    arguments = "run", "job.taupaint", "in.su", "-o", "out.su", "--removed", "removed.sgy"
+    said = trial.run(*arguments, NUMBA_DEBUG_CACHE="1")
     require("data loaded" in said and "data saved" not in said, f"kernels were compiled:\n{said}")
+    left = samples.CORRECTED.left_in(trial.folder / "out.su")
+    require(left < 0.05, f"{left:.0%} of the multiple's energy is left")
+
+
+def _left_of(trial: Trial, command: str, record: samples.Record, *more: str) -> float:
+    """The error after a job, as a share of the energy that it should have removed."""
+    record.write(trial.folder / f"{command}.su")
+    trial.run(command, f"{command}.su", "-o", f"{command}-out.su", *more)
+    return record.left_in(trial.folder / f"{command}-out.su")
+
+
+def demultiple(trial: Trial) -> None:
+    left = _left_of(trial, "demultiple", samples.MARINE, "--report", "marine.html")
+    require(left < 0.4, f"{left:.0%} of the multiples' energy is left")
+    require("<img" in (trial.folder / "marine.html").read_text("utf-8"), "the report is blank")
+
+
+def ground_roll(trial: Trial) -> None:
+    left = _left_of(trial, "ground-roll", samples.LAND)
+    require(left < 0.1, f"{left:.0%} of the ground roll's energy is left")
+
+
+def dispersion(trial: Trial) -> None:
+    trial.run("dispersion", "ground-roll.su", "-o", "curve.txt", "--figure", "curve.png")
+    rows = (trial.folder / "curve.txt").read_text("utf-8").splitlines()
+    speed = 1 / statistics.median(float(row.split()[1]) for row in rows if row[:1].isdigit())
+    require(abs(speed / samples.ROLL_SPEED - 1) < 0.02, f"the curve is at {speed:.0f} m/s")
+    require((trial.folder / "curve.png").stat().st_size > 10_000, "the picture is empty")
+
+
+def other_kernels_are_cached(trial: Trial) -> None:
+    """Those that draw are compiled on first use."""
+    (trial.folder / "elsewhere").mkdir()
+    arguments = "figure", "../job.taupaint", "../in.su", "-o", "qc.png"
+    said = trial.run(*arguments, inside="elsewhere", NUMBA_DEBUG_CACHE="1")
+    require("data saved" not in said, f"kernels were compiled again:\n{said}")
     require(str(trial.folder / "kernels") in said.replace("\\\\", "\\"), "the cache has strayed")
-    first, second = (trial.folder / name for name in ("out.su", "elsewhere/out.su"))
-    require(first.read_bytes() == second.read_bytes(), "cached kernels gave other bytes")
 
 
 def formats(trial: Trial) -> None:
@@ -119,9 +156,11 @@ def report(trial: Trial) -> None:
     require("in.su" in (trial.folder / "report.html").read_text("utf-8"), "the report is blank")
 
 
-def scheduler_is_explained(trial: Trial) -> None:
+def missing_extras_are_explained(trial: Trial) -> None:
     said = trial.run("run", "job.taupaint", "in.su", "-o", "far.su", "--scheduler", "", status=2)
-    require("[cluster]" in said, f"no way out is given:\n{said}")
+    (trial.folder / "fibre.h5").write_bytes(b"\x89HDF\r\n\x1a\n")
+    said += trial.run("info", "fibre.h5", status=2)
+    require("[cluster]" in said and "[das]" in said, f"no way out is given:\n{said}")
 
 
 def window(trial: Trial) -> None:
@@ -152,13 +191,17 @@ def window(trial: Trial) -> None:
 
 CHECKS = (
     version_and_notices,
+    manual,
+    recipe_with_shipped_kernels,
     demultiple,
-    kernels_are_cached,
+    ground_roll,
+    dispersion,
     formats,
     pictures,
+    other_kernels_are_cached,
     report,
     lessons,
-    scheduler_is_explained,
+    missing_extras_are_explained,
     window,
 )
 
@@ -169,8 +212,10 @@ def main(arguments: list[str]) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         trial = Trial(Path(program).resolve(), Path(folder).resolve())
         for check in CHECKS:
+            start = time.monotonic()
             check(trial)
-            print(f"ok  {check.__name__.replace('_', ' ')}", flush=True)
+            took = time.monotonic() - start
+            print(f"ok  {check.__name__.replace('_', ' ')} ({took:.0f} s)", flush=True)
 
 
 if __name__ == "__main__":

@@ -31,20 +31,17 @@ jobs:
         shell: bash
         run: grep -F "version = \"${GITHUB_REF_NAME#v}\"" pyproject.toml
 
-      - name: Install the libraries that Qt links to
+      - name: Install an X server for the tests
         if: runner.os == 'Linux'
-        run: |
-          sudo apt-get update
-          sudo apt-get install -y dpkg-dev xvfb libdbus-1-3 libegl1 libfontconfig1 libgl1 \
-            libglib2.0-0t64 libwayland-client0 libwayland-cursor0 libx11-xcb1 libxcb-cursor0 \
-            libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 \
-            libxcb-shape0 libxcb-sync1 libxcb-util1 libxcb-xfixes0 libxkbcommon-x11-0
+        run: sudo apt-get update && sudo apt-get install -y xvfb
       - name: Install Inno Setup
         if: runner.os == 'Windows'
         run: choco upgrade innosetup --yes --no-progress
 
       - name: Build
         run: python installers/bundle.py
+        env:
+          TAUPAINT_INSTALL_LIBRARIES: "yes"
 
       - name: Test the package and the archive
         if: runner.os == 'Linux'

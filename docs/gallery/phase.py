@@ -16,8 +16,8 @@ phase = tp.measure_phase(result)
 parts = {"Section": section, f"{phase.time:.1f} s, {phase.slowness:.2f} s/deg": result.output}
 figure, plots = plt.subplots(1, 2, figsize=(9, 5), sharex=True, sharey=True, layout="constrained")
 for plot, (title, part) in zip(plots, parts.items(), strict=True):
-    wiggles = part.offsets + 10 * part.samples.T.clip(-0.15, 0.15)
+    wiggles = part.offsets + 4 * part.samples.T.clip(-0.3, 0.3)
     plot.plot(wiggles, part.times, "k", lw=0.5)
     plot.set(title=title, xlabel="Distance (deg)")
-plots[0].set(ylabel="Time after SS (s)", ylim=(-60, -320))
+plots[0].set(ylabel="Time after SS (s)", ylim=(-60, -300))
 plt.show()

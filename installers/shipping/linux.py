@@ -10,6 +10,7 @@ from shipping import icons
 from shipping.product import (
     FILE_TYPES,
     ICON,
+    MANUAL,
     NOTICES,
     PUBLISHER,
     SUMMARY,
@@ -86,6 +87,7 @@ def _lay_out(bundle: Path, root: Path) -> None:
         folder.mkdir(parents=True)
     (root / "usr/bin/taupaint").symlink_to(f"/{HOME}/taupaint")
     shutil.copyfile(bundle / "_internal" / NOTICES, share / "doc/taupaint" / NOTICES)
+    (share / "doc/taupaint" / MANUAL).symlink_to(f"/{HOME}/_internal/taupaint_resources/{MANUAL}")
     shutil.copyfile(ICON, themed / "scalable/apps/taupaint.svg")
     for pixels in _ICON_SIZES:
         icons.render(themed / f"{pixels}x{pixels}/apps/taupaint.png", pixels)

@@ -15,6 +15,15 @@ This copy of TauPaint holds the software below, each under its own licence. The 
 unmodified but for the removal of debugging symbols, and their sources are at the addresses given.
 Qt, and the compiled parts of Qt for Python, segyio and ObsPy, are separate shared libraries that
 you may replace. The icons are Material Design Icons, under the Apache License 2.0."""
+_QT = """\
+Qt and Qt for Python are copyright (C) The Qt Company Ltd. and other contributors. They are used
+under the GNU Lesser General Public License, version 3, which supplements the GNU General Public
+License, version 3. Their sources are at https://download.qt.io/official_releases/, under qt and
+QtForPython. To use another build, replace the libraries in the folder PySide6 beside this file.
+
+Qt holds code of others, such as FreeType, HarfBuzz, libpng, PCRE2 and zlib, and ships with ICU.
+Their notices are in Qt's sources, and at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
+Portions are copyright (C) The FreeType Project (www.freetype.org). All rights reserved."""
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice|legal code", re.IGNORECASE)
 _CODE = (".py", ".pyc", ".pyi")
 _FIELDS = ("License-Expression", "License", "Home-page", "Project-URL")
@@ -22,16 +31,16 @@ _FIELDS = ("License-Expression", "License", "Home-page", "Project-URL")
 _COMMON = [Path("/usr/share/common-licenses", name) for name in ("LGPL-3", "GPL-3", "Apache-2.0")]
 
 
-def text(sources: Iterable[Path]) -> str:
-    """The notices of each package that one of the files `sources` belongs to."""
+def text(sources: Iterable[Path], manual: Path) -> str:
+    """The notices of each package that one of the files `sources` belongs to, and the site's."""
     taken = set(sources)
-    sections = [("Third-party software in TauPaint", _PREFACE), _python()]
+    sections = [("Third-party software in TauPaint", _PREFACE), _qt(), _python()]
     for package in sorted(metadata.distributions(), key=lambda each: each.name.lower()):
         files = [Path(str(each.locate())) for each in package.files or ()]
         # PyInstaller's own code starts the executable.
         if package.name == "pyinstaller" or (package.name != "taupaint" and taken & set(files)):
             sections.append((f"{package.name} {package.version}", _of_package(package, files)))
-    sections += _of_system(taken)
+    sections += [("The manual's theme", _read(manual / "licences.txt")), *_of_system(taken)]
     sections += [(path.name, _read(path)) for path in _COMMON if path.exists()]
     rule = "=" * 79
     return "\n".join(f"{rule}\n{title}\n{rule}\n\n{body.strip()}\n" for title, body in sections)
@@ -50,6 +59,12 @@ def _of_package(package: metadata.Distribution, files: list[Path]) -> str:
         and path.is_file()
     }
     return "\n".join([*lines, *(f"\n--- {name} ---\n\n{body}" for body, name in texts.items())])
+
+
+def _qt() -> tuple[str, str]:
+    """Qt comes inside the wheels of Qt for Python, which say nothing of it."""
+    version = metadata.version("PySide6_Essentials")
+    return f"Qt, with Qt for Python {version}", _QT
 
 
 def _python() -> tuple[str, str]:

@@ -14,6 +14,7 @@ SUMMARY: str = _PROJECT["description"]
 PUBLISHER = "TauPaint developers"
 ICON = ROOT / "resources" / "taupaint_resources" / "icons" / "taupaint.svg"
 NOTICES = "THIRD-PARTY-NOTICES.txt"
+MANUAL = "manual"
 # Windows gives a program a console always or never, so there the window is a second executable.
 WINDOWED = "taupaint-window"
 

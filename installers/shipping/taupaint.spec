@@ -7,7 +7,7 @@ from PyInstaller.utils.hooks import collect_data_files, copy_metadata
 
 sys.path.insert(0, str(Path(SPECPATH).parent))
 from shipping import icons, macos, notices, trimming
-from shipping.product import NOTICES, ROOT, WINDOWED
+from shipping.product import MANUAL, NOTICES, ROOT, WINDOWED
 
 work = Path(workpath)
 # ObsPy finds its readers through its metadata, and opens their libraries with ctypes.
@@ -23,7 +23,8 @@ analysis = Analysis(
     binaries=libraries,
     datas=[
         *collect_data_files("taupaint_resources"),
-        *collect_data_files("taupaint", includes=["**/*.html"]),
+        *collect_data_files("taupaint", includes=["**/*.html", "compiled/*.nbc"]),
+        (str(work.parent / MANUAL), f"taupaint_resources/{MANUAL}"),
         *collect_data_files("obspy", includes=["RELEASE-VERSION"]),
         *copy_metadata("obspy"),
         *copy_metadata("taupaint"),
@@ -40,7 +41,7 @@ analysis = Analysis(
 )
 binaries, datas = trimming.trim(analysis.binaries, analysis.datas)
 sources = [Path(source) for _, source, _ in (*analysis.pure, *binaries, *datas)]
-(work / NOTICES).write_text(notices.text(sources), "utf-8")
+(work / NOTICES).write_text(notices.text(sources, work.parent / MANUAL), "utf-8")
 datas.append((NOTICES, str(work / NOTICES), "DATA"))
 binaries = [trimming.stripped(entry, work / "stripped") for entry in binaries]
 

@@ -11,7 +11,7 @@ from shipping.product import FILE_TYPES, HERE, PUBLISHER, VERSION, WINDOWED, fil
 def pack(dist: Path, work: Path) -> list[Path]:
     stem, source = f"{file_stem('windows')}-setup", work / "taupaint.iss"
     source.write_text(script(dist, stem), "utf-8-sig")
-    subprocess.run([_compiler(), "/Qp", source], check=True)
+    subprocess.run([compiler(), "/Qp", source], check=True)
     return [dist / f"{stem}.exe"]
 
 
@@ -43,9 +43,9 @@ def _value(key: str, name: str, data: str, flags: str) -> str:
     )
 
 
-def _compiler() -> str:
+def compiler() -> str:
     folders = (r"%ProgramFiles(x86)%", "%ProgramFiles%", r"%LocalAppData%\Programs")
     places = os.pathsep.join(os.path.expandvars(rf"{each}\Inno Setup 6") for each in folders)
     if found := shutil.which("ISCC") or shutil.which("ISCC", path=places):
         return found
-    raise SystemExit("The bundle is built. For its installer, install Inno Setup 6.3 or later.")
+    raise SystemExit("The build needs Inno Setup 6.3 or later. Install it.")

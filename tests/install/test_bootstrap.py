@@ -1,11 +1,18 @@
 import os
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import PySide6
 import pytest
 
 import bootstrap
+import bundle
+import prerequisites
 import system_libraries
+from shipping import trimming
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux needs system packages")
 
@@ -29,7 +36,8 @@ def machine(tmp_path, monkeypatch):
         (tools / name).chmod(0o755)
     monkeypatch.setenv("PATH", str(tools))
     monkeypatch.delenv("TAUPAINT_INSTALL_LIBRARIES", raising=False)
-    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    for name in ("WAYLAND_DISPLAY", "DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(system_libraries, "has_font", lambda: True)
     return tmp_path
 
@@ -56,6 +64,24 @@ def test_a_terminal_is_asked(machine, monkeypatch, typed, installed):
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     monkeypatch.setattr("builtins.input", lambda _: typed)
     assert system_libraries.provide(machine, on_screen=True) == installed
+
+
+def test_a_build_stops_at_once_for_what_it_lacks(machine, monkeypatch, capsys):
+    monkeypatch.setattr(prerequisites, "loads", lambda name: "wayland-cursor" not in name)
+    assert bundle.main([str(machine / "out"), "--check"]) == 2
+    wanted = "apt-get install -y binutils dpkg-dev git libwayland-cursor0 xauth xvfb"
+    assert wanted in capsys.readouterr().err and not (machine / "out").exists()
+
+
+@pytest.mark.skipif(not shutil.which("objdump"), reason="binutils is not installed")
+def test_the_build_knows_every_library_that_qt_links_to():
+    qt = Path(PySide6.__file__).with_name("Qt")
+    plugins = [f"PySide6/Qt/{each.relative_to(qt)}" for each in qt.glob("plugins/*/*.so")]
+    files = [qt.parent.parent / each for each in plugins if trimming.wanted((each, each, "BINARY"))]
+    files += [qt / "lib" / f"libQt6{name}.so.6" for name in ("Gui", "XcbQpa", "WaylandClient")]
+    listing = subprocess.run(["objdump", "-p", *files], capture_output=True, text=True).stdout
+    linked = set(re.findall(r"NEEDED +(lib(?:wayland|x|X|E|G|font|dbus|glib)\S+)", listing))
+    assert "libwayland-cursor.so.0" in linked and linked <= set(prerequisites.LIBRARIES)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,11 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+import taupaint as tp
+from taupaint import kernels
 
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index")
@@ -26,11 +30,12 @@ def main_job(root, folder, *paths, **environment):
     return done.stdout.splitlines()[-3:]
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, monkeypatch, route):
+@pytest.fixture(params=["wheel", "git"])
+def target(request, tmp_path, pytestconfig, monkeypatch):
+    """The folder of an installed copy. It borrows the checkout's kernels, to save a minute."""
     monkeypatch.setenv("TAUPAINT_PRECOMPILE", "no")
     root, target = pytestconfig.rootpath, tmp_path / "installed"
-    if route == "wheel":
+    if request.param == "wheel":
         subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, root], check=True)
         (package,) = tmp_path.glob("*.whl")
     elif shutil.which("git") and (root / ".git").exists():
@@ -38,8 +43,24 @@ def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, monkeypatch
     else:
         pytest.skip("This is not a git checkout")
     subprocess.run([*PIP, "install", *OFFLINE, "--target", target, package], check=True)
-    imported = main_job(root, tmp_path, target, NUMBA_CACHE_DIR=str(tmp_path / "kernels"))
+    if kernels.SHIPPED.exists():
+        shutil.copytree(kernels.SHIPPED, target / "taupaint" / "compiled")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    return target
+
+
+def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, target):
+    imported = main_job(pytestconfig.rootpath, tmp_path, target)
     assert [name.startswith(str(target)) for name in imported] == [True] * 3
+    assert (target / "taupaint_resources" / "pages" / "window.md").exists()
+
+
+def test_demultiple_of_a_field_gather_from_an_installed_copy(tmp_path, target, data_folder):
+    gather = data_folder / "field" / "marine_viking_graben_cmp807.sgy"
+    command = [sys.executable, target / "bin" / "taupaint", "demultiple", gather, "-o", "clean.sgy"]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(target)}, check=True)
+    before, after = (tp.open(name)[0].samples for name in (gather, tmp_path / "clean.sgy"))
+    assert 0 < np.square(after).sum() < 0.99 * np.square(before).sum()
 
 
 @pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")

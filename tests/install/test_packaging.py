@@ -190,7 +190,9 @@ def test_only_the_qt_libraries_that_are_reached_are_kept():
     assert [source for _, source, _ in kept] == list(links)[:3]
 
 
-def test_notices_cover_what_is_taken_and_no_more():
-    text = notices.text([Path(np.__file__)])
+def test_notices_cover_what_is_taken_and_no_more(tmp_path):
+    (tmp_path / "licences.txt").write_text("The theme's terms")
+    text = notices.text([Path(np.__file__)], tmp_path)
+    assert "The Qt Company" in text and "The theme's terms" in text
     assert f"\nnumpy {np.__version__}\n" in text and "NumPy Developers" in text
     assert "PYTHON SOFTWARE FOUNDATION LICENSE" in text and "=\nscipy " not in text
