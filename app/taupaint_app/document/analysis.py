@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from taupaint import (
     supergather,
 )
 from taupaint.arrays import Floats
+from taupaint.memory import cached
 from taupaint.prepare.shift import round_trip_error
 from taupaint.recipe import Display, Pipeline
 from taupaint.velocity import Spectrum
@@ -90,8 +90,8 @@ class Scanner:
 
     def __init__(self) -> None:
         self._pipeline = Pipeline()
-        self._gained = lru_cache(4)(_gained)
-        self._spectrum = lru_cache(4)(_spectrum)
+        self._gained = cached(4)(_gained)
+        self._spectrum = cached(4)(_spectrum)
 
     def scans(self, request: ScanRequest) -> Iterator[Scan]:
         gather = self._gather(request, request.index)
@@ -159,6 +159,6 @@ def corrections(request: NmoRequest) -> Iterator[Corrected]:
         yield replace(made, confidence=confidence)
 
 
-@lru_cache(1)
+@cached(1)
 def _after(steps: tuple[Step, ...], gather: Gather) -> Gather:
     return Recipe(steps).apply(gather).filtered

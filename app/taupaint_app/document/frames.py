@@ -3,7 +3,7 @@
 import time
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from taupaint import (
     qc,
 )
 from taupaint.arrays import Floats
+from taupaint.memory import cached
 from taupaint.recipe import Display, PassResult, Pipeline, Result
 from taupaint.recipe.suitability import unsuited
 from taupaint.steps import Curves, Exhibit, Image
@@ -118,10 +119,10 @@ class Framer:
 
     def __init__(self) -> None:
         self.pipeline = Pipeline(capacity=10)
-        self._viewing = lru_cache(2)(Viewing)
-        self._input = lru_cache(2)(_input)
-        self._panels = lru_cache(2)(_panels)
-        self._advice = lru_cache(2)(_advice)
+        self._viewing = cached(2)(Viewing)
+        self._input = cached(2)(_input)
+        self._panels = cached(2)(_panels)
+        self._advice = cached(2)(_advice)
         self._framed: Picture | None = None
 
     def frames(self, request: Request) -> Iterator[Frame | None]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 
 from taupaint import Gather, Recipe, io, located, progress
+from taupaint.memory import cached
 from taupaint.recipe import Source
 from taupaint.recipe.defaults import default_pass, default_view
 
@@ -16,7 +16,7 @@ class GatherCache:
     def __init__(self, source: Source, data: io.Dataset) -> None:
         self.source = source
         self.data = data
-        self.gather = lru_cache(8)(data.__getitem__)
+        self.gather = cached(8)(data.__getitem__)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from taupaint import Gather, Linear, Mask, Pass, Recipe, TaupaintError
+from taupaint.memory import cached
 from taupaint.recipe import Display, Source, View
 from taupaint.synthetic.scene import Event, Scene, score
 
@@ -100,6 +100,6 @@ def scored(scene: Scene, before: Gather, after: Gather) -> Score | None:
     return Score(score(truths[0], before.live_samples), score(truths[1], after.live_samples))
 
 
-@lru_cache(2)
+@cached(2)
 def _truth(scene: Scene, offsets: tuple[float, ...]) -> np.ndarray:
     return scene.signal(np.array(offsets))

@@ -3,11 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, TypeVar
 
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
+from taupaint.memory import cached
 from taupaint.recipe.cache import StageCache
 from taupaint.recipe.passes import Pass
 from taupaint.recipe.plan import Plan
@@ -64,8 +65,8 @@ class Pipeline:
     """
 
     def __init__(self, capacity: int = 6) -> None:
-        self._alive = lru_cache(capacity)(_without_killed)
-        self._interpolate = lru_cache(1)(_interpolated)
+        self._alive = cached(capacity)(_without_killed)
+        self._interpolate = cached(1)(_interpolated)
         self._cache = StageCache(capacity)
         self._scratch: dict[type, Any] = {}
 

@@ -1,9 +1,10 @@
 """Four solvers' panels at one misfit (Schultz and Gu 2013, figure 2)."""
 
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 from taupaint import Panel, progress
+from taupaint.memory import cached
 from taupaint.recipe import Display
 from taupaint.solvers import Solver, tradeoff
 from taupaint_app.document.pictures import Picture, panel_picture
@@ -25,7 +26,7 @@ class Compared:
     damping: float | None
 
 
-@lru_cache(1)
+@cached(1)
 def _common_misfit(setup: Setup) -> float:
     """That of the solver which fits least closely, so that the others can all reach it."""
     problem = setup.problem()
@@ -33,7 +34,7 @@ def _common_misfit(setup: Setup) -> float:
     return min(max(tradeoff.misfit(problem, iterate.terms), 1e-6), 0.99)
 
 
-@lru_cache(len(tradeoff.COMPARED))
+@cached(len(tradeoff.COMPARED))
 def _solved(setup: Setup, solver: Solver, target: float) -> tuple[Panel, float]:
     progress.report(f"{solver.label} at equal misfit")
     problem = setup.problem()
