@@ -83,7 +83,7 @@ def test_a_kind_is_saved_only_under_a_tag_of_its_own(own_registry):
 
     with pytest.raises(tp.TaupaintError, match='tag "parabolic" belongs to'):
         tp.register(Quartic)
-    with pytest.raises(tp.TaupaintError, match="subclass of"):
+    with pytest.raises(tp.TaupaintError, match="derive from"):
         tp.register(tp.Gain)
     for kind in (Quartic, Tagged):
         with pytest.raises(tp.TaupaintError, match=f"{kind.__name__} could not be read back"):

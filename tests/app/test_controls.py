@@ -37,6 +37,7 @@ def test_the_range_is_typed_in_milliseconds_and_undone(example):
 )
 def test_an_impossible_value_is_explained_and_not_taken(example, name, typed, words):
     ui, form, before = example, example.filter.transform.path, example.document.recipe
+    ui.filter.transform.head.click()
     shown = form.editors[name].box.text()
     ui.enter(form, name, typed)
     assert words in form.error.text() and form.error.isVisible()
@@ -205,8 +206,10 @@ def test_whatever_is_disabled_says_why(example):
     assert disabled and all(tips[name] not in commands[name].toolTip() for name in disabled)
     for button in example.filter.sidebar.findChildren(QAbstractButton):
         if button.isVisible() and not button.isEnabled():
-            disabled = button if button.property("tip") is not None else button.parent()
-            assert disabled.toolTip() not in ("", disabled.property("tip"))
+            disabled = button if button.toolTip() else button.parent()
+            usual = disabled.property("tip") or ""
+            assert disabled.toolTip() not in ("", usual)
+            assert not any(disabled.toolTip().endswith(tip) for tip in tips.values())
 
 
 def test_the_layout_is_remembered(example, new_window):

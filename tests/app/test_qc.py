@@ -136,6 +136,8 @@ def test_aliasing_limits_are_drawn_and_a_poor_axis_is_fixed(ui):
     limit = 1e3 * FAR**2 / (2 * panel.aliasing.frequency * (FAR**2 - (FAR - 50) ** 2))
     assert panel.limits.getData()[0][-1] == pytest.approx(limit, rel=0.01)
     fix = ui.window.workspace.transform.fix
+    assert "poor axis" in ui.window.workspace.transform.summary
+    ui.window.workspace.transform.head.setChecked(True)
     assert fix.isVisible()
     QTest.mouseClick(fix, LEFT)
     ui.settle()

@@ -45,6 +45,7 @@ def demultiple(ui):
         ui.enter(space.transform.path, name, text)
     ui.enter(space.masking.rows, "slower", "1.5")
     ui.enter(space.masking.taper, "taper", "0")
+    push(ui, space.inversion.head)
     push(ui, space.inversion.more)
     ui.tick(space.inversion.fit, "ignore_mutes")
     ui.choose(space.inversion.kind, "Sparse")

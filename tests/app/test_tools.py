@@ -95,7 +95,8 @@ def test_box_line_invert_and_clear(example):
     ui, panel = example, example.filter.panel
     ui.key("L")
     ui.drag(panel, (100, 1), (200, 3))
-    assert (painted(ui, 180, 1), painted(ui, 120, 3), painted(ui, 600, 3.6)) == (1, 0, 1)
+    assert (painted(ui, 180, 1.1), painted(ui, 120, 2.9), painted(ui, 600, 2.9)) == (1, 0, 1)
+    assert (painted(ui, 600, 0.9), painted(ui, 600, 3.1)) == (0, 0)
     ui.key("R")
     ui.drag(panel, (400, 1.5), (600, 2.5), keys=SHIFT)
     assert painted(ui, 500, 2) == 0

@@ -62,6 +62,8 @@ class TransformSection(PassSection):
         if frame is not None and frame.radon is not None and frame.request.radon.path == path:
             self._summary.say(frame.radon.panels[0].operator.summary)
             if not frame.request.draft:
+                if frame.advice is not None and self._advice is None and self.document.history.done:
+                    self.head.setChecked(True)  # An edit has spoilt the axis.
                 self._advice = frame.advice
         elif frame is None or self._filtering.stale:
             self._advice = None

@@ -120,7 +120,7 @@ class Workspace(QWidget):
             self.shared.readout.emit(plot.readout(at) if at else "")
 
         plot.hovered.connect(read_out)
-        plot.addAction(action := QAction("Fill the window", plot))
+        plot.addAction(action := QAction("Enlarge the plot", plot))
         action.triggered.connect(lambda: self.fill(plot if self.stage.filling is None else None))
         pictures.offer(plot, self.document)
         self._plots.append(plot)

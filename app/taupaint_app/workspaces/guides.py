@@ -36,8 +36,9 @@ class Guides:
             (offsets, times), (part, path, transformed, drawn) = track, shown
             times = _recorrected(times, offsets, drawn, transformed)
             tau, p = path.fit(np.abs(offsets) if part.sign else offsets, times)
-            self.marked = float(tau), float(p)
-            self._mark.setData([self.marked[1] * self._panel.p_scale], [self.marked[0]])
+            if np.isfinite(tau + p):
+                self.marked = float(tau), float(p)
+                self._mark.setData([self.marked[1] * self._panel.p_scale], [self.marked[0]])
         self._draw(self.marked)
 
     def preview(self) -> None:

@@ -112,7 +112,7 @@ def reaching(path: RadonPath, p: float) -> RadonPath:
         >>> step = step.replace(path=editing.reaching(step.path, 1 / 250))
     """
     span = path.p_max - path.p_min
-    if path.p_min <= p <= path.p_max or path.count < 2:
+    if path.p_min <= p <= path.p_max or path.count < 2 or not math.isfinite(p):
         return path
     step = span / (path.count - 1)
     beyond = min(max(p - path.p_max, path.p_min - p) + 0.2 * span, 4 * span)
