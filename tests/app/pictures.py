@@ -9,11 +9,13 @@ from PySide6.QtGui import QImage
 from taupaint.recipe import Source
 from taupaint.synthetic.marine import Line
 from taupaint_app import launch
+from taupaint_app.lessons import LESSONS
 from taupaint_app.theme import theme
 from taupaint_app.window import Window
 from tests.app.driver import Driver, press, wait
 
 FOLDER = Path(__file__).parents[2] / "docs" / "pictures"
+NAMED = {each.name: each for each in LESSONS}
 
 
 def window(look="dark"):
@@ -68,6 +70,16 @@ def ground_roll():
     ui.close()
 
 
+def dispersion():
+    ui = window()
+    ui.window.opener.start(NAMED["dispersion"].slides[2].recipe.source)
+    ui.settle()
+    ui.command("Dispersion")
+    press(ui.window.workspace, "Keep mode")
+    save(ui, "dispersion")
+    ui.close()
+
+
 def phase():
     ui = window("light")
     press(ui.window.welcome, "A record section")
@@ -89,7 +101,7 @@ def qc():
 def main():
     FOLDER.mkdir(exist_ok=True)
     launch.application()
-    for draw in (multiples, ground_roll, phase, qc):
+    for draw in (multiples, ground_roll, dispersion, phase, qc):
         draw()
     lesson("nmo", 1, "lesson")
 

@@ -66,3 +66,8 @@ def test_the_default_panel_shows_the_ground_roll(data_folder):
     heights = panel.envelope()
     brightest = heights > np.quantile(heights, 0.998)
     assert panel.p[-1] > 1.2e-3 and brightest[panel.p > 0.4e-3].sum() > 0.25 * brightest.sum()
+
+
+def test_a_marine_gather_has_no_ground_roll(data_folder):
+    gather = tp.open(data_folder / "field" / "marine_viking_graben_cmp807.sgy")[0]
+    assert not tp.suggest_ground_roll(gather).passes[0].painted

@@ -80,6 +80,7 @@ def _under_ground_roll(gather: Gather, spectrum: Bandwidth) -> Gather | None:
     pitches = []
     for part in (near, far):
         factors = Gain(agc=12 / spectrum.dominant).factors(part)
+        assert factors is not None
         power = np.sum(np.abs(np.fft.rfft(part.samples * factors)) ** 2, axis=0) + 1e-30
         pitches.append(np.average(np.arange(len(power)), weights=power))
     return near if pitches[0] < 0.93 * pitches[1] else None

@@ -52,7 +52,8 @@ class DispersionCurve:
     def __call__(self, frequency: ArrayLike) -> Floats:
         """The phase velocity at frequencies in hertz: linear between picks, NaN beyond them."""
         at = real_array("frequencies", frequency)
-        return np.interp(at, self.frequencies, self.velocities, np.nan, np.nan)
+        velocities: Floats = np.interp(at, self.frequencies, self.velocities, np.nan, np.nan)
+        return velocities
 
     @property
     def wavelengths(self) -> Floats:

@@ -70,6 +70,7 @@ class Decomposition:
         self.sides = [Separation(each, band, 1 / fastest, 1 / slowest) for each in spreads]
         for side in self.sides:
             side.run()
+        self._speeds = [[mode.velocities for mode in side.modes] for side in self.sides]
 
     def painted(self, mask: Mask, rest: bool, window: int | None) -> Floats:
         """The traces of the modes under `mask`, and with `rest` those of all else under it."""
@@ -83,12 +84,14 @@ class Decomposition:
         factors = mask.raster(grid)
 
         def rows(velocities: Floats) -> Integers:
-            return np.rint(((velocities - grid.p[0]) / grid.dp).clip(0, _ROWS - 1)).astype(np.intp)
+            return np.asarray(
+                np.rint((velocities - grid.p[0]) / grid.dp).clip(0, _ROWS - 1), np.intp
+            )
 
         for number, side in enumerate(self.sides):
             spectra = np.zeros((len(f), len(side.frame.x)), np.complex64)
-            for mode, part in zip(side.modes, side.parts, strict=True):
-                spectra += factors[rows(mode.velocities), np.arange(len(f)), None] * part
+            for speeds, part in zip(self._speeds[number], side.parts, strict=True):
+                spectra += factors[rows(speeds), np.arange(len(f)), None] * part
             for each in self._rests[window][number] if rest else ():
                 chosen = each.panel * factors[rows(1 / each.waves.slownesses)].T
                 spectra[:, each.traces] += each.waves.spread(chosen) * each.shares

@@ -30,7 +30,8 @@ def picked_curves(recipe: Recipe, unit: str) -> dict[float | None, tuple[Dispers
     """The recipe's curves by gather key. A gather whose picks were cleared has an empty tuple."""
     found: dict[float | None, tuple[DispersionCurve, ...]] = {}
     for key, mode, points in recipe.curves:
-        curve = [DispersionCurve(*np.transpose(points), None, mode, unit)] if points else []
+        f, v = np.reshape(points, (-1, 2)).T
+        curve = [DispersionCurve(f, v, None, mode, unit)] if points else []
         found[key] = (*found.get(key, ()), *curve)
     return found
 

@@ -19,9 +19,11 @@ from taupaint.surface.dips import WINDOW, SlowEnergy, is_body_wave, signal_edge
 from taupaint.surface.export import METRES
 from taupaint.surface.filtering import ModeFilter
 from taupaint.surface.image import default_band
+from taupaint.surface.ridges import Ridge
 from taupaint.surface.separation import near_ridges
 from taupaint.surface.spread import Spread
 from taupaint.transforms.paths import Linear
+from taupaint.velocity.seafloor import sea_floor
 
 # In m/s. No body wave that is worth keeping crosses a spread more slowly than the first. Surface
 # waves lie between the other two, from soft soil to hard rock.
@@ -68,19 +70,7 @@ def find_ground_roll(gather: Gather) -> GroundRoll:
         )
     longest = max(spreads, key=lambda each: len(each.rows))
     spreads = [each for each in spreads if 3 * len(each.rows) >= len(longest.rows)]
-    metres = METRES.get(gather.unit, 1.0)
-    cut = 1.2 * max(signal_edge(each, metres / _SLOWEST_SIGNAL) for each in spreads)
-    cut = max(cut, metres / _FASTEST_ROLL)
-    sought = max(2 * abs(longest.group_slowness), metres / _SLOWEST_SOIL)
-    modes = []
-    for each in spreads:
-        for ridge in near_ridges(each, each.balanced, default_band(longest), cut, sought):
-            slowness = float(np.median(1 / ridge.velocities))
-            if slowness < metres / _SLOWEST_SIGNAL and is_body_wave(ridge, each):
-                cut = max(cut, 1.15 * slowness)
-            elif ridge.lead > 0.3:
-                modes.append(ridge)
-    modes = [ridge for ridge in modes if np.median(1 / ridge.velocities) > cut]
+    cut, modes = _cut_and_modes(spreads, longest)
     sides = [SlowEnergy.of(each, cut, _agc(longest)) for each in spreads]
     present = bool(modes) or any(side.outward_share > 0.015 for side in sides)
     peak = float(np.mean([side.frequency_below(0.5) for side in sides]))
@@ -89,8 +79,34 @@ def find_ground_roll(gather: Gather) -> GroundRoll:
     # Under AGC the strongest mode hides the higher ones, which reach about an octave further.
     top = min(top * (2 if modal else 1), longest.spectrum.high)
     low = max(min(side.frequency_below(0.1) for side in sides), 0.5 * peak)
-    slowest = max([2 * cut, *(1.15 / np.quantile(ridge.velocities, 0.1) for ridge in modes)])
-    return GroundRoll(present, modal, cut, float(slowest), low, top, longest)
+    slowest = max([2 * cut, *(1.15 / float(np.quantile(ridge.velocities, 0.1)) for ridge in modes)])
+    return GroundRoll(present, modal, cut, slowest, low, top, longest)
+
+
+def _cut_and_modes(spreads: list[Spread], longest: Spread) -> tuple[float, list[Ridge]]:
+    """The slowness that parts signal from noise, and the ridges beyond it."""
+    metres = METRES.get(longest.gather.unit, 1.0)
+    least, body = metres / _FASTEST_ROLL, metres / _SLOWEST_SIGNAL
+    cut = 1.2 * max(signal_edge(each, body) for each in spreads)
+    sought, modes = max(2 * abs(longest.group_slowness), metres / _SLOWEST_SOIL), []
+    for each in spreads:
+        for ridge in near_ridges(each, each.balanced, default_band(longest), least, sought):
+            if _slowness(ridge) < body and is_body_wave(ridge, each):
+                cut = max(cut, 1.15 * _slowness(ridge))
+            elif ridge.lead > 0.3:
+                modes.append(ridge)
+    if clear := [ridge for ridge in modes if ridge.lead > _CLEAR_MODE and _slowness(ridge) > body]:
+        # A fast higher mode can pass for signal, but P waves far outrun the fundamental.
+        fundamental = max(clear, key=_slowness)
+        cut = min(cut, 1 / (1.5 * float(np.quantile(fundamental.velocities, 0.9))))
+    elif sea_floor(longest.gather) is not None:
+        cut = max(cut, body)  # At sea, the waves that the water guides are reflections.
+    cut = max(cut, least)
+    return cut, [ridge for ridge in modes if _slowness(ridge) > cut]
+
+
+def _slowness(ridge: Ridge) -> float:
+    return float(np.median(1 / ridge.velocities))
 
 
 def suggest_ground_roll(gather: Gather) -> Recipe:
@@ -134,17 +150,17 @@ def suggest_for_line(data: Dataset, places: Sequence[int]) -> tuple[int, Recipe,
 def _recipe(found: GroundRoll) -> Recipe:
     radon = _pass(found)
     if not found.present:
-        return Recipe([radon.replace(mask=radon.mask.replace(shapes=()))])
+        return Recipe((radon.replace(mask=radon.mask.replace(shapes=())),))
     if not found.modal:
-        return Recipe([radon])
+        return Recipe((radon,))
     low, high = band = default_band(found.spread)
     # The next shots may stand on slower ground.
     slowest = max(
         1.5 * found.slowest, METRES.get(found.spread.gather.unit, 1.0) / (2 * _SLOWEST_SOIL)
     )
     slow, fast = velocities = round_figures(1 / slowest), round_figures(1 / found.cut)
-    everything = Mask([Box(((low, slow), (high, fast)))])
-    return Recipe([ModeFilter(everything, "remove", band, velocities, "modes"), radon])
+    everything = Mask((Box(((low, slow), (high, fast))),))
+    return Recipe((ModeFilter(everything, "remove", band, velocities, "modes"), radon))
 
 
 def _agc(spread: Spread) -> float:

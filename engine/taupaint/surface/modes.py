@@ -171,7 +171,8 @@ class Mode:
             own = np.einsum("af,bf->abf", kinds.conj(), kinds).real @ power
             pulls = (kinds.conj() @ rest).real
             inner = np.block([[np.diag(each) for each in row] for row in own])
-            moves = 0.1 / (usual * np.average(f, weights=np.abs(source) ** 2 + 1e-300)), 0.5, 0.3
+            pitch = float(np.average(f, weights=np.abs(source) ** 2 + 1e-300))
+            moves = 0.1 / (usual * pitch), 0.5, 0.3
             for n, (value, move) in enumerate(zip(now, moves, strict=True)):
                 sure, part = own[n, n] + move**-2, slice(n * count, (n + 1) * count)
                 firm = self.smooth and n > 0

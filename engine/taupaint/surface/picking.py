@@ -71,7 +71,7 @@ def pick_modes(image: DispersionImage) -> tuple[DispersionCurve, ...]:
     band = float(image.frequencies[0]), float(image.frequencies[-1])
     found = find_ridges(spread, band, 1 / image.velocities.max(), 1 / image.velocities.min())
     modes = _ordered([each for each in found if not _is_sound(each, unit)] or found, spread)
-    curves = []
+    curves: list[DispersionCurve] = []
     for ridge in modes:
         f = image.frequencies
         f = f[(f >= ridge.frequencies[0] - 1e-9) & (f <= ridge.frequencies[-1] + 1e-9)]

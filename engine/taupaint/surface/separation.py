@@ -58,7 +58,7 @@ class Separation:
         self.floor = 1e-6 * float(np.mean(np.abs(spectra) ** 2))
         self.modes: list[Mode] = []
         self.parts: list[Complexes] = []
-        self.rest = self.samples
+        self.rest: Floats = self.samples
 
     def run(self) -> None:
         for number in range(_MOST_MODES):

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.fft
 
 from taupaint.arrays import Complexes, Floats, Integers
+from taupaint.cores import kernel
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
 from taupaint.spectrum import Bandwidth, bandwidth
@@ -93,8 +94,8 @@ class Spread:
         moves = np.geomspace(1, 4 * count, 70)
         moves = np.concatenate([moves, -moves[moves < count]])
         lags = np.rint(moves[:, None] * x / (x[-1] or 1)).astype(int).clip(-count, count) + count
-        lines = np.lib.stride_tricks.sliding_window_view(power, count, axis=1)
-        scores = np.array([lines[np.arange(len(x)), each].sum(axis=0).max() for each in lags])
+        scores = np.empty(len(moves))
+        _best_stacks(np.ascontiguousarray(power, np.float32), lags, count, scores)
         # The offsets are believed unless the traces clearly say otherwise.
         scores[moves < 0] *= np.where(moves[moves < 0] < -2, 0.85, 0)
         return float(moves[np.argmax(scores)] * stride * self.gather.dt / (x[-1] or 1))
@@ -103,6 +104,19 @@ class Spread:
         """The frequencies `bins` of a transform of `period` samples, and `spectra[f, trace]`."""
         frequencies = scipy.fft.rfftfreq(period, self.gather.dt)[bins]
         return frequencies, np.ascontiguousarray(scipy.fft.rfft(samples, period)[:, bins].T)
+
+
+@kernel
+def _best_stacks(rows: Floats, lags: Integers, count: int, out: Floats) -> None:
+    """For each line of `lags[line, row]`, the peak of the stack of `count` values from there."""
+    total = np.empty(count, np.float32)
+    for line in range(len(lags)):
+        total[:] = 0
+        for row in range(len(rows)):
+            shifted = rows[row, lags[line, row] :]
+            for at in range(count):
+                total[at] += shifted[at]
+        out[line] = total.max()
 
 
 def usable(gather: Gather) -> Integers:

@@ -38,6 +38,12 @@ def test_a_shot_with_no_ground_roll_keeps_its_energy(seed):
         assert np.sum(removed**2) < 0.01 * np.sum(shot.samples**2)
 
 
+def test_fast_ground_roll_is_not_taken_for_signal():
+    x, signal, noise = land_shot(15)
+    shot = tp.Gather(signal + noise, 0.004, 2 * x)
+    assert score(signal, tp.suggest_ground_roll(shot).apply(shot).filtered.samples) > 18
+
+
 def test_too_few_traces_are_refused():
     x, signal, noise = land_shot(11)
     for shot in (tp.Gather(noise[:6], 0.004, x[:6]), tp.Gather(0 * signal, 0.004, x)):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import taupaint as tp
-from taupaint.recipe import Display, Source, View
+from taupaint.recipe import Source, View
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.site import image_of
 from taupaint.synthetic.scene import Event, Scene, score
@@ -34,8 +34,8 @@ def slides() -> tuple[Slide, ...]:
 
 def _staged(scene: Scene, *steps: tp.Step) -> tp.Recipe:
     radon = tp.Pass(tp.Linear(0, 0.008, 161), band=(0, 90))
-    view = View(step=len(steps), workspace="Dispersion", display=Display(), imaging=_IMAGING)
-    return tp.Recipe((radon, *steps), source=Source(scene=scene), view=view)
+    view = View(step=len(steps), workspace="Dispersion", imaging=_IMAGING)
+    return tp.Recipe((radon, *steps), source=Source(scene=scene, example="shot"), view=view)
 
 
 def _picked(recipe: tp.Recipe) -> tuple[tp.DispersionImage, tp.DispersionCurve, float, Rows]:
@@ -73,8 +73,9 @@ def _limited(recipe: tp.Recipe) -> Findings:
 
 def _two_modes(recipe: tp.Recipe) -> Findings:
     made, curve, error, charts = _picked(recipe)
-    strongest, true = made.peak_near(40, 0, np.inf), 1 / _FUNDAMENTAL.slowness(np.array(40.0))
-    numbers = {"strongest": strongest, "picked": float(curve(40)), "true": float(true)}
+    strongest = made.peak_near(40, 0, np.inf)
+    true = 1 / float(_FUNDAMENTAL.slowness(np.array(40.0)))
+    numbers = {"strongest": strongest, "picked": float(curve(40)), "true": true}
     return Findings(strongest > 1.4 * true and error < 0.04, {**numbers, "error": error}, charts)
 
 

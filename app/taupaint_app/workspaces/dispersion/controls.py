@@ -136,14 +136,10 @@ class PaintSection(Section):
     def __init__(self, space: "DispersionWorkspace") -> None:
         super().__init__("Separate modes", space.document)
         self._space = space
-        self.keep, self.remove = (
-            button(
-                f"{mode.title()} mode",
-                f"Paints round the curve that is chosen above, to {mode} that mode {words}.",
-                partial(space.paint_mode, mode),
-            )
-            for mode, words in (("keep", "alone"), ("remove", "from the traces"))
-        )
+        tip = "Paints round the curve that is chosen above, to "
+        keep, remove = partial(space.paint_mode, "keep"), partial(space.paint_mode, "remove")
+        self.keep = button("Keep mode", f"{tip}keep that mode alone.", keep)
+        self.remove = button("Remove mode", f"{tip}take that mode out of the traces.", remove)
         self.add(row(self.keep, self.remove))
         self.settings = self.add(Form(self._set, ("mode", "waves", "window")))
         self.taper = self.add(Rows())

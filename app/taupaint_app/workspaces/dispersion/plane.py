@@ -36,7 +36,8 @@ class Plane:
             longest = min(fastest / f[0], max(2 * image.longest_wavelength, 4 * shortest))
             ends = np.log10([shortest, longest])
         x = np.linspace(ends[0], ends[1], int(np.clip(len(f), 300, 800)))
-        y = np.linspace(*sorted(self.place(f[0], self.velocities)[1]), _ROWS)
+        heights = self.place(f[0], self.velocities)[1]
+        y = np.linspace(heights.min(), heights.max(), _ROWS)
         hertz, speed = np.broadcast_arrays(*self.point(x[:, None], y))
         columns = (hertz - f[0]) / (f[1] - f[0])
         rows = np.interp(speed, image.velocities, np.arange(len(image.velocities)))

@@ -164,12 +164,13 @@ class DispersionView(Plot):
             return
         image, (left, right), (bottom, top) = plane.image, self.xs.visible, self.ys.visible
         lengths = {"Spread": image.longest_wavelength, "Spacing": image.shortest_wavelength}
-        v = np.geomspace(*plane.velocities, 800)
+        v = np.geomspace(*plane.velocities, 801)
         for (name, length), line, label in zip(
             lengths.items(), self._limits, self._labels, strict=True
         ):
             x, y = plane.place(v / length, v)
-            line.setData(x, y)
+            # Each corner of a dashed line costs time at every move of the brush.
+            line.setData(x[::20], y[::20])
             if len(seen := np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))):
                 # At the line's fast end, and towards the middle of the plot.
                 end = seen[-1]

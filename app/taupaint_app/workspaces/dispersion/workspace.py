@@ -320,9 +320,14 @@ class DispersionWorkspace(Workspace):
             plot.mark_stale(stale)
         rasterise([self.filtered.image, self.removed.image])
         if not request.draft:
-            stacked = self.imaged is not None and len(self.imaged.blows) > 1
-            remark = "this blow" * stacked if request.step.enabled else "switched off"
-            self.filtered.heading.put(remark=remark)
+            after = self.document.committed.steps[len(request.recipe.steps) + 1 :]
+            later = sum(each.enabled and not each.idle(request.gather) for each in after)
+            remarks = {
+                "switched off": not request.step.enabled,
+                f"before {counted(later, 'more step')}": later,
+                "this blow": self.imaged and len(self.imaged.blows) > 1,
+            }
+            self.filtered.heading.put(remark=next((w for w, holds in remarks.items() if holds), ""))
             blank = request.step.idle(request.gather)
             self.removed.heading.put(remark="paint on the image" * blank)
             self.catch_up()
