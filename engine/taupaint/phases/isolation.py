@@ -70,7 +70,7 @@ def isolate_phase(
     source = Pipeline().input_of(recipe, index % len(recipe.steps), gather)
     signed = is_receiver_function(source) if signed is None else signed
     # A sparse panel may hold nothing of a weak phase while the strong ones are in the fit.
-    smooth = step if isinstance(step.solver, L2) else step.replace(solver=L2(0.3))
+    smooth = step if step.solver.spreads_events else step.replace(solver=L2(0.3))
     panel = Recipe((smooth,), recipe.picks).apply(source).passes[0].panels[0]
     beams = _nearest_peak(panel, time, slowness, signed)
     early, late = _extent(beams, signed)
@@ -84,7 +84,7 @@ def isolate_phase(
     places = 1 - math.floor(math.log10(end - start) - 0.5)
     step = step.replace(
         mask=Mask((Polygon(tuple(beams.point(*each) for each in outline)),), taper),
-        solver=Sparse() if isinstance(step.solver, L2) else step.solver,
+        solver=Sparse() if step.solver.spreads_events else step.solver,
         times=(round(start - margin, places), round(end + margin, places)),
     )
     if spacing is None and recipe.regrid is not None and not recipe.regrid.custom:

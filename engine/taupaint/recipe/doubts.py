@@ -4,7 +4,6 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from taupaint.recipe.modelling import PassResult
-from taupaint.solvers.irls import Reweighted
 from taupaint.spectrum import bandwidth
 
 # With fewer offsets, any mask takes a large share of every event.
@@ -35,7 +34,7 @@ def _may_split(done: PassResult) -> bool:
     """Whether a solver that reweights by frequency works on a phase that another one outweighs."""
     step, panel, factors = done.step, done.panels[0], done.factors[0]
     gather, solver = panel.gather, getattr(step, "solver", None)
-    if not (isinstance(solver, Reweighted) and panel.path.time_invariant):
+    if not (solver and solver.weighs_whole_paths and panel.path.time_invariant):
         return False
     if gather.unit not in _SECTIONS and done.modelling.mode != "keep":
         return False

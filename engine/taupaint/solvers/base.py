@@ -124,6 +124,10 @@ class Solver(Settings, frozen=True, tag_field="type"):
         label: The name shown in the window.
         has_damping: Whether misfit can be traded against the size of the panel, as an L-curve
             needs. Derive from `Damped` to get that.
+        spreads_events: Whether it seeks the panel of least energy, which is smooth but dims events
+            in gaps.
+        weighs_whole_paths: Whether it favours the same values of p at all times, so that a strong
+            arrival can distort a weak one.
 
     Example:
         >>> for iterate in tp.Sparse().iterate(problem):
@@ -132,6 +136,8 @@ class Solver(Settings, frozen=True, tag_field="type"):
 
     label: ClassVar[str]
     has_damping: ClassVar[bool] = False
+    spreads_events: ClassVar[bool] = False
+    weighs_whole_paths: ClassVar[bool] = False
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         """Yield at least one iterate; the last is the answer."""

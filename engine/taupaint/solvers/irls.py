@@ -31,6 +31,7 @@ class Reweighted(Damped, frozen=True):
     does not matter. The first iterate is a least-squares panel.
     """
 
+    weighs_whole_paths: ClassVar[bool] = True
     span: ClassVar[tuple[float, float]] = (1e-5, 1.0)
     # The like penalty on the time-domain panel: `Sparse`'s damping over this one, and its focus.
     in_time: ClassVar[tuple[float, float]]

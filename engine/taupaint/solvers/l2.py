@@ -37,6 +37,7 @@ class L2(Damped, frozen=True, tag="l2"):
         0.0004
     """
 
+    spreads_events: ClassVar[bool] = True
     label: ClassVar[str] = "Least squares (L2)"
     references = (papers.BEYLKIN_1987,)
     span: ClassVar[tuple[float, float]] = (1e-6, 1e2)
