@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +11,12 @@ import scipy.sparse
 from taupaint.arrays import Floats
 from taupaint.transforms.base import Operator
 from taupaint.transforms.hyperbolic.layout import Layout
+from taupaint.transforms.hyperbolic.patches import PatchModel
 from taupaint.transforms.hyperbolic.preconditioner import RhoFilter
+from taupaint.transforms.patches import changed_spans
+
+# Past this share of the panel, the operator itself is quicker.
+_SMALL_PATCH = 0.06
 
 
 class HyperbolicOperator(Operator):
@@ -39,6 +45,17 @@ class HyperbolicOperator(Operator):
 
     def approximate_inverse(self, weights: Floats, damping: float) -> Callable[[Floats], Floats]:
         return RhoFilter(self.layout, weights, damping)
+
+    def forward_patch(self, values: Floats, new: Floats, old: Floats) -> Floats:
+        spans = changed_spans(new, old)
+        if np.diff(spans).sum() >= _SMALL_PATCH * new.size:
+            return super().forward_patch(values, new, old)
+        rows = self._patch_model(values, new, old, spans)
+        return rows if self._in_order else rows[self.layout.rows]
+
+    @cached_property
+    def _patch_model(self) -> PatchModel:
+        return PatchModel(self.layout)
 
     def merged(self, samples: Floats) -> Floats:
         """The sum of the traces at each distance."""
