@@ -14,6 +14,7 @@ from tests.benchmarks import harness
 TIMES = np.array([0.0, 6.0])
 LAST_KEY = 10_000
 PEER_GATHERS = 2
+_keys = itertools.count(1)
 
 
 def speeds(key):
@@ -38,8 +39,16 @@ def seismic_unix(source):
     return harness.peer_seconds(["bash", "-c", pipe], source, repeats=1) / PEER_GATHERS
 
 
+def gathers(count):
+    """Each has noise of its own, so that no damping that follows it is met twice."""
+    marine = harness.marine()
+    for key in itertools.islice(_keys, count):
+        noise = np.random.default_rng(key).standard_normal(marine.samples.shape, np.float32)
+        yield marine.replace(samples=marine.samples + 1e-3 * noise, key=key)
+
+
 def run():
-    gather, keys = harness.marine(), itertools.count(1)
+    gather = harness.marine()
     with tempfile.TemporaryDirectory() as name:
         source, target = Path(name, "line.su"), Path(name, "out.su")
         harness.write_su(source, [gather] * PEER_GATHERS)
@@ -56,12 +65,14 @@ def run():
             ("Sparse, ignoring mutes", recipe(tp.Sparse(), ignore_mutes=True), 6, 6),
             ("suggested", tp.suggest_demultiple(gather.replace(key=1)), 2, 2),
         ):
+            repeats = count // 2 | 1
+            waiting = list(gathers(repeats + 1))
 
-            def one(made=made):
-                made.apply(gather.replace(key=next(keys)))
+            def one(made=made, waiting=waiting):
+                made.apply(waiting.pop())
 
-            compare(f"{title}, one gather", harness.seconds(one, count // 2 | 1), goal)
-            harness.write_su(source, [gather] * count)
+            compare(f"{title}, one gather", harness.seconds(one, repeats), goal)
+            harness.write_su(source, gathers(count))
 
             def line(made=made):
                 assert not batch.run(made, tp.open(source), target).failures

@@ -16,7 +16,7 @@ import scipy.fft
 from taupaint.arrays import Flags, Floats, Integers, for_kernel
 from taupaint.cores import kernel
 from taupaint.simd.real import RealFft
-from taupaint.simd.runs import add_multiple
+from taupaint.simd.runs import add_multiple, inner, set_polynomial
 
 Interpolant = Literal["fourier", "sinc", "linear", "nearest"]
 
@@ -51,13 +51,16 @@ def _shape(interpolant: Interpolant, double: bool) -> tuple[int, Callable[[Float
 
 @cache
 def _table(interpolant: Interpolant, double: bool) -> Floats:
-    """`[row, power, tap]`: the kernel as a polynomial within each of `_ROWS` parts of a sample."""
+    """`[row, power, tap]`: the kernel as a polynomial within each of `_ROWS` parts of a sample.
+
+    A last row of zeros serves for what is not wanted.
+    """
     width, shape = _shape(interpolant, double)
     terms = 4 if double else 2
     nodes = 0.5 + 0.5 * np.cos(np.pi * (np.arange(terms) + 0.5) / terms)
     fractions = (np.arange(_ROWS)[:, None, None] + nodes[:, None]) / _ROWS
     values = shape(fractions + (width // 2 - 1) - np.arange(width))
-    table = np.linalg.solve(np.vander(nodes), values)
+    table = np.pad(np.linalg.solve(np.vander(nodes), values), ((0, 1), (0, 0), (0, 0)))
     return np.ascontiguousarray(table, np.float64 if double else np.float32)
 
 
@@ -72,22 +75,13 @@ def _locate(
     cells: Integers,
     taps: Floats,
 ) -> None:
-    # Tuples carry their length in their type, which lets the compiler unroll the inner loops.
-    count, terms, start = (
-        np.uint64(len(width)),
-        np.uint64(len(powers)),
-        _MARGIN + 1 - len(width) // 2,
-    )
+    # Tuples carry their length in their type, so the code is made for that length.
+    start, size = _MARGIN + 1 - len(width) // 2, len(width) * len(powers)
     for at in range(len(positions)):
         place = (positions[at] * density + start) * _ROWS if wanted[at] else 0.0
         whole = np.int64(place)
-        cells[at], entry = whole // _ROWS, np.uint64(whole & (_ROWS - 1)) * count * terms
-        rest, keep = taps.dtype.type(place - whole), taps.dtype.type(wanted[at])
-        for tap in range(count):
-            weight = table[entry + tap]
-            for power in range(np.uint64(1), terms):
-                weight = weight * rest + table[entry + power * count + tap]
-            taps[np.uint64(at) * count + tap] = weight * keep
+        cells[at], row = whole // _ROWS, whole % _ROWS if wanted[at] else _ROWS
+        set_polynomial(taps, at * len(width), table, row * size, place - whole, width, powers)
 
 
 @kernel
@@ -99,14 +93,10 @@ def _interpolate(
     width: tuple[int, ...],
     out: Floats,
 ) -> None:
-    count = np.uint64(len(width))
     for row in range(len(out)):
         line, firsts, weights = grid[row], cells[which[row]], taps[which[row]]
-        for at in range(np.uint64(len(firsts))):
-            total, first = out.dtype.type(0), np.uint64(firsts[at])
-            for tap in range(count):
-                total += weights[at * count + tap] * line[first + tap]
-            out[row, at] = total
+        for at in range(len(firsts)):
+            out[row, at] = inner(line, firsts[at], weights, at * len(width), width)
 
 
 @kernel

@@ -34,6 +34,7 @@ class Tails:
         self._basis = np.empty((_USUAL * traces + _MOST, length), real)
         rows, waves = np.empty((_MOST, length)), np.empty((3, length))
         sums, factor = np.empty((3, _MOST)), np.empty((_MOST, _MOST))
+        cotangents = 1 / np.tan(np.pi / period * np.maximum(np.arange(length), 1))
         double = real == np.float64
         for trace, (places, used) in enumerate(zip(positions, seen.used, strict=True)):
             growth, smallest = _FINE if double and alpha[trace] < _AMPLE else _COARSE
@@ -46,7 +47,9 @@ class Tails:
             if double:
                 rank = _by_reflections(rows[:count], used, smallest, basis)
             else:
-                rank = _by_cholesky(rows, samples, period, energy, sums, smallest, factor, basis)
+                rank = _by_cholesky(
+                    rows, samples, cotangents, energy, sums, smallest, factor, basis
+                )
             self._starts[trace + 1] = start + rank
 
     def weigh(self, misfits: Floats, which: Integers) -> Floats:
@@ -172,7 +175,7 @@ def _fill(
 def _by_cholesky(
     rows: Floats,
     samples: Integers,
-    period: int,
+    cotangents: Floats,
     total: float,
     sums: Floats,
     smallest: float,
@@ -196,8 +199,9 @@ def _by_cholesky(
         left[best], pivots[rank] = 0.0, best
         for other in range(len(basis)):
             if left[other] > 0:
-                angle = np.pi * (samples[other] - samples[best]) / period
-                share = (products[other] - products[best]) / np.tan(angle) - total
+                lag = samples[other] - samples[best]
+                turn = cotangents[lag] if lag > 0 else -cotangents[-lag]
+                share = (products[other] - products[best]) * turn - total
                 for earlier in range(rank):
                     share -= factor[best, earlier] * factor[other, earlier]
                 factor[other, rank] = share / size

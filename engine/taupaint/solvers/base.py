@@ -106,8 +106,9 @@ class Iterate:
     @property
     def terms(self) -> Floats:
         """`values` and `higher` as one array `[k, p, tau]`."""
-        first = self.values[None]
-        return first if self.higher is None else np.concatenate([first, self.higher])
+        if self.higher is None:
+            return self.values[None]
+        return np.concatenate([self.values[None], self.higher])
 
     def with_terms(self, terms: Floats) -> "Iterate":
         """This iterate with other `terms[k, p, tau]`."""
@@ -190,12 +191,15 @@ class Solver(Settings, frozen=True, tag_field="type"):
 
 def rescaled(values: Floats, factor: float) -> Floats:
     """`values * factor` in float32, or a refusal if that is not finite."""
-    peak = max(float(values.max()), -float(values.min()))
-    if not peak * factor < float(np.finfo(np.float32).max):
+    with np.errstate(over="ignore", invalid="ignore"):
+        scaled: Floats = np.multiply(values, np.float32(factor), dtype=np.float32)
+        # A sum is the quickest look for NaN and infinity, but it can overflow where no value does.
+        finite = np.isfinite(np.einsum("i->", scaled.ravel())) or np.isfinite(scaled).all()
+    if not finite:
         raise TaupaintError(
             "The panel is too large for single precision. Raise the damping or lower the gain."
         )
-    return values * np.float32(factor)
+    return scaled
 
 
 def misfit(problem: Problem, values: Floats) -> float:

@@ -112,10 +112,11 @@ class Damped(Solver, frozen=True):
                 f"data, which is {rms:.3g}."
             )
         for iterate in iterates:
-            terms = iterate.terms
-            empty = iterate.number == iterate.total and not terms.any()
+            parts = [each for each in (iterate.values, iterate.higher) if each is not None]
+            empty = iterate.number == iterate.total and not any(part.any() for part in parts)
             note = f"{iterate.note} {_EMPTY}".lstrip() if empty else iterate.note
-            yield replace(iterate, note=note).with_terms(rescaled(terms, rms))
+            values, *higher = (rescaled(part, rms) for part in parts)
+            yield replace(iterate, note=note, values=values, higher=higher[0] if higher else None)
 
     def trial(self, problem: Problem, damping: float) -> search.Trial:
         last: deque[Iterate] = deque(maxlen=1)

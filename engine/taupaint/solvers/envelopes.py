@@ -68,7 +68,6 @@ def smooth_rows(rows: Floats, reach: int) -> None:
 def propose(
     start: int,
     stop: int,
-    change: Floats,
     prior: Floats,
     dual: Floats,
     reach: int,
@@ -78,16 +77,16 @@ def propose(
     """Set some rows of `values` to the panel that ADMM will shrink, and of `power` to its envelope
     squared, summed over the terms.
 
-    `prior + change` is the least-squares panel, and `prior + dual` the last sparse one.
+    At first `prior + values` is the least-squares panel, and `prior + dual` the last sparse one.
     """
     spare = np.empty(prior.shape[2] + 2 * reach, np.float32)
     for p in range(start, stop):
         square = power[p]
         square[:] = 0
         for k in range(len(prior)):
-            added, v, u, x = change[k, p], prior[k, p], dual[k, p], values[k, p]
+            v, u, x = prior[k, p], dual[k, p], values[k, p]
             for t in range(len(x)):
-                x[t] = _RELAX * (added[t] - u[t]) + v[t] + u[t] + u[t]
+                x[t] = _RELAX * (x[t] - u[t]) + v[t] + u[t] + u[t]
             for t in range(len(x)):
                 square[t] += x[t] * x[t]
         smooth(square, spare, reach)

@@ -72,7 +72,8 @@ class _HighOrderFit:
     def __init__(
         self, operator: ByFrequency, problem: Problem, coupling: float, gains: Floats
     ) -> None:
-        self._operator, self._known = operator, problem.known
+        self._operator = operator
+        self._muted = None if problem.known is None else (~problem.known).astype(np.float32)
         roots = np.sqrt(problem.weights).astype(np.float32)[:, None]
         self._gains = gains[:, :, None] * roots
         self._samples = problem.samples * roots
@@ -82,31 +83,41 @@ class _HighOrderFit:
             operator, np.square(self._gains[:, :, 0], dtype=np.float64).sum(axis=0)
         )
         self._scaling = (1 / (crowding + self._ridge)).astype(np.float32)
+        if self._scaling.shape[1] > 1:
+            self._scaling = self._scaling.repeat(2, axis=1)
         self._y = np.zeros_like(self._data)
         self._change = np.zeros((len(gains), len(operator.p), self._data.shape[1]), np.complex64)
 
     def __call__(self, prior: Floats) -> Floats:
-        spectra = [self._operator.panel_spectra(term) for term in prior]
+        spectra = self._operator.panel_spectra(prior.reshape(-1, prior.shape[2]))
         for _ in range(1 if self._y.any() else _FIRST_ITERATIONS):
-            self._improve(spectra)
-        return np.array([self._operator.to_values(term) for term in self._change])
+            self._improve(spectra.reshape(self._change.shape))
+        return self._operator.to_values(self._change.reshape(spectra.shape)).reshape(prior.shape)
 
-    def _improve(self, prior: list[Complexes]) -> None:
+    def _improve(self, prior: Complexes) -> None:
         operator, model = self._operator, np.zeros_like(self._data)
         for gain, term, change in zip(self._gains, prior, self._change, strict=True):
-            model += gain * operator.spread(term + change)
+            model += _times(operator.spread(term + change), gain)
         data = self._data
-        if self._known is not None:  # As in `_direct_fit`, muted samples take their model's value.
-            filled = np.where(self._known, self._samples, operator.to_samples(model))
+        if self._muted is not None:  # As in `_direct_fit`, muted samples take their model's value.
+            filled = operator.to_samples(model)
+            filled *= self._muted
+            filled += self._samples
             data = operator.data_spectra(filled)
-        downhill: Complexes = data - model - self._ridge * self._y
-        direction: Complexes = downhill * self._scaling
-        stacks = [operator.stack(direction * gain) for gain in self._gains]
+        downhill = np.subtract(data, model, out=model)
+        downhill -= _times(self._y, self._ridge)
+        direction = _times(downhill, self._scaling)
+        stacks = [operator.stack(_times(direction, gain)) for gain in self._gains]
         curvature = self._ridge * _inner(direction, direction) + sum(map(_inner, stacks, stacks))
-        length = _SHORT * _inner(downhill, direction) / (curvature + np.float32(1e-30))
-        self._y += length * direction
+        length = (_SHORT * _inner(downhill, direction) / (curvature + np.float32(1e-30))).repeat(2)
+        self._y += _times(direction, length)
         for change, stack in zip(self._change, stacks, strict=True):
-            change += np.multiply(stack, length, out=stack)
+            change += _times(stack, length)
+
+
+def _times(spectra: Complexes, factors: Floats | np.float32) -> Complexes:
+    """NumPy would make real factors complex first. Those for each frequency are given twice."""
+    return np.asarray(spectra.view(np.float32) * factors).view(np.complex64)
 
 
 def _inner(left: Complexes, right: Complexes) -> Floats:

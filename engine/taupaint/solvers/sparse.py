@@ -15,7 +15,7 @@ from taupaint.solvers.envelopes import blur, dominant_period, propose, shrink, s
 from taupaint.solvers.fits import fit_near
 from taupaint.solvers.noise import stacked_noise
 
-_ROWS = 32
+_ROWS = 64
 # The threshold starts this much higher, so that the strongest events claim their energy first,
 # and falls to its own value over this share of the iterations.
 _HEAD_START, _FALLING = 7.0, 0.6
@@ -124,7 +124,7 @@ def sparse_iterates(
 
     fit = fit_near(problem, coupling, gains)
     change = fit(np.zeros((order + 1, *problem.operator.panel_shape), np.float32))
-    yield iterate(change, 1)
+    yield iterate(change.copy(), 1)
 
     panel = _Shrinkage(change, focus)
     if panel.width > _USUAL_BLUR:  # Paths closer than need be raise the normal matrix's norm.
@@ -162,14 +162,14 @@ class _Shrinkage:
         self._relief = focus / self._level
 
     def shrunk(self, change: Floats, cut: float) -> Floats:
-        """The next sparse panel, given what least squares adds to `prior`."""
-        values, threshold = np.empty_like(change), self._level * np.float32(cut)
+        """The next sparse panel, made in the place of what least squares adds to `prior`."""
+        values, threshold = change, self._level * np.float32(cut)
         prior, dual, power, reach = self.prior, self._dual, self._power, self._reach
         # Higher terms hold what would be the smear of an event, so less of it is kept together.
         width = self.width if len(change) == 1 else min(self.width, max(self.width // 2, 1))
 
         def first(start: int, stop: int) -> None:
-            propose(start, stop, change, prior, dual, reach, values, power)
+            propose(start, stop, prior, dual, reach, values, power)
 
         def second(start: int, stop: int) -> None:
             scales = threshold, self._relief, reach, width

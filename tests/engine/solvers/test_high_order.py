@@ -159,6 +159,13 @@ def test_terms_for_which_there_are_too_few_traces_stay_empty(live, path):
     assert np.isfinite(terms).all() and terms[0].any() and not terms[live:].any()
 
 
+def test_a_pass_removes_the_multiples_and_no_primary():
+    primaries, multiples = scene(PARABOLAS)
+    mask = tp.Mask([tp.CutLine([(0, PARABOLAS.p[15])], side="above")], taper=0)
+    recipe = tp.Recipe([tp.Pass(PARABOLAS, FIRST, mask, band=BAND)])
+    assert error(recipe.apply(gather_of(primaries + multiples)).removed.samples, multiples) < 0.06
+
+
 def test_on_hyperbolas_the_damping_follows_the_noise():
     clean = sum(scene(HYPERBOLAS, (1,)))
     fixed, following = (
