@@ -19,6 +19,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
 
 import taupaint as tp
+from taupaint import memory
 from taupaint.cores import core_count
 from taupaint.synthetic.marine import Line
 from taupaint_app.controls.number import NumberBox
@@ -27,6 +28,7 @@ from taupaint_app.theme import theme
 from tests.app.driver import CTRL, LEFT, PLAIN, SHIFT, wait
 
 ACTIONS = int(os.environ.get("TAUPAINT_ACTIONS", 300))
+KEEP_CACHES = bool(os.environ.get("TAUPAINT_KEEP_CACHES"))  # To measure the peak from outside.
 ROUND, PATIENCE = 300, 4
 # These leave the work, or open another window.
 LEAVING = {"close", "quit", "example", "example_line", "shortcuts"}
@@ -161,6 +163,9 @@ def dismissing_dialogs(user):
 
 def footprint():
     """Megabytes and widgets, less what caches of fixed size and the allocator happen to hold."""
+    if KEEP_CACHES:
+        return 0, len(QApplication.allWidgets())
+    memory.clear()
     for each in gc.get_objects():
         cache = type(each) is functools._lru_cache_wrapper and each.cache_info().maxsize
         if cache and each.__module__.startswith("taupaint"):
@@ -204,7 +209,7 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
         # Kernels load and pages are built in the first third. After that, only a leak raises the
         # floor.
         _, middle, last = (part.min(axis=0) for part in np.array_split(np.array(sizes), 3))
-        assert (last < 1.1 * middle).all()
+        assert (last <= 1.1 * middle).all()
 
 
 @pytest.mark.parametrize("name", [each.name for each in LESSONS[: ACTIONS // 150]])

@@ -50,7 +50,6 @@ def run():
     if sunmo is not None:
         harness.figure("sunmo, with its start and its files", f"{sunmo * 1e3:8.1f} ms")
     milliseconds("inverse NMO, draft", lambda: shift.undo(corrected, draft=True))
-    milliseconds("inverse NMO, exact", lambda: shift.undo(corrected))
     milliseconds("inverse NMO, exact, with a new velocity", lambda: dragged().undo(corrected))
     harness.figure(
         "round-trip error, with white noise up to Nyquist",
