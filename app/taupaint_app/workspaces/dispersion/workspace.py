@@ -43,6 +43,7 @@ _PAINTING = ("brush", "eraser", "polygon", "box", "line")
 _NO_EVIDENCE = (
     "No surface wave can be followed. Check the offsets, widen the ranges, or stack more blows."
 )
+_NOT_SHOTS = "These are CMP gathers, not shots, so the ridges may be reflections."
 
 
 class DispersionWorkspace(Workspace):
@@ -203,7 +204,12 @@ class DispersionWorkspace(Workspace):
         if self.problem or made is None or made.plane is None:
             return () if self.problem else None
         own = painted.warnings if painted and self.masks.place(self.document.committed)[1] else ()
-        return (*made.plane.image.notes, *[_NO_EVIDENCE] * (not made.automatic), *own)
+        data = self.document.data
+        doubts = {
+            _NO_EVIDENCE: not made.automatic,
+            _NOT_SHOTS: len(data) > 1 and data.kind == "cmp",
+        }
+        return (*made.plane.image.notes, *(text for text, holds in doubts.items() if holds), *own)
 
     def refresh(self) -> None:
         document, recipe = self.document, self.document.recipe
