@@ -41,7 +41,7 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [engine]
+          paths: [engine, app]
           options:
             docstring_options: {warnings: false}
             docstring_section_style: list

@@ -61,7 +61,7 @@ def build(work: Path, dist: Path) -> None:
     # PyInstaller takes in whatever a library might import, so it must not see the manual's tools.
     writer = environment(work / "writing", sharing=work / "environment")
     run(writer, *_INSTALL, f"{wheel}[docs]")
-    run(writer, "-m", "mkdocs", "build", "--quiet", "--site-dir", work / MANUAL, folder=ROOT)
+    run(writer, "-m", "mkdocs", "build", "--site-dir", work / MANUAL, folder=ROOT)
 
     begin("The bundle and its packages")
     run(python, "-m", "shipping", work.parent)

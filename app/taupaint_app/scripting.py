@@ -1,16 +1,18 @@
-"""The window as `tp.edit` opens it, inside someone else's program."""
+"""The window, opened from a script or a notebook, inside someone else's program."""
 
 import gc
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 from PySide6.QtGui import QCloseEvent
 
-from taupaint import Recipe, TaupaintError, io
+from taupaint import Gather, Recipe, TaupaintError
+from taupaint.gather import require_gather
+from taupaint.io.dataset import Dataset, Kind, MemoryDataset
 from taupaint.recipe import Source
 from taupaint_app import launch
 from taupaint_app.document.loading import GatherCache, work_on
@@ -34,8 +36,37 @@ class _ScriptedWindow(Window):
             self.loop.quit()
 
 
-def edit(data: io.Dataset, recipe: Recipe | None) -> Recipe:
-    """See `taupaint.edit`."""
+def edit(
+    data: Gather | Sequence[Gather] | Dataset, recipe: Recipe | None = None, kind: Kind = "cmp"
+) -> Recipe:
+    """Open the window on some data, wait until it is closed, and return the recipe made in it.
+
+    It needs a display on the machine that Python runs on.
+
+    Args:
+        data: A gather, a list of them, or what `tp.open` gave.
+        recipe: What to start from. Without one, the window suggests a first pass.
+        kind: What the gathers are, which guides the suggestions: "cmp", "shot" or "section".
+            Data from `tp.open` knows its own.
+
+    Example:
+        >>> from taupaint_app import edit
+        >>> recipe = edit(gather)
+        >>> filtered = recipe.apply(gather).filtered
+    """
+    if kind not in ("cmp", "shot", "section"):
+        raise TaupaintError(f'The kind must be "cmp", "shot" or "section", not {kind!r}.')
+    if not isinstance(recipe, Recipe | None):
+        raise TaupaintError("edit starts from a Recipe. Read a saved one with Recipe.load.")
+    if not isinstance(data, Dataset):
+        gathers = list(data) if isinstance(data, list | tuple) else [data]
+        for gather in gathers:
+            require_gather("edit", gather)
+        data = MemoryDataset(gathers, "From Python", kind=kind)  # type: ignore[arg-type]
+    return _edited(data, recipe)
+
+
+def _edited(data: Dataset, recipe: Recipe | None) -> Recipe:
     if threading.current_thread() is not threading.main_thread():
         raise TaupaintError("A window can be opened only from Python's main thread.")
     launch.require_display()

@@ -16,6 +16,7 @@ from matplotlib import pyplot
 from mkdocs.structure.files import File
 
 import taupaint
+import taupaint_app
 from taupaint import batch, qc
 from taupaint_resources import FOLDER
 
@@ -32,7 +33,7 @@ SECTIONS = {
 # A public name goes by the package that defines it.
 API = {
     "Gathers and files": ("gather", "io", "errors"),
-    "Recipes and steps": ("recipe", "steps", "editor", "papers", "report"),
+    "Recipes and steps": ("recipe", "steps", "scripting", "papers", "report"),
     "Paths": ("transforms",),
     "Solvers": ("solvers",),
     "Masks": ("mask",),
@@ -97,8 +98,9 @@ def _navigation(pages):
 def _api():
     titles = {package: title for title, packages in API.items() for package in packages}
     pages = {title: f"# {title}\n" for title in API}
-    for module, prefix in ((taupaint, "tp"), (batch, "batch"), (qc, "qc")):
-        for name in module.__all__:
+    public = {"tp": taupaint, "batch": batch, "qc": qc, "taupaint_app": taupaint_app}
+    for prefix, module in public.items():
+        for name in ["edit"] if module is taupaint_app else module.__all__:
             if callable(value := getattr(module, name)):
                 pages[titles[value.__module__.split(".")[1]]] += (
                     f"\n::: {value.__module__}.{value.__qualname__}\n    options:\n"

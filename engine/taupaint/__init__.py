@@ -9,7 +9,6 @@ import types
 import typing
 
 from taupaint import transforms
-from taupaint.editor import edit as edit
 from taupaint.errors import TaupaintError as TaupaintError
 from taupaint.gather import Gather as Gather
 from taupaint.io import (

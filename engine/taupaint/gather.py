@@ -43,7 +43,8 @@ class Geometry:
 class Gather:
     """Traces on one time grid, each at its own offset.
 
-    Treat a gather as a value: use `replace`, and do not write into its arrays.
+    Treat a gather as a value: use `replace`, and do not write into its arrays. A notebook shows
+    it as a picture, and `taupaint_app.edit(gather)` opens the window on it.
 
     Args:
         samples: `[trace, time]`. They are kept as float32 unless they are given as float64.

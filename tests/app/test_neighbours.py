@@ -7,6 +7,7 @@ import threading
 import time
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QApplication
 import taupaint as tp
 from taupaint.io.fibre import dataset
 from taupaint.synthetic import cases
+from taupaint_app import edit
 from taupaint_app.window import Window
 from tests.app.driver import Driver, wait
 
@@ -62,6 +64,16 @@ def test_a_range_is_chosen_before_a_large_file_is_read(ui, tmp_path, monkeypatch
     assert np.array_equal(ui.document.gather.samples, gather.samples[10:30, 250:501])
 
 
+def test_a_script_with_no_gather_or_no_display_is_refused(monkeypatch):
+    with pytest.raises(tp.TaupaintError, match="one Gather"):
+        edit(np.zeros((3, 9)))
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(sys, "platform", "linux")
+    with pytest.raises(tp.TaupaintError, match="no display"):
+        edit(cases.example().gather())
+
+
 def test_a_script_gets_back_what_was_painted(new_window):
     gather, shown = cases.example().gather(), []
     settings = gc.isenabled(), sys.getswitchinterval(), signal.getsignal(signal.SIGINT)
@@ -78,10 +90,10 @@ def test_a_script_gets_back_what_was_painted(new_window):
             window.close()
 
     QTimer.singleShot(0, paint)
-    recipe = tp.edit(gather)
+    recipe = edit(gather)
     assert [recipe.steps] == shown and recipe.source is None
     assert recipe.apply(gather).removed_share > 0.05
     assert settings == (gc.isenabled(), sys.getswitchinterval(), signal.getsignal(signal.SIGINT))
     QTimer.singleShot(0, paint)
-    assert len(tp.edit([gather], recipe).steps[0].mask.shapes) == 2
+    assert len(edit([gather], recipe).steps[0].mask.shapes) == 2
     wait(lambda: not any(each.name == "taupaint" for each in threading.enumerate()))

@@ -70,7 +70,6 @@ def test_a_foreign_patch():
         (lambda: tp.from_patch(dc.get_example_patch().dft("time")), "needs time"),
         (lambda: tp.to_patch(tp.Gather(SAMPLES, 1, range(4), vertical="m")), "in time"),
         (lambda: tp.to_patch(tp.Gather(SAMPLES, 4e-10, range(4))), "nanoseconds"),
-        (lambda: tp.edit(SAMPLES), "one Gather"),
     ],
 )
 def test_refusals(call, said):

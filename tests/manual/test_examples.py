@@ -55,7 +55,7 @@ def folder(given, tmp_path, monkeypatch):
     monkeypatch.setattr(registry, "_kinds", {k: copy.copy(v) for k, v in registry._kinds.items()})
     # The window would wait for its user. The tests in tests/app work it.
     monkeypatch.setattr(launch, "launch", lambda *_: 0)
-    monkeypatch.setattr(scripting, "edit", lambda *_: tp.Recipe.load("job.taupaint"))
+    monkeypatch.setattr(scripting, "_edited", lambda *_: tp.Recipe.load("job.taupaint"))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)

@@ -100,8 +100,8 @@ def _notices() -> str:
             with suppress(metadata.PackageNotFoundError):
                 said = metadata.metadata(re.split(r"[^\w.-]", requirement)[0])
                 named = [each for each in said.get_all("Classifier", []) if "License" in each]
-                terms = said.get("License-Expression") or "".join(named[:1]) or said.get("License")
-                terms = (terms or "").rpartition(" :: ")[2].partition("\n")[0]
+                named = said.get_all("License-Expression") or named or said.get_all("License", [])
+                terms = "".join(named[:1]).partition("\n")[0].rpartition(" :: ")[2]
                 lines += [f"{said['Name']} {said['Version']}: {terms}"] * (";" not in requirement)
     return "\n".join(lines)
 

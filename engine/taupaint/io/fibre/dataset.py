@@ -129,7 +129,7 @@ class FibreDataset(LoadedDataset):
         given = self.options.offsets
         if isinstance(given, tuple | Spaced):
             return given_offsets(given, rows, total)
-        return piece.places[np.array(channels)]
+        return np.take(piece.places, channels)
 
     def _say_what_was_read(
         self, records: list[list[_Piece]], channels: range, samples: range
