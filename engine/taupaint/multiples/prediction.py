@@ -4,23 +4,24 @@ import numpy as np
 
 from taupaint.arrays import Floats
 from taupaint.cores import serial_blas
-from taupaint.multiples import source
 from taupaint.multiples.dipping import STEEPEST, DippingEarth
 from taupaint.multiples.earth import Earth
 from taupaint.multiples.interpolation import Slopes, interpolated
 from taupaint.multiples.level import LevelEarth
+from taupaint.multiples.misfit import Misfit
 from taupaint.multiples.source import InverseSource
 from taupaint.multiples.spread import Spread
 from taupaint.multiples.tiles import Tiles, denoised
 
 # How much better than level layers a dip must match, to make up for taking the source as a line.
 _DIP_EVIDENCE, _LEAST_DIP = 1.1, np.radians(0.3)
-_PERIODS, _TRACES = 10, 24
+_PERIODS, _TRACES = 12, 24
 _FITTED_TRACES = 60
 _RINGING = 7.5
 # After these rounds the data is interpolated afresh.
-_RENEWALS = (3, 5)
+_RENEWALS = (2, 4)
 _GAIN = 1.5
+_SHED = 1
 
 
 class Prediction:
@@ -45,7 +46,7 @@ class Prediction:
 
     def advance(self) -> None:
         """Fit the source again, to the primaries that its last fit uncovered."""
-        earth, data = self.earth, self.spread.samples[self._rows]
+        earth = self.earth
         with serial_blas:
             if self.rounds in _RENEWALS:
                 self._renew()
@@ -53,13 +54,11 @@ class Prediction:
             fields = [earth.change(each) for each in self._source.directions(ghosts=later)]
             if later and (tilt := earth.tilt()) is not None:
                 fields.append(tilt)
-            tiles = [self._tiles.spectra(each * self._gain) for each in (data, self._left)]
-            changes = np.array(
-                [self._tiles.spectra(self._read(each) * self._gain) for each in fields]
-            )
+            changes = np.array([self._read(each) for each in fields])
             # At first all is misfit, and weights that trusted it would favour no prediction.
-            floor = max(0.1**self.rounds, source._FLOOR)
-            for step in self._source.fit(*tiles, changes, self._tiles.frequencies, floor):
+            data, trust = self.spread.samples[self._rows], 1 - 0.1**self.rounds
+            misfit = Misfit(self._tiles, self._gain, data, self._left, changes, trust)
+            for step in self._source.fit(misfit):
                 earth.dip = min(abs(earth.dip + float(np.clip(step, -2e-3, 2e-3))), STEEPEST)
             earth.solve(self._source.values())
             self._left = data - self._read(earth.multiples())
@@ -74,11 +73,15 @@ class Prediction:
     def _renew(self) -> None:
         """Interpolate the primaries alone, as they seldom cross, and add the multiples."""
         spread, earth = self.spread, self.earth
-        primaries = spread.samples - self.multiples(spread.x)
+        multiples = self.multiples(spread.x), self.multiples(earth.x)
+        if _SHED:
+            response = spread.deconvolve(self._source.shed_ringing())
+            multiples = [spread.filtered(each, response) for each in multiples]
+        primaries = spread.samples - multiples[0]
         self.slopes = Slopes(spread, primaries)
         self._tiles = Tiles(self.slopes, _PERIODS, _TRACES, self._rows)
         dense = interpolated(self.slopes, denoised(self.slopes, primaries), earth.x)
-        earth.load(dense + self.multiples(earth.x), careful=True)
+        earth.load(dense + multiples[1], careful=True)
         earth.solve(self._source.values())
         self._left = spread.samples[self._rows] - self._read(earth.multiples())
 

@@ -5,24 +5,28 @@ one for how the ghosts change with angle. They are fitted so that what is left i
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d
 
 from taupaint.arrays import Complexes, Floats
 from taupaint.multiples.earth import Earth
-from taupaint.multiples.spread import ramp
+from taupaint.multiples.misfit import Misfit
+from taupaint.multiples.spread import Ringing, ramp
 from taupaint.multiples.tiles import power
 
-# In periods: how far the filter reaches ahead, and the ghosts' filter either way.
-_AHEAD, _GHOST = 3.0, 1.5
+# In periods: how far the filter reaches ahead, and the ghosts' filters either way.
+_AHEAD, _GHOST = 3.0, 0.7
+_STEP = 0.45
 _SPARSITY = 10.0
-_FLOOR = 0.01
-_GAMMA = 0.001
-_DEGREE = 5
+_DEGREE = 4
 _GRAZING = 0.93
 _WHITE = 0.005
-_SM = 0.7
-_MULT = 1
-_ANG = 1
+_SM = 0.6
+_ANG = 2
+_SHORT = 0.5
+_INNER = 2
+_G0 = 1.0
+_CEPSTRUM = 4096
+_FREE = 0.5
 
 
 class InverseSource:
@@ -30,31 +34,27 @@ class InverseSource:
 
     def __init__(self, earth: Earth, length: float) -> None:
         spread, self._earth = earth.spread, earth
-        step = 0.45 / spread.top
+        self._step = step = _STEP / spread.top
         ahead, ghost = (int(periods * spread.period / step) for periods in (_AHEAD, _GHOST))
         ahead = min(ahead, int(0.7 * spread.floor / step) + 1)
-        self._lags = [
-            step * np.arange(-ahead, int(length / step) + 1),
-            *[step * np.arange(-ghost, ghost + 1)] * _ANG,
-        ]
+        around = step * np.arange(-ghost, ghost + 1)
+        self._lags = [step * np.arange(-ahead, int(length / step) + 1), around, around][:1+_ANG]
         self._taps = [np.zeros(len(lags)) for lags in self._lags]
-        cosine, fade = earth.cosine, ramp((1 - earth.sine) / (1 - _GRAZING))
+        self._turns = [np.exp(-1j * np.outer(earth.omega, lags)) for lags in self._lags]
+        cosine, fade = earth.cosine, ramp((_G0 - earth.sine) / (_G0 - _GRAZING))
         # With no ghosts the inverse goes as the cosine. At low frequencies two divide it twice.
         ghosted = cosine / (cosine * cosine + np.float32(0.03))
-        self._vertical, self._oblique = (
-            cosine * fade,
-            [(ghosted - cosine) * fade, (1 - cosine) ** 2 * ghosted * fade][:_ANG],
-        )
+        self._vertical = cosine * fade
+        self._oblique = [(ghosted - cosine) * fade, (1 - cosine) ** 2 * ghosted * fade][:_ANG]
         self._reference = _reference(earth)
+        self._freed = np.zeros(len(self._lags[0]))
 
     def _filter(self, term: int) -> Complexes:
-        turns = np.exp(-2j * np.pi * np.outer(self._earth.frequencies, self._lags[term]))
-        return np.asarray(turns @ self._taps[term], np.complex64)
+        return np.asarray(self._turns[term] @ self._taps[term], np.complex64)
 
     def _angles(self) -> Complexes:
-        return np.asarray(
-            self._vertical + sum(o * self._filter(1 + i) for i, o in enumerate(self._oblique))
-        )
+        terms = (each * self._filter(term) for term, each in enumerate(self._oblique, 1))
+        return np.asarray(sum(terms, self._vertical))
 
     def values(self) -> Complexes:
         """For each of the earth's plane waves."""
@@ -63,66 +63,51 @@ class InverseSource:
     def directions(self, ghosts: bool) -> list[Complexes]:
         """What a unit tap at zero lag of each filter adds to `values`."""
         found = [self._reference * self._angles()]
-        found += [self._reference * self._filter(0) * o for o in self._oblique] * ghosts
+        if ghosts:
+            found += [self._reference * self._filter(0) * each for each in self._oblique]
         return [np.asarray(each, np.complex64) for each in found]
 
-    def fit(
-        self,
-        data: Complexes,
-        left: Complexes,
-        changes: Complexes,
-        frequencies: Floats,
-        floor: float,
-    ) -> Floats:
-        """One step of Gauss and Newton, on tiles of the `data` and of what is `left` of it.
+    def fit(self, misfit: Misfit) -> Floats:
+        """One step of Gauss and Newton.
 
-        `changes` are what the `directions` do to that. Any more are the effects of other
-        unknowns, whose steps are returned. `floor` is passed to `weights`.
+        The misfit's first changes are those of the `directions`. Any more are the effects of
+        other unknowns, whose steps are returned.
         """
-        count, period = min(len(changes), len(self._lags)), self._earth.spread.period
-        lags = [*self._lags[:count], *[np.zeros(1)] * (len(changes) - count)]
+        count, period = min(misfit.count, len(self._lags)), self._earth.spread.period
+        lags = [*self._lags[:count], *[np.zeros(1)] * (misfit.count - count)]
         ends = np.cumsum([len(each) for each in lags])
-        basis = np.zeros((len(frequencies), len(lags), ends[-1]), complex)
-        for term, (each, end) in enumerate(zip(lags, ends, strict=True)):
-            basis[:, term, end - len(each) : end] = np.exp(
-                -2j * np.pi * np.outer(frequencies, each)
-            )
-        flat = basis.reshape(-1, ends[-1])
-        known = np.concatenate([*self._taps[:count], np.zeros(len(changes) - count)])
-        columns = np.ascontiguousarray(changes.reshape(len(lags), -1, len(frequencies)).T)
-        wanted, guess = left.reshape(-1, len(frequencies)).T[..., None], left
-        for _ in range(2):
-            weight = weights(guess, data - guess, floor).reshape(-1, len(frequencies)).T
-            weighted = (columns.conj() * weight[..., None]).transpose(0, 2, 1)
-            normal = (flat.conj().T @ (weighted @ columns @ basis).reshape(flat.shape)).real
-            slope = (flat.conj().T @ (weighted @ wanted).ravel()).real
+        known = np.concatenate([*self._taps[:count], np.zeros(misfit.count - count)])
+        step = None
+        for _ in range(_INNER):
+            normal, slope = misfit.equations(lags, step)
             scale = np.diag(normal) + 1e-30
             prior = 1e-4 * scale * (1 + (np.concatenate(lags) / period) ** 2)
             for _ in range(4):
-                step = -np.linalg.solve(
-                    normal + np.diag(prior + 1e-8 * scale), slope + prior * known
-                )
+                damped = normal + np.diag(prior + 1e-8 * scale)
+                step = -np.linalg.solve(damped, slope + prior * known)
                 taps = np.split(known + step, ends[:-1])[:count]
                 # Taps that the data does not insist on shrink away, so a long filter costs little.
-                sizes = [gaussian_filter1d(each**2, _SM) for each in taps]
+                squares = [taps[0] ** 2 + _FREE*self._freed**2, *(each**2 for each in taps[1:])]
+                sizes = [gaussian_filter1d(each, _SM) for each in squares]
                 prior[: ends[count - 1]] = np.concatenate(
                     [_SPARSITY / (each + 1e-6 * each.max() + 1e-30) for each in sizes]
                 )
-            added = columns @ (basis @ step).astype(np.complex64)[..., None]
-            guess = left + added[..., 0].T.reshape(left.shape)
         self._taps[:count] = taps
         return np.asarray(step[ends[count - 1] :])
 
-
-def weights(left: Complexes, taken: Complexes, floor: float = _FLOOR) -> Floats:
-    """One over the energy expected in each cell, but at least `floor` of its tile's mean.
-
-    Cells that hold primaries then count for little, and cannot be fitted away.
-    """
-    energy = np.abs(uniform_filter1d(power(left) + np.float32(_GAMMA) * power(taken), 3, axis=3))
-    mean = energy.mean(axis=2, keepdims=True)
-    least = floor * mean + 1e-3 * mean.mean(axis=3, keepdims=True) + 1e-6 * mean.mean() + 1e-30
-    return np.asarray(1 / (energy + least.astype(np.float32)))
+    def shed_ringing(self) -> Ringing:
+        """Give up the ringing that the taps show. The data must now be rid of it."""
+        taps, period = self._taps[0], self._earth.spread.period
+        spectrum = np.fft.rfft(taps, _CEPSTRUM)
+        size = np.abs(spectrum)
+        cepstrum = 2 * np.fft.irfft(np.log(np.hypot(size, 0.1 * size.mean()) + 1e-30))
+        lags = self._step * np.arange(np.count_nonzero(self._lags[0] >= 0))
+        cepstrum = cepstrum[: len(lags)] * ramp(lags / period / _SHORT - 0.5)
+        rest = spectrum / np.exp(np.fft.rfft(cepstrum, _CEPSTRUM))
+        self._taps[0] = np.fft.irfft(rest)[: len(taps)]
+        # Where there was ringing, some may be left, so the taps there stay free.
+        self._freed += np.convolve(self._taps[0], cepstrum)[: len(taps)]
+        return Ringing(lags, cepstrum)
 
 
 def _reference(earth: Earth) -> Complexes:

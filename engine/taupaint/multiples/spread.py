@@ -1,11 +1,12 @@
 """A marine gather as the prediction works on it: free of its units, order and sample interval."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
 
-from taupaint.arrays import Floats
+from taupaint.arrays import Complexes, Floats
 from taupaint.gather import Gather
 from taupaint.spectrum import bandwidth
 from taupaint.velocity.scan import dominant_period
@@ -19,6 +20,17 @@ _MOST_CYCLES_ALONG, _MOST_CYCLES_DOWN = 600, 2000
 def ramp(share: Floats) -> Floats:
     """A raised cosine from 0, at a share of 0 or less, to 1."""
     return np.asarray(np.sin(np.pi / 2 * np.clip(share, 0, 1).astype(np.float32)) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Ringing:
+    """A source's bubble or resonance, by the `cepstrum` of the causal filter that undoes it."""
+
+    lags: Floats
+    cepstrum: Floats
+
+    def undoing(self, omega: Floats | Complexes) -> Complexes:
+        return np.asarray(np.exp(np.exp(-1j * np.outer(omega, self.lags)) @ self.cepstrum))
 
 
 class Spread:
@@ -51,10 +63,23 @@ class Spread:
         samples = np.pad(samples[:, max(-self._before, 0) :], ((0, 0), (max(self._before, 0), 0)))
         self.samples = _resampled(samples, 1, self._step)
         self.times = self.dt * np.arange(self.samples.shape[1])
+        self._size = scipy.fft.next_fast_len(len(self.times) + round(40 * self.period / self.dt))
+        self._undone = np.ones(self._size // 2 + 1, np.complex64)
+
+    def deconvolve(self, ringing: Ringing) -> Complexes:
+        """Undo this in `samples`. Short wavelets are better interpolated, and told apart."""
+        response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(self._size, self.dt))
+        self.samples = self.filtered(self.samples, response.astype(np.complex64))
+        self._undone *= response
+        return response.astype(np.complex64)
+
+    def filtered(self, traces: Floats, response: Complexes) -> Floats:
+        spectra = scipy.fft.rfft(traces, self._size) * response
+        return np.ascontiguousarray(scipy.fft.irfft(spectra, self._size)[:, : len(self.times)])
 
     def restored(self, traces: Floats) -> Floats:
-        """`traces` on the gather's own times."""
-        traces = _resampled(traces, self._step, 1)
+        """`traces` on the gather's own times, and with its own wavelet."""
+        traces = _resampled(self.filtered(traces, 1 / self._undone), self._step, 1)
         traces = np.pad(traces[:, max(self._before, 0) :], ((0, 0), (max(-self._before, 0), 0)))
         return traces[:, : self._length]
 

@@ -7,8 +7,7 @@ from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from taupaint.arrays import Floats
 from taupaint.multiples.interpolation import Slopes
-from taupaint.multiples.source import weights
-from taupaint.multiples.tiles import Tiles, power
+from taupaint.multiples.tiles import Tiles, power, weights
 
 _PERIODS, _TRACES = 10, 16
 # The width of band that shares a correction, over the dominant frequency.

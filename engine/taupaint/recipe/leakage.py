@@ -1,0 +1,50 @@
+"""Whether a mask takes primaries away with the multiples."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from taupaint.arrays import Floats
+from taupaint.mask import Grid
+from taupaint.recipe.modelling import PassResult
+from taupaint.velocity.scan import dominant_period
+
+FOLLOWING = (
+    "There may be primaries in the part removed: the mask covers events that are flat after NMO, "
+    "or that follow the picked velocities."
+)
+WIPED = (
+    "There may be primaries in the part removed: at some times the mask takes nearly everything, "
+    "and no event follows the velocities. Check the picks there."
+)
+# Shares of the panel's energy: along the primaries and painted, and unpainted in a stretch of time.
+_TAKEN, _LEFT = 0.25, 0.03
+
+
+def leaked_primaries(done: PassResult) -> tuple[str, ...]:
+    """A warning, if the pass removes by moveout and knows where its primaries lie."""
+    panel, grid, painted = done.panels[0], done.grids[0], done.factors[0]
+    path = panel.path
+    curved = path.fits_residual_moveout or (path.fits_raw_reflections and grid.slower is not None)
+    if done.modelling.mode == "keep" or not curved or not painted.any():
+        return ()
+    energy = np.square(panel.terms, dtype=np.float64).sum(axis=0)
+    period = dominant_period(panel.gather)
+    along = energy * _corridor(grid, period)
+    # Without picks, p = 0 means primaries only on a gather that is flat.
+    if not along.any() or (grid.slower is None and along.sum() < 0.05 * energy.sum()):
+        return ()
+    if (along * painted).sum() > _TAKEN * along.sum():
+        return (FOLLOWING,)
+    whole, left = (
+        gaussian_filter1d(each.sum(axis=0), 6 * period / grid.dt)
+        for each in (energy, energy * (1 - painted) ** 2)
+    )
+    recorded = (grid.tau > panel.gather.t0) & (grid.tau < 0.95 * panel.gather.times[-1])
+    return (WIPED,) * bool((recorded & (left < _LEFT * whole) & (whole > 0.1 * whole.max())).any())
+
+
+def _corridor(grid: Grid, period: float) -> Floats:
+    """1 on the cells within a quarter of a period of moveout from the primaries."""
+    middle = np.zeros(len(grid.tau)) if grid.slower is None else grid.slower(0.0)
+    width = max(0.25 * period / (grid.leverage or 1.0), grid.dp)
+    return np.asarray(np.abs(grid.p[:, None] - middle) <= width, np.float64)
