@@ -10,7 +10,7 @@ from taupaint.arrays import Complexes, Floats
 from taupaint.multiples.spread import Spread, ramp
 
 # Spectra are those of traces damped by exp(-_DECAY) over the record, so multiples cannot wrap.
-_PADDING, _DECAY = 1.3, 5.0
+_PADDING, _DECAY = 1.3, 5.2
 # The share of its length by which the spread is carried on, to fade out.
 BEYOND = 0.15
 

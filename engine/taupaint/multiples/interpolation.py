@@ -16,10 +16,10 @@ _FINE = 8
 # Trial values of (water's velocity / stacking velocity)^2.
 _CURVATURES = np.linspace(0.1, 1.1, 11)
 _TAPS, _GAP_TAPS = 8, 6
-_BANDWIDTH = 0.75
+_BANDWIDTH = 0.72
 _RIGID = 0.8
 _SMOOTH = 1.5
-_GAP_SCALE, _GAP_NUGGET = 1.0, 1e-4
+_GAP_SCALE, _GAP_NUGGET = 1.0, 3e-3
 
 
 class Slopes:

@@ -15,7 +15,9 @@ from taupaint.multiples.earth import BEYOND, Earth, product
 from taupaint.multiples.spread import Spread, ramp
 
 # The radius of the cylinder whose modes are the wavenumbers, over the length of the spread.
-_RADIUS = 1.7
+_RADIUS = 2.2
+# On a short spread it is wider, so that no echo from its wall comes within the record.
+_ECHO, _MOST_CYCLES = 0.72, 900
 # A multiple is made of legs shorter than itself. Longer ones add only their errors, which focus
 # near the source. So traces within these shares of the spread are made from little more than that.
 _APERTURES = (0.3, 0.6)
@@ -25,7 +27,8 @@ _OVERLAP = 0.25
 class LevelEarth(Earth):
     def __init__(self, spread: Spread) -> None:
         super().__init__(spread)
-        radius = _RADIUS * spread.x[-1]
+        radius = max(_RADIUS * spread.x[-1], _ECHO * (spread.x[-1] + spread.times[-1]))
+        radius = min(radius, max(_MOST_CYCLES / spread.top, _RADIUS * spread.x[-1]))
         zeros = jn_zeros(0, int(2.06 * spread.top * radius) + 8)
         zeros, last = zeros[:-1], zeros[-1]
         self._k, x = zeros / radius, zeros * radius / last

@@ -11,16 +11,18 @@ from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.multiples.findings import Findings, examine, fold
 from taupaint.multiples.step import SurfaceMultiples
+from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.velocity import Velocity, VelocityField, autopick_line
 from taupaint.velocity.line import Gathers, usual_step
-from taupaint.velocity.picking import continued
+from taupaint.velocity.picking import continued, pick_confidence
 
 Table = tuple[tuple[float, float], ...]
 
 # Picks need the primaries uncovered, not the last decibel.
-_FOR_PICKS = SurfaceMultiples(iterations=3)
+_FOR_PICKS = SurfaceMultiples(iterations=4)
 # Gathers at the ends of a line, with less than this share of the fold, follow their neighbours.
 _LEAST_FOLD = 0.5
+_DOUBTFUL = 0.3
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,6 @@ class Survey:
     picks: VelocityField
     floors: Table
     starts: Table
-    many: bool
 
 
 class Selection:
@@ -60,6 +61,11 @@ def fullest(line: Gathers) -> Gather:
     return max(found, key=lambda gather: (fold(gather), gather.geometry.far))
 
 
+def uncovered(gather: Gather, findings: Findings) -> Gather:
+    """The gather without its surface multiples, if it is marine and raw."""
+    return _FOR_PICKS.apply(gather) if findings.floor else gather
+
+
 def surveyed(
     line: Gathers, findings: Findings, velocity: Velocity | VelocityField | None, predict: bool
 ) -> Survey:
@@ -70,7 +76,10 @@ def surveyed(
         picks = _given(velocity, findings)
     else:
         found = autopick_line(controls, findings.scan)
-        functions = [(key, _rounded(continued(v, findings.end))) for key, v in found.functions]
+        functions = list(found.functions)
+        if len(line) == 1:  # Along a line, neighbours bear each other out.
+            functions = [(key, _confident(line[0], each)) for key, each in functions]
+        functions = [(key, _rounded(continued(each, findings.end))) for key, each in functions]
         picks = found.replace(functions=functions)
         picks.notes.extend(found.notes)
     floors, starts = {}, {}
@@ -84,24 +93,29 @@ def surveyed(
         starts = {key: 2 * function.times[0] for key, function in picks.functions}
     # The wavelet begins before its peak, and parabolas put a multiple's apex early.
     starts = {key: time - 2 * findings.period for key, time in starts.items()}
-    return Survey(picks, _steadied(floors), _steadied(starts), len(line) > 1)
+    return Survey(picks, _steadied(floors), _steadied(starts))
 
 
 def _given(velocity: Velocity | VelocityField | None, findings: Findings) -> VelocityField:
     if findings.corrected or velocity is None:
         picks = VelocityField()
-        if findings.fold >= 6:
+        if findings.fold >= FEWEST_OFFSETS:
             unused = ", and the velocities given are not used" * bool(velocity)
             picks.notes.append(f"The data has had NMO already, so none is applied{unused}.")
         return picks
     return VelocityField(((1, velocity),)) if isinstance(velocity, Velocity) else velocity
 
 
+def _confident(gather: Gather, velocity: Velocity) -> Velocity:
+    """The first pick, and those that the gather plainly shows."""
+    kept = pick_confidence(gather, velocity) >= _DOUBTFUL
+    kept[0] = True
+    return Velocity(*(tuple(np.array(each)[kept]) for each in (velocity.times, velocity.values)))
+
+
 def _rounded(velocity: Velocity) -> Velocity:
-    times, values = (
-        [float(f"{x:.5g}") for x in each] for each in (velocity.times, velocity.values)
-    )
-    return velocity.replace(times=times, values=values)
+    times = [float(f"{time:.7g}") for time in velocity.times]
+    return velocity.replace(times=times, values=[float(f"{v:.5g}") for v in velocity.values])
 
 
 def _steadied(times: dict[float, float]) -> Table:
@@ -131,7 +145,7 @@ class _Controls:
 
     def __getitem__(self, index: int) -> Gather:
         gather = self._examined(index)
-        return _FOR_PICKS.apply(gather) if self._predict and self._findings.floor else gather
+        return uncovered(gather, self._findings) if self._predict else gather
 
     def examine_some(self) -> None:
         indices = sorted({*range(0, len(self), usual_step(len(self))), len(self) - 1})

@@ -10,18 +10,18 @@ _FURTHEST = 0.4
 
 
 class Misfit:
-    """The weighted energy in tiles of what is `left` of the `data`, all under `gain`.
+    """The weighted energy in tiles of what is `left` of the data, all under `gain`.
 
     Each of `changes` can be added to that through a filter, which is taken to delay each tile
     within its window. `trust`, from 0 to 1, is how far what is left may be taken for primaries.
     """
 
     def __init__(
-        self, tiles: Tiles, gain: Floats, data: Floats, left: Floats, changes: Floats, trust: float
+        self, tiles: Tiles, gain: Floats, left: Floats, changes: Floats, trust: float
     ) -> None:
         self.count, self._frequencies = len(changes), tiles.frequencies
         self._floor = max(1 - trust, _FLOOR)
-        self._data, self._left = tiles.spectra(data * gain), tiles.spectra(left * gain)
+        self._left = tiles.spectra(left * gain)
         self._changes = np.array([tiles.spectra(each * gain) for each in changes])
 
     def equations(self, lags: list[Floats], guess: Floats | None) -> tuple[Floats, Floats]:
@@ -35,7 +35,7 @@ class Misfit:
             taps = np.split(guess, np.cumsum([len(each) for each in lags])[:-1])
             for change, delay, each in zip(self._changes, delays, taps, strict=True):
                 left = left + change * (delay @ each).astype(np.complex64)
-        weight = weights(left, self._data - left, self._floor)
+        weight = weights(left, self._floor)
         weighted = (self._changes.conj() * weight).reshape(self.count, -1, width)
         crossed = (weighted * self._left.reshape(-1, width)).sum(axis=1)
         slope = [(each @ delay.conj()).real for each, delay in zip(crossed, delays, strict=True)]

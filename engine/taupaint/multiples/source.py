@@ -1,7 +1,7 @@
 """The inverse of the source, which turns a product of reflections into a multiple.
 
-It is a smooth reference, from the data's spectrum, times two filters: one for vertical waves, and
-one for how the ghosts change with angle. They are fitted so that what is left is sparse in tiles.
+It is a smooth reference, from the data's spectrum, times filters: one for vertical waves, and
+two for how the ghosts change with angle. They are fitted so that what is left is sparse in tiles.
 """
 
 import numpy as np
@@ -10,23 +10,17 @@ from scipy.ndimage import gaussian_filter1d
 from taupaint.arrays import Complexes, Floats
 from taupaint.multiples.earth import Earth
 from taupaint.multiples.misfit import Misfit
-from taupaint.multiples.spread import Ringing, ramp
+from taupaint.multiples.ringing import Ringing
+from taupaint.multiples.spread import ramp
 from taupaint.multiples.tiles import power
 
 # In periods: how far the filter reaches ahead, and the ghosts' filters either way.
 _AHEAD, _GHOST = 3.0, 0.7
-_STEP = 0.45
+# A tap survives if it is about the root of this many standard errors from zero.
 _SPARSITY = 10.0
-_DEGREE = 4
+# The sine of the angle beyond which waves fade from the prediction.
 _GRAZING = 0.93
-_WHITE = 0.005
-_SM = 0.6
-_ANG = 2
-_SHORT = 0.5
-_INNER = 2
-_G0 = 1.0
 _CEPSTRUM = 4096
-_FREE = 0.5
 
 
 class InverseSource:
@@ -34,18 +28,20 @@ class InverseSource:
 
     def __init__(self, earth: Earth, length: float) -> None:
         spread, self._earth = earth.spread, earth
-        self._step = step = _STEP / spread.top
+        self._step = step = spread.tap
         ahead, ghost = (int(periods * spread.period / step) for periods in (_AHEAD, _GHOST))
         ahead = min(ahead, int(0.7 * spread.floor / step) + 1)
         around = step * np.arange(-ghost, ghost + 1)
-        self._lags = [step * np.arange(-ahead, int(length / step) + 1), around, around][:1+_ANG]
+        self._lags = [step * np.arange(-ahead, int(length / step) + 1), around, around]
         self._taps = [np.zeros(len(lags)) for lags in self._lags]
         self._turns = [np.exp(-1j * np.outer(earth.omega, lags)) for lags in self._lags]
-        cosine, fade = earth.cosine, ramp((_G0 - earth.sine) / (_G0 - _GRAZING))
+        # Near grazing the bounces follow one another within a wavelet, and cannot be told apart.
+        widest = min(np.sqrt(max(1 - (1.7 * spread.period / spread.floor) ** 2, 0.4)), _GRAZING)
+        cosine, fade = earth.cosine, ramp((1 - earth.sine) / (1 - widest))
         # With no ghosts the inverse goes as the cosine. At low frequencies two divide it twice.
         ghosted = cosine / (cosine * cosine + np.float32(0.03))
         self._vertical = cosine * fade
-        self._oblique = [(ghosted - cosine) * fade, (1 - cosine) ** 2 * ghosted * fade][:_ANG]
+        self._oblique = [(ghosted - cosine) * fade, (1 - cosine) ** 2 * ghosted * fade]
         self._reference = _reference(earth)
         self._freed = np.zeros(len(self._lags[0]))
 
@@ -78,7 +74,7 @@ class InverseSource:
         ends = np.cumsum([len(each) for each in lags])
         known = np.concatenate([*self._taps[:count], np.zeros(misfit.count - count)])
         step = None
-        for _ in range(_INNER):
+        for _ in range(2):
             normal, slope = misfit.equations(lags, step)
             scale = np.diag(normal) + 1e-30
             prior = 1e-4 * scale * (1 + (np.concatenate(lags) / period) ** 2)
@@ -86,14 +82,15 @@ class InverseSource:
                 damped = normal + np.diag(prior + 1e-8 * scale)
                 step = -np.linalg.solve(damped, slope + prior * known)
                 taps = np.split(known + step, ends[:-1])[:count]
-                # Taps that the data does not insist on shrink away, so a long filter costs little.
-                squares = [taps[0] ** 2 + _FREE*self._freed**2, *(each**2 for each in taps[1:])]
-                sizes = [gaussian_filter1d(each, _SM) for each in squares]
-                prior[: ends[count - 1]] = np.concatenate(
-                    [_SPARSITY / (each + 1e-6 * each.max() + 1e-30) for each in sizes]
-                )
+                blocks = [self._precision(term, each) for term, each in enumerate(taps)]
+                prior[: ends[count - 1]] = np.concatenate(blocks)
         self._taps[:count] = taps
         return np.asarray(step[ends[count - 1] :])
+
+    def _precision(self, term: int, taps: Floats) -> Floats:
+        """The prior. Taps that the data does not insist on shrink away, so length costs little."""
+        squares = gaussian_filter1d(taps**2 + (0 if term else 0.5 * self._freed**2), 0.6)
+        return np.asarray(_SPARSITY / (squares + 1e-6 * squares.max() + 1e-30))
 
     def shed_ringing(self) -> Ringing:
         """Give up the ringing that the taps show. The data must now be rid of it."""
@@ -102,7 +99,7 @@ class InverseSource:
         size = np.abs(spectrum)
         cepstrum = 2 * np.fft.irfft(np.log(np.hypot(size, 0.1 * size.mean()) + 1e-30))
         lags = self._step * np.arange(np.count_nonzero(self._lags[0] >= 0))
-        cepstrum = cepstrum[: len(lags)] * ramp(lags / period / _SHORT - 0.5)
+        cepstrum = cepstrum[: len(lags)] * ramp(2 * lags / period - 0.5)
         rest = spectrum / np.exp(np.fft.rfft(cepstrum, _CEPSTRUM))
         self._taps[0] = np.fft.irfft(rest)[: len(taps)]
         # Where there was ringing, some may be left, so the taps there stay free.
@@ -118,7 +115,7 @@ def _reference(earth: Earth) -> Complexes:
     size = np.sqrt(gaussian_filter1d(energy, 0.1 / spread.period / frequencies[1])) * np.abs(omega)
     peak = size.max() + 1e-30
     size, octaves = size / peak, np.log(frequencies * spread.period + 0.3)
-    curve = np.polyfit(octaves, np.log(size + 0.003), _DEGREE, w=(size + 0.01) ** 0.25)
+    curve = np.polyfit(octaves, np.log(size + 0.003), 4, w=(size + 0.01) ** 0.25)
     size = np.exp(np.polyval(curve, octaves))
-    inverse = np.exp(1j * omega * spread.delay) * 1j * omega * size / (size**2 + _WHITE**2)
+    inverse = np.exp(1j * omega * spread.delay) * 1j * omega * size / (size**2 + 0.005**2)
     return np.asarray(inverse / peak, np.complex64)

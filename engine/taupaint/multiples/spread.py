@@ -1,18 +1,19 @@
 """A marine gather as the prediction works on it: free of its units, order and sample interval."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
 
 from taupaint.arrays import Complexes, Floats
 from taupaint.gather import Gather
+from taupaint.multiples.ringing import Ringing, ringing_in
 from taupaint.spectrum import bandwidth
 from taupaint.velocity.scan import dominant_period
 from taupaint.velocity.seafloor import SeaFloor
 
 _ABOVE_BAND = 1.4
+_TAP = 0.45
 # Work grows as the square of the cycles along the cable, and in step with those in the record.
 _MOST_CYCLES_ALONG, _MOST_CYCLES_DOWN = 600, 2000
 
@@ -20,17 +21,6 @@ _MOST_CYCLES_ALONG, _MOST_CYCLES_DOWN = 600, 2000
 def ramp(share: Floats) -> Floats:
     """A raised cosine from 0, at a share of 0 or less, to 1."""
     return np.asarray(np.sin(np.pi / 2 * np.clip(share, 0, 1).astype(np.float32)) ** 2)
-
-
-@dataclass(frozen=True, eq=False)
-class Ringing:
-    """A source's bubble or resonance, by the `cepstrum` of the causal filter that undoes it."""
-
-    lags: Floats
-    cepstrum: Floats
-
-    def undoing(self, omega: Floats | Complexes) -> Complexes:
-        return np.asarray(np.exp(np.exp(-1j * np.outer(omega, self.lags)) @ self.cepstrum))
 
 
 class Spread:
@@ -65,6 +55,9 @@ class Spread:
         self.times = self.dt * np.arange(self.samples.shape[1])
         self._size = scipy.fft.next_fast_len(len(self.times) + round(40 * self.period / self.dt))
         self._undone = np.ones(self._size // 2 + 1, np.complex64)
+        self.tap = _TAP / self.top
+        high = self.top / _ABOVE_BAND
+        self.deconvolve(ringing_in(self.samples, self.dt, self.period, high, self.tap))
 
     def deconvolve(self, ringing: Ringing) -> Complexes:
         """Undo this in `samples`. Short wavelets are better interpolated, and told apart."""

@@ -12,10 +12,11 @@ import scipy.fft
 from taupaint import blemishes, papers, progress
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
+from taupaint.multiples.findings import fold
 from taupaint.multiples.interpolation import elsewhere
 from taupaint.multiples.prediction import Prediction
 from taupaint.multiples.spread import Spread, ramp
-from taupaint.multiples.subtraction import matched
+from taupaint.multiples.subtraction import GOOD_MATCH, matched
 from taupaint.prepare.gain import Gain
 from taupaint.registry import register
 from taupaint.settings import Control
@@ -27,7 +28,6 @@ from taupaint.velocity.seafloor import SeaFloor, likely_water, sea_floor
 _FEWEST = 8
 # Between these matches the subtraction fades in, so that a line shows no stripes.
 _NO_MATCH, _SOME_MATCH = 0.08, 0.2
-GOOD_MATCH = 0.6
 
 FEW_TRACES = (
     f"There are too few traces (under {_FEWEST} offsets) to predict surface multiples, so none "
@@ -71,7 +71,8 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
     Args:
         water_time: The two-way time of the sea floor in seconds; None finds it on each gather.
         dip: Of the layers along the line, in degrees; None finds it on each gather.
-        source_length: How long the source rings, in seconds; None suits most air guns.
+        source_length: The seconds of the source's ringing that are fitted, up to 80 % of the water
+            time; None suits most air guns.
         adaptation: How freely the prediction is matched in local windows. At 1 it gets the freedom
             that the data shows it needs, and at 0 none.
         iterations: How many times the source is fitted and the prediction made again.
@@ -112,7 +113,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
         float | None,
         Control(
             "Source length",
-            "How long the source rings. Longer undoes a bubble, but can also fit primaries.",
+            "How much of the source's ringing is fitted; at most 80 % of the water time.",
             "ms",
             1e3,
             positive=True,
@@ -169,7 +170,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
 
     def _begin(self, gather: Gather) -> Prediction | str:
         """A prediction yet to be refined, or why there can be none ("" if none is needed)."""
-        if len(np.unique(np.abs(gather.offsets[gather.live_samples.any(axis=1)]))) < _FEWEST:
+        if fold(gather) < _FEWEST:
             return FEW_TRACES
         progress.report("Predicting multiples", 0, self.iterations)
         traces = usable(gather)
@@ -204,7 +205,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
             yield lambda: SurfaceResult(self, gather, gather, doubts=doubts, note=note)
             return
         while prediction.rounds < self.iterations:
-            if prediction.rounds:
+            if prediction.rounds > 1:
                 yield lambda: self._subtracted(gather, prediction)
             progress.report("Predicting multiples", prediction.rounds, self.iterations)
             prediction.advance()
@@ -238,7 +239,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
             ),
             note=(
                 f"Sea floor at {1e3 * spread.floor:.0f} ms, dip {dip:.1f}°. "
-                f"The prediction's match is {max(local.match, 0):.0%}."
+                f"The prediction's match is {local.match:.0%}."
             ),
         )
 

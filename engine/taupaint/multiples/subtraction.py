@@ -5,24 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
-from taupaint.arrays import Floats
+from taupaint.arrays import Complexes, Floats
 from taupaint.multiples.interpolation import Slopes
 from taupaint.multiples.tiles import Tiles, power, weights
 
+GOOD_MATCH = 0.6
 _PERIODS, _TRACES = 10, 16
-# The width of band that shares a correction, over the dominant frequency.
+# The width of band that shares a gain, over the dominant frequency.
 _BAND = 0.3
-# How many times more a correction scatters than if all cells were independent.
-_REDUNDANCY = 12.0
-_FLOOR = 0.03
-_LOCAL = 2.0
+# How many times more a gain scatters than if all cells were independent. What a good prediction
+# leaves is primaries, which are coherent, so then it takes more to believe in a gain.
+_SCATTER = (2.5, 14.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Matched:
     """`correction` is to be added to the prediction on the spread's traces.
 
-    `match` is the share of the energy that the plain prediction explains, where it is strong.
+    `match` is 1 if the plain prediction explains all where it is strong, and 0 if nothing.
     """
 
     correction: Floats
@@ -36,30 +36,35 @@ def matched(slopes: Slopes, multiples: Floats, freedom: float) -> Matched:
     """
     spread, tiles = slopes.spread, Tiles(slopes, _PERIODS, _TRACES)
     gain = np.maximum(spread.times / spread.times[-1], 0.05).astype(np.float32) ** 1.5
-    model = tiles.spectra(multiples * gain)
     zone = spread.after_first_multiple(spread.x)
+    model = tiles.spectra(multiples * gain)
     left = tiles.spectra((spread.samples * zone - multiples) * gain)
-    energy, width = power(model), _BAND / spread.period / tiles.frequencies[1]
-    cells = 2 * np.sqrt(np.pi) * width
-    extra = np.zeros_like(model[:, :, :1])
-    for _ in range(2 if freedom else 0):
-        weight = weights(left - extra * model, model, _FLOOR)
+    match = _match(model, left)
+    if not freedom:
+        return Matched(0 * multiples, match)
+    scatter = float(np.interp(match, (GOOD_MATCH - 0.12, GOOD_MATCH), _SCATTER)) / freedom
+    width = _BAND / spread.period / tiles.frequencies[1]
+    cells, extra = 2 * np.sqrt(np.pi) * width, np.zeros_like(model[:, :, :1])
+    for _ in range(2):
+        weight = weights(left - extra * model, 0.03)
         pull, hold = (
             cells * gaussian_filter1d((weight * each).sum(axis=2, keepdims=True), width, axis=3)
-            for each in (model.conj() * left, energy)
+            for each in (model.conj() * left, power(model))
         )
         # The variance of the true gains near here is that of the fitted ones, less their errors.
-        share = hold / (hold + 30 * _REDUNDANCY) / (hold + 1e-30)
         excess, total = (
-            gaussian_filter(each * share**2, (_LOCAL, _LOCAL, 0, width))
-            for each in (power(pull) - _REDUNDANCY * hold, hold**2)
+            gaussian_filter(each / (hold + 30 * scatter) ** 2, (2, 2, 0, width))
+            for each in (power(pull) - scatter * hold, hold**2)
         )
-        variance = freedom * np.clip(excess / (total + 1e-30), 0, 1)
-        extra = pull * variance / (hold * variance + _REDUNDANCY)
-    here = energy.sum(axis=(2, 3), keepdims=True) + power(left).sum(axis=(2, 3), keepdims=True)
-    strong = energy / (here + 1e-3 * here.mean() + 1e-30)
-    data = power(left + model)
-    match = 1 - (strong * power(left) / (data + power(left) + 1e-30) * 2).sum() / (
-        strong.sum() + 1e-30
-    )
-    return Matched(tiles.traces(extra * model) / gain * zone, float(match) if strong.any() else 0.0)
+        variance = np.clip(excess / (total + 1e-30), 0, 1)
+        extra = pull * variance / (hold * variance + scatter)
+    return Matched(tiles.traces(extra * model) / gain * zone, match)
+
+
+def _match(model: Complexes, left: Complexes) -> float:
+    """The mean of (before - after) / (before + after), over the cells that the model fills."""
+    predicted, before, after = power(model), power(left + model), power(left)
+    tile = (predicted + after).sum(axis=(2, 3), keepdims=True)
+    share = predicted / (tile + 1e-3 * tile.mean() + 1e-30)
+    gained = (share * (before - after) / (before + after + 1e-30)).sum() / (share.sum() + 1e-30)
+    return max(float(gained), 0.0)

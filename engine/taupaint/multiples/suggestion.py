@@ -9,11 +9,12 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Margin, Mask
 from taupaint.multiples.findings import Findings, examine
-from taupaint.multiples.line import Survey, fullest, surveyed
+from taupaint.multiples.line import Survey, fullest, surveyed, uncovered
 from taupaint.multiples.step import SurfaceMultiples
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
 from taupaint.recipe import Pass, Recipe
+from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.solvers import L2, Sparse
 from taupaint.spectrum import round_figures
 from taupaint.steps import Step
@@ -22,10 +23,13 @@ from taupaint.velocity import Velocity, VelocityField
 from taupaint.velocity.line import Gathers
 
 _MOST_PATHS = 320
-_PERCENT, _MOVEOUT = 3.0, 2.0
-_STRETCH = 1.5
-_SOLVER = Sparse()
-_TAPER = 0.3
+_PERCENT = 3.0
+# Picks are never exact, so a narrow margin costs the primaries about 1 % of their energy. That
+# pays only if the prediction leaves much more. Between these shares of slow energy left, the
+# margin in periods and the stretch mute pass from their first values to their second.
+_LEFT, _PERIODS, _STRETCH = (0.03, 0.2), (6.0, 2.0), (1.5, 1.7)
+# The need, from 0 to 1, at whose margin that share is measured.
+_TRIAL = 0.5
 
 
 def suggest_demultiple(
@@ -52,8 +56,15 @@ def suggest_demultiple(
     """
     line = _as_line(gather)
     _check(velocity, strength)
-    findings = examine(fullest(line))
-    return _recipe(findings, surveyed(line, findings, velocity, predict=True), strength)
+    typical = fullest(line)
+    findings = examine(typical)
+    typical = uncovered(typical, findings)
+    many = len(line) > 1
+    survey = surveyed(line if many else [typical], findings, velocity, predict=many)
+    steps: list[Step] = [_pass(findings, survey, _need(typical, findings, survey), strength)]
+    if findings.floor is not None:
+        steps.insert(0, SurfaceMultiples(sea_floor=survey.floors if many else ()))
+    return Recipe(steps, survey.picks)
 
 
 def refine_demultiple(
@@ -82,7 +93,7 @@ def refine_demultiple(
     try:
         findings = examine(gather)
         survey = surveyed([gather], findings, velocity, predict=False)
-        step = _pass(findings, survey, strength).replace(solver=L2(), ignore_mutes=False)
+        step = _pass(findings, survey, 1.0, strength).replace(solver=L2(), ignore_mutes=False)
         yield Recipe([step], survey.picks)
         yield suggest_demultiple(gather, velocity, strength=strength)
     except TaupaintError:
@@ -115,27 +126,36 @@ def _check(velocity: object, strength: float) -> None:
         )
 
 
-def _recipe(findings: Findings, survey: Survey, strength: float) -> Recipe:
-    steps: list[Step] = [_pass(findings, survey, strength)]
-    if findings.floor is not None:
-        steps.insert(0, SurfaceMultiples(sea_floor=survey.floors if survey.many else ()))
-    return Recipe(steps, survey.picks)
+def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
+    """From 0 to 1, how much of the work the prediction has left for moveout to do."""
+    if findings.fold < FEWEST_OFFSETS:
+        return _TRIAL
+    step = _pass(findings, survey, _TRIAL, 0.5).replace(solver=Sparse(iterations=20))
+    done = (
+        Recipe([step.replace(nmo=NmoSettings(_STRETCH[0]))], survey.picks).apply(gather).passes[0]
+    )
+    slow, rest = (
+        float(np.square(done.prepared.corrected(done.prepared.gained(each.live_samples))).sum())
+        for each in (done.removed, done.filtered)
+    )
+    return float(np.interp(math.log(slow / (rest or 1.0) + 1e-9), np.log(_LEFT), (0, 1)))
 
 
-def _pass(findings: Findings, survey: Survey, strength: float) -> Pass:
+def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> Pass:
     period, band = findings.period, findings.band
     high = min(round_figures(1.25 * band.high), findings.nyquist)
-    least, most = -round_figures(3 * period, 1), _most_moveout(findings, survey)
+    least, most = -round_figures(4 * period), _most_moveout(findings, survey)
     count = min(math.ceil(2.5 * high * (most - least)) + 1, _MOST_PATHS)
-    margin = Margin(_PERCENT, round_figures(_MOVEOUT * period), survey.starts, strength)
+    periods, stretch = (float(np.interp(need, (0, 1), ends)) for ends in (_PERIODS, _STRETCH))
+    margin = Margin(_PERCENT, round_figures(periods * period), survey.starts, strength)
     return Pass(
         Parabolic.from_moveout(least, most, max(count, 16), findings.far),
-        _SOLVER,
-        Mask([margin], round_figures(_TAPER * period, 1)),
+        Sparse(damping=0.008),
+        Mask([margin], round_figures(0.3 * period, 1)),
         band=(band.low, high),
         velocity="picks" if survey.picks else None,
         gain=Gain(findings.gain),
-        nmo=NmoSettings(_STRETCH),
+        nmo=NmoSettings(round(stretch, 2)),
         ignore_mutes=True,
     )
 

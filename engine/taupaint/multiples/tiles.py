@@ -11,11 +11,8 @@ from scipy.ndimage import uniform_filter1d
 from taupaint.arrays import Complexes, Floats, Integers
 from taupaint.multiples.interpolation import Slopes
 
-_NOISE_PERIODS, _NOISE_TRACES = 6, 16
+_NOISE_PERIODS, _NOISE_TRACES = 4, 16
 _OVER_NOISE = 2.0
-_GAMMA = 0.001
-_SMF = 3
-_HARD = 1
 
 
 class Tiles:
@@ -29,7 +26,6 @@ class Tiles:
     ) -> None:
         spread = slopes.spread
         x = (spread.x if rows is None else spread.x[rows]) / spread.dt
-        self.dt = spread.dt
         self._shape = len(x), len(spread.times) + 2
         half = scipy.fft.next_fast_len(max(int(periods * spread.period / spread.dt / 2), 4))
         self._size = size = 2 * half
@@ -60,14 +56,8 @@ class Tiles:
 
     def traces(self, spectra: Complexes) -> Floats:
         """The inverse of `spectra`."""
-        return self._windowed(spectra) / np.maximum(self._added(self._window**2), 0.2)
-
-    def adjoint(self, spectra: Complexes) -> Floats:
-        return self._windowed(spectra) * (spectra.shape[2] * self._size / 2)
-
-    def _windowed(self, spectra: Complexes) -> Floats:
         windows = scipy.fft.irfft(scipy.fft.ifft(spectra, axis=2) * self._phases.conj(), self._size)
-        return self._added(windows * self._window)
+        return self._added(windows * self._window) / np.maximum(self._added(self._window**2), 0.2)
 
     def _added(self, windows: Floats) -> Floats:
         values = np.broadcast_to(windows, self._places.shape).ravel()
@@ -83,12 +73,12 @@ def power(spectra: Complexes) -> Floats:
     return np.asarray(spectra.real**2 + spectra.imag**2)
 
 
-def weights(left: Complexes, taken: Complexes, floor: float) -> Floats:
+def weights(left: Complexes, floor: float) -> Floats:
     """One over the energy expected in each cell, but at least `floor` of its tile's mean.
 
     Cells that hold primaries then count for little, and cannot be fitted away.
     """
-    energy = np.abs(uniform_filter1d(power(left) + np.float32(_GAMMA) * power(taken), _SMF, axis=3))
+    energy = np.abs(uniform_filter1d(power(left), 3, axis=3))
     mean = energy.mean(axis=2, keepdims=True)
     least = floor * mean + 1e-3 * mean.mean(axis=3, keepdims=True) + 1e-6 * mean.mean() + 1e-30
     return np.asarray(1 / (energy + least.astype(np.float32)))
@@ -105,5 +95,5 @@ def denoised(slopes: Slopes, samples: Floats) -> Floats:
     noise = 1.6 * np.quantile(energy[1:-1] if len(energy) > 2 else energy, 0.25, axis=(0, 2))
     noise = np.minimum(noise, np.median(noise[:, 1:], axis=1, keepdims=True))
     noise = np.minimum(noise, 1.5 * np.quantile(noise[1:-1].max(axis=1), 0.3))[:, None]
-    share = np.minimum(_OVER_NOISE * noise / (np.abs(energy) + 1e-30), 1).astype(np.float32) ** _HARD
+    share = np.minimum(_OVER_NOISE * noise / (np.abs(energy) + 1e-30), 1).astype(np.float32)
     return np.asarray(samples - tiles.traces(spectra * share) / gain)

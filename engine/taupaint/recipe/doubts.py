@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from taupaint.recipe.apertures import FEWEST_OFFSETS
+from taupaint.recipe.leakage import leaked_primaries
 from taupaint.recipe.modelling import PassResult
 from taupaint.spectrum import bandwidth
 
-# With fewer offsets, any mask takes a large share of every event.
-_FEWEST = 6
 _SECTIONS = ("deg", "km", "s/km", "s/deg")
 # In power: five times the amplitude.
 _OUTWEIGHED = 25
@@ -15,12 +15,7 @@ _OUTWEIGHED = 25
 
 def doubts(done: PassResult) -> tuple[str, ...]:
     found = list(done.prepared.blemishes.notes)
-    masked = [panel for panel, mask in zip(done.panels, done.factors, strict=True) if mask.any()]
-    if any(len(np.unique(each.gather.offsets[each.gather.live])) < _FEWEST for each in masked):
-        found.append(
-            f"There are too few traces (under {_FEWEST} offsets) for moveout to separate anything: "
-            "the mask takes a share of every event, primaries too."
-        )
+    found += _too_few(done) or leaked_primaries(done)
     if _may_split(done):
         found.append(
             "A much stronger arrival lies at other times. This solver weighs each path over the "
@@ -28,6 +23,20 @@ def doubts(done: PassResult) -> tuple[str, ...]:
             "of the strong one. Fit within a time window that leaves the strong one out."
         )
     return tuple(found)
+
+
+def _too_few(done: PassResult) -> tuple[str, ...]:
+    for panel, grid, mask in zip(done.panels, done.grids, done.factors, strict=True):
+        gather = panel.gather
+        offsets = np.abs(gather.offsets) if grid.aperture else gather.offsets
+        few = len(np.unique(offsets[gather.live])) < FEWEST_OFFSETS
+        if few and (mask.any() or grid.aperture):
+            outcome = "the mask takes a share of every event, primaries too"
+            return (
+                f"There are too few traces (under {FEWEST_OFFSETS} offsets) for moveout to "
+                f"separate anything: {outcome if mask.any() else 'nothing is removed'}.",
+            )
+    return ()
 
 
 def _may_split(done: PassResult) -> bool:

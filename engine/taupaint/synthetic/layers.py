@@ -106,7 +106,10 @@ def _reflectivity(
     vertical = wavenumber(-1)
     response = np.zeros_like(vertical)
     for layer in reversed(range(len(speeds) - 1)):
-        lower, vertical = vertical * float(densities[layer] / densities[layer + 1]), wavenumber(layer)
+        lower, vertical = (
+            vertical * float(densities[layer] / densities[layer + 1]),
+            wavenumber(layer),
+        )
         step = (vertical - lower) / (vertical + lower)
         response = (step + response) / (1 + step * response)
         response *= np.exp(-2j * float(thicknesses[layer]) * vertical)

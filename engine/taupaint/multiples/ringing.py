@@ -1,0 +1,53 @@
+"""A source's bubble or resonance, as the ripple that it leaves on the spectrum of every trace."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from scipy.ndimage import gaussian_filter1d
+
+from taupaint.arrays import Complexes, Floats
+
+# In periods: shorter lags belong to the pulse itself.
+_SHORTEST, _LONGEST = 0.5, 12.0
+# The echo that layers leave in the mean by chance. Weaker ones are not believed.
+_CHANCE = 0.04
+# Between these sizes of ripple the source plainly rings, and its weak echoes are believed too.
+_PLAIN = (0.05, 0.12)
+
+
+@dataclass(frozen=True, eq=False)
+class Ringing:
+    """The `cepstrum`, at some `lags` in seconds, of the causal filter that undoes it."""
+
+    lags: Floats
+    cepstrum: Floats
+
+    def undoing(self, omega: Floats | Complexes) -> Complexes:
+        return np.asarray(np.exp(np.exp(-1j * np.outer(omega, self.lags)) @ self.cepstrum))
+
+
+def ringing_in(samples: Floats, dt: float, period: float, high: float, step: float) -> Ringing:
+    """From the mean log spectrum up to `high` hertz, on lags `step` seconds apart.
+
+    The lags between reflections change from trace to trace and average out; the source's stay.
+    """
+    size = max(samples.shape[1], round(6 * _LONGEST * period / dt))
+    frequencies = scipy.fft.rfftfreq(size, dt)
+    band = (frequencies > 0.2 / period) & (frequencies < high)
+    spectra, frequencies = np.abs(scipy.fft.rfft(samples, size))[:, band], frequencies[band]
+    lags = step * np.arange(round(_SHORTEST * period / step), round(_LONGEST * period / step))
+    if len(frequencies) < 20:
+        return Ringing(lags, 0 * lags)
+    logs = np.log(spectra + 1e-6 * spectra.max() + 1e-30).mean(axis=0)
+    pulse = np.linalg.qr(np.vander(np.log(frequencies * period), 5))[0]
+    ripples = np.cos(2 * np.pi * np.outer(frequencies, lags))
+    ripples -= pulse @ (pulse.T @ ripples)
+    normal, right = ripples.T @ ripples, ripples.T @ logs
+    variances, chance = np.full(len(lags), 0.01), _CHANCE
+    for _ in range(8):
+        penalty = 0.5 * len(frequencies) * chance**2 / (variances + 1e-9)
+        cepstrum = np.linalg.solve(normal + np.diag(penalty), right)
+        variances = gaussian_filter1d(cepstrum**2, 0.6)
+        chance = float(np.interp(np.std(ripples @ cepstrum), _PLAIN, (_CHANCE, _CHANCE / 5)))
+    return Ringing(lags, -cepstrum)
