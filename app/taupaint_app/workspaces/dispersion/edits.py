@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 from taupaint import DispersionCurve, Mask, ModeFilter, Recipe, TaupaintError, combine_curves
 from taupaint.mask import AnyShape
+from taupaint.memory import cached
+from taupaint.recipe.plan import PickedCurve
 from taupaint.surface.editing import mode_step_place, picked_curves, with_curves
 from taupaint_app.document.document import Document
 from taupaint_app.workspaces.dispersion.imaging import Curves
@@ -49,10 +50,8 @@ class CurveEdits:
         self._document = document
         self.key: float | None = None
         self.automatic: Curves = ()
-        self._picked = lru_cache(2)(
-            lambda curves, unit: picked_curves(Recipe((), curves=curves), unit)
-        )
-        self._combined = lru_cache(1)(_combined)
+        self._picked = cached(2)(_picked)
+        self._combined = cached(1)(_combined)
 
     def picked(self, recipe: Recipe) -> dict[float | None, Curves]:
         return self._picked(recipe.curves, self._document.gather.unit)
@@ -84,6 +83,10 @@ class CurveEdits:
             for mode, own in points.items()
             if own
         )
+
+
+def _picked(curves: tuple[PickedCurve, ...], unit: str) -> dict[float | None, Curves]:
+    return picked_curves(Recipe((), curves=curves), unit)
 
 
 def _combined(curves: Curves) -> DispersionCurve | None:

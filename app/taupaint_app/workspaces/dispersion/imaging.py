@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from taupaint import (
     stack_blows,
 )
 from taupaint.arrays import Floats
+from taupaint.memory import cached
 from taupaint.recipe import Display, Pipeline
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.site import blows_of, image_of, shots_of
@@ -85,10 +85,10 @@ class Imager:
 
     def __init__(self) -> None:
         self._pipeline = Pipeline()
-        self._blows = lru_cache(4)(lambda cache, index: tuple(blows_of(cache.data, index)))
-        self._shot = lru_cache(4)(self._stacked)
-        self._image, self._plane = lru_cache(4)(image_of), lru_cache(2)(Plane)
-        self._picks = lru_cache(4)(lambda *both: pick_modes(self._image(*both)))
+        self._blows = cached(4)(_blows)
+        self._shot = cached(4)(self._stacked)
+        self._image, self._plane = cached(4)(image_of), cached(2)(Plane)
+        self._picks = cached(4)(self._picked)
 
     def images(self, request: ImageRequest) -> Iterator[Imaged]:
         cache, imaging = request.cache, request.imaging
@@ -119,6 +119,9 @@ class Imager:
                     found[key] = pick_modes(image_of(shot, imaging))
         return found
 
+    def _picked(self, shot: Gather, imaging: Imaging) -> Curves:
+        return pick_modes(self._image(shot, imaging))
+
     def _stacked(self, cache: GatherCache, blows: tuple[int, ...], recipe: Recipe) -> Gather:
         records = [self._pipeline.run(recipe, cache.gather(at)).filtered for at in blows]
         return stack_blows(records) if len(records) > 1 else records[0]
@@ -129,7 +132,7 @@ class Painter:
 
     def __init__(self) -> None:
         self._pipeline = Pipeline()
-        self._balanced = lru_cache(2)(balanced)
+        self._balanced = cached(2)(balanced)
 
     def frames(self, request: PaintRequest) -> Iterator[Painted]:
         recipe, display = request.recipe, request.display
@@ -142,6 +145,10 @@ class Painter:
         lost = source.live_samples * factors - kept
         filtered, removed = (gather_picture(source, display, each, like) for each in (kept, lost))
         yield Painted(request, filtered, removed, done.note, () if request.draft else done.warnings)
+
+
+def _blows(cache: GatherCache, index: int) -> tuple[int, ...]:
+    return tuple(blows_of(cache.data, index))
 
 
 def balanced(gather: Gather, display: Display) -> tuple[Floats, Picture]:

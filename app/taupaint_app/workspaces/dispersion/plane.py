@@ -1,13 +1,12 @@
 """A dispersion image on the axes that the user chose."""
 
-from functools import lru_cache
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from taupaint import DispersionImage, Mask
 from taupaint.arrays import Floats
+from taupaint.memory import cached
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.decomposition import mask_grid
 from taupaint.transforms.paths.axes import slowness_axes
@@ -49,7 +48,7 @@ class Plane:
         self._grid = grid = mask_grid(f, self.velocities)
         cells = np.rint((speed - slowest) / grid.dp), np.rint(columns)
         self._cells = np.ravel_multi_index([a.astype(np.intp) for a in cells], grid.shape, "clip")
-        self.wash = lru_cache(1)(self._wash)
+        self.wash = cached(1)(self._wash)
 
     def place(self, frequency: ArrayLike, velocity: ArrayLike) -> tuple[Floats, Floats]:
         """The `(x, y)` of frequencies and phase velocities."""
