@@ -20,3 +20,12 @@ def dot_test(operator, seed=0):
     left = np.vdot(model.astype(float), samples.astype(float))
     right = np.vdot(values.astype(float), operator.adjoint(samples).astype(float))
     return abs(left - right) / abs(left)
+
+
+def holds(whole, part):
+    """Whether JSON `whole` says all that `part` does; it may have gained fields."""
+    if isinstance(part, dict):
+        return all(name in whole and holds(whole[name], each) for name, each in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part and isinstance(whole, bool) == isinstance(part, bool)

@@ -25,6 +25,7 @@ from taupaint.solvers import SOLVERS
 from taupaint.synthetic.marine import Line
 from taupaint.synthetic.scene import score
 from taupaint.transforms.paths import PATHS
+from tests.checks import holds
 
 SAMPLE = Path(__file__).parent / "samples" / "version-1.taupaint"
 TREE = json.loads(SAMPLE.read_bytes())
@@ -40,19 +41,15 @@ def dumped(tree):
     return json.dumps(tree).encode()
 
 
-def holds(whole, part):
-    """Whether JSON `whole` says all that `part` does; it may have gained fields."""
-    if isinstance(part, dict):
-        return all(name in whole and holds(whole[name], each) for name, each in part.items())
-    if isinstance(part, list):
-        return len(whole) == len(part) and all(map(holds, whole, part))
-    return whole == part and isinstance(whole, bool) == isinstance(part, bool)
+def as_format_1(saved):
+    """What was saved, under the names that format 1 has for it."""
+    passes = [{**step, "controls": step["key_masks"]} for step in saved["steps"]]
+    return {**saved, "version": 1, "passes": passes}
 
 
 def test_version_1_opens_whole_and_gives_its_result():
     recipe = tp.Recipe.load(SAMPLE)
-    saved, old = json.loads(storage.encode(recipe)), dict(TREE)
-    assert holds(saved["steps"], old.pop("passes")) and holds(saved, {**old, "version": 2})
+    assert holds(as_format_1(json.loads(storage.encode(recipe))), TREE)
     scene, result = recipe.source.scene, recipe.apply(recipe.source.open()[0])
     assert score(scene.signal(), scene.gather().samples) < 7
     assert score(scene.signal(), result.filtered.samples) > 15
@@ -273,5 +270,5 @@ def test_damaged_bytes_are_read_as_written_or_refused(tree, at, lost, patch):
     with suppress(tp.TaupaintError):
         saved, written = json.loads(storage.encode(decoded(content))), json.loads(content)
         if written["version"] == 1:
-            saved |= {"version": 1, "passes": saved["steps"]}
+            saved = as_format_1(saved)
         assert holds(saved, written)

@@ -10,6 +10,7 @@ import pytest
 import taupaint as tp
 from taupaint import registry
 from taupaint.recipe import storage
+from tests.checks import holds
 
 SAMPLES = Path(__file__).parent / "samples"
 RESULTS = json.loads((SAMPLES / "0.1.0" / "results.json").read_text())
@@ -36,7 +37,7 @@ def test_a_recipe_gives_the_result_that_its_release_gave(name):
 def test_the_sample_of_format_2_opens_whole():
     written = json.loads((SAMPLES / "version-2.taupaint").read_bytes())
     recipe = tp.Recipe.load(SAMPLES / "version-2.taupaint")
-    assert json.loads(storage.encode(recipe)) == written
+    assert holds(json.loads(storage.encode(recipe)), written)
     assert {type(step) for step in recipe.steps} == set(registry.kinds(tp.Step))
 
 

@@ -112,7 +112,10 @@ def proof(result: Result, recipe: Recipe | None = None, kind: str = "cmp") -> Pr
         kind: The dataset's: "cmp", "shot" or "section".
 
     Example:
-        >>> evidence = qc.proof(recipe.apply(gather), recipe)
+        >>> import taupaint as tp
+        >>> from taupaint.synthetic import cases
+        >>> gather, recipe = cases.example().gather(), tp.Recipe([tp.Bandpass(5, 10, 30, 40)])
+        >>> evidence = proof(recipe.apply(gather), recipe)
         >>> lost = evidence.spectrum.before - evidence.spectrum.after  # In dB, by frequency.
     """
     recipe = recipe or Recipe(())

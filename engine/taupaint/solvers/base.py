@@ -131,8 +131,13 @@ class Solver(Settings, frozen=True, tag_field="type"):
             arrival can distort a weak one.
 
     Example:
-        >>> for iterate in tp.Sparse().iterate(problem):
-        ...     print(iterate.number, "of", iterate.total)
+        >>> import numpy as np, taupaint as tp
+        >>> class Adjoint(tp.Solver, frozen=True, tag="adjoint"):
+        ...     def iterate(self, problem):
+        ...         yield Iterate(problem.operator.adjoint(problem.samples), 1, 1)
+        >>> gather = tp.Gather(np.eye(12, 100), 0.004, 10.0 * np.arange(12))  # 4 ms in 10 m.
+        >>> int(tp.radon(gather, tp.Linear(0, 8e-4, 21), Adjoint()).values.max(axis=1).argmax())
+        10
     """
 
     label: ClassVar[str]

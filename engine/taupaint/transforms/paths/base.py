@@ -53,12 +53,14 @@ class RadonPath(Settings, frozen=True, tag_field="type"):
         count: How many values span the range.
 
     Example:
-        >>> @tp.register
-        ... class Diving(tp.RadonPath, frozen=True, tag="diving"):
+        >>> import numpy as np, taupaint as tp
+        >>> class Diving(tp.RadonPath, frozen=True, tag="diving"):
         ...     label = "Diving waves"
         ...
         ...     def times(self, tau, p, offsets):
         ...         return tau + 2 * np.arcsinh(p * offsets / 2)
+        >>> Diving(1e-4, 8e-4, 50).times(0.0, 5e-4, np.array([2000.0])).round(3).tolist()
+        [0.962]
     """
 
     label: ClassVar[str]
@@ -223,12 +225,14 @@ class SeparablePath(RadonPath, frozen=True):
         count: How many values span the range.
 
     Example:
-        >>> @tp.register
-        ... class Cubic(tp.SeparablePath, frozen=True, tag="cubic"):
+        >>> import numpy as np, taupaint as tp
+        >>> class Cubic(tp.SeparablePath, frozen=True, tag="cubic"):
         ...     label = "Cubic"
         ...
         ...     def moveout(self, offsets):
         ...         return np.abs(offsets) ** 3
+        >>> Cubic(0, 1e-9, 50).times(1.0, 5e-10, np.array([1000.0])).tolist()
+        [1.5]
     """
 
     time_invariant: ClassVar[bool] = True
