@@ -51,7 +51,9 @@ class ToolBar(QToolBar):
         for group in groups:
             for entry in group:
                 if entry in ("previous", "next", "event"):
-                    made = QToolButton(focusPolicy=Qt.FocusPolicy.NoFocus, iconSize=self.iconSize())
+                    made = QToolButton()
+                    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+                    made.setIconSize(self.iconSize())
                     made.setDefaultAction(commands[entry])
                     self._occasional[entry] = self.addWidget(made)
                 elif isinstance(entry, str):

@@ -47,7 +47,7 @@ class Welcome(QScrollArea):
         jobs.setHorizontalSpacing(12)
         for place, (name, text, use) in enumerate(_JOBS):
             tip = "Asks for a file, and starts on it."
-            act = partial(opener.browse, lambda name=name: commands[name].trigger())
+            act = partial(opener.browse, commands[name].trigger)
             jobs.addWidget(job := button(f"{text}…", tip, act, "main"), 0, place)
             job.setStyleSheet("padding: 11px 14px")
             jobs.addWidget(Note(use), 1, place, Qt.AlignmentFlag.AlignTop)

@@ -163,7 +163,7 @@ def _wild(samples: Floats, peaks: Floats, rows: Integers) -> tuple[tuple[int, in
     return tuple(found)
 
 
-def _gross(samples: Floats, peaks: Floats, rows: Floats) -> list[tuple[int, int]]:
+def _gross(samples: Floats, peaks: Floats, rows: Integers) -> list[tuple[int, int]]:
     """What `_wild` leaves: a damaged stretch, and a spike where the traces beside it are silent."""
     tops, found = peaks[rows].max(axis=1), []
     for place in np.flatnonzero(tops > _GROSS * np.median(tops)) if len(rows) > 2 else ():

@@ -26,7 +26,9 @@ class JobsSection(Section):
         super().__init__("What do you want?", document)
         self._jobs = jobs
         self.buttons = {name: self.add(CommandButton(commands[name])) for name in JOBS}
-        self.strength = _Slider(Qt.Orientation.Horizontal, maximum=_NOTCHES, pageStep=5)
+        self.strength = _Slider(Qt.Orientation.Horizontal)
+        self.strength.setMaximum(_NOTCHES)
+        self.strength.setPageStep(_NOTCHES // 4)
         self.strength.setAccessibleName("Strength")
         self.strength.setToolTip("Gentle keeps every primary. Hard leaves the fewest multiples.")
         self.strength.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
