@@ -60,6 +60,9 @@ def test_what_was_renamed_answers_to_its_old_name():
     step = tp.Pass(tp.Linear(0, 1e-3, 11), controls=masks[:1])
     assert step.with_control(*masks[1]) == step.replace(controls=masks)
     assert step.controls == step.key_masks == masks[:1]
+    gather = tp.Gather(np.eye(8, 50), 0.004, np.arange(8.0))
+    done = tp.Recipe([step]).apply(gather.replace(key=1)).passes
+    assert done and tp.Result(gather, gather, passes=done).steps == done
     assert OldPath is tp.RadonPath and isinstance(LESSONS[0].steps[0], base.Step)
 
 

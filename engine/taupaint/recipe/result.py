@@ -10,7 +10,7 @@ from taupaint.steps.base import StepResult, difference, energy_share
 __all__ = ["PassResult", "Result", "difference"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Result:
     """What `Recipe.apply` returns.
 
@@ -29,6 +29,19 @@ class Result:
     filtered: Gather
     steps: tuple[StepResult, ...] = ()
     interpolated: Gather | None = None
+
+    def __init__(
+        self,
+        input: Gather,
+        filtered: Gather,
+        steps: tuple[StepResult, ...] = (),
+        interpolated: Gather | None = None,
+        *,
+        passes: tuple[PassResult, ...] | None = None,
+    ) -> None:
+        """`passes` is the released name of `steps`."""
+        steps = steps if passes is None else passes
+        vars(self).update(input=input, filtered=filtered, steps=steps, interpolated=interpolated)
 
     @property
     def passes(self) -> tuple[PassResult, ...]:
