@@ -1,15 +1,16 @@
 """The window's tool bar and status bar."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QSize, Qt, QTimer, QUrl
+from PySide6.QtGui import QAction, QDesktopServices
 from PySide6.QtWidgets import QSizePolicy, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
 
 from taupaint_app.commands import Commands
 from taupaint_app.controls.activity import Activity
 from taupaint_app.controls.navigator import KeyBox
-from taupaint_app.controls.widgets import button, disable_if, plain_label
+from taupaint_app.controls.widgets import button, disable_if, plain_label, plain_tip
 from taupaint_app.theme import theme
 from taupaint_app.tools import toolbox
 from taupaint_app.workspaces.base import SharedState
@@ -89,7 +90,7 @@ class ToolBar(QToolBar):
 
 
 class StatusBar(QStatusBar):
-    """From the left: the readout or a notice, the data's notes, the figures, and progress."""
+    """From the left: the readout or a notice, links, the figures of the step on show, progress."""
 
     def __init__(self, shared: SharedState, commands: Commands) -> None:
         super().__init__(sizeGripEnabled=False)
@@ -97,33 +98,47 @@ class StatusBar(QStatusBar):
         self.readout, self.notice, self.figures = plain_label(), plain_label(), plain_label()
         self.notice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.notice.setProperty("role", "note")
+        self.readout.setMinimumWidth(1)  # Or a long one would push the window off the screen.
         self.figures.setToolTip(
             "Misfit: the share of the gather, in RMS, that the panel does not explain.\n"
             "Removed: the share of its energy that is taken away."
         )
         tip = "What was assumed or repaired in reading the data."
         self.notes = button("", tip, commands["details"].trigger, "link")
-        self.notes.setStyleSheet("padding: 1px 6px")
-        self.notes.hide()
+        self._report: Path | None = None
+        self.report = button("Open the report", "", self._open_report, "link")
+        for link in (self.report, self.notes):
+            link.setStyleSheet("padding: 1px 6px")
+            link.hide()
         self.work, self.export = Activity(), Activity()
         self.setContentsMargins(6, 0, 6, 0)
         self.setMinimumHeight(self.fontMetrics().height() + 12)
         self.addWidget(self.readout)
         self.addWidget(self.notice, 1)
-        for widget in (self.notes, self.figures, self.work, self.export):
+        for widget in (self.report, self.notes, self.figures, self.work, self.export):
             self.addPermanentWidget(widget)
         self._fading = QTimer(self, singleShot=True, interval=_NOTICE)
         self._fading.timeout.connect(self.notice.clear)
         shared.readout.connect(self.readout.setText)
         shared.document.said.connect(self.say)
-        shared.filtering.changed.connect(self._refresh)
-        shared.document.changed.connect(self._refresh)
+        shared.document.opened.connect(self.report.hide)
+        shared.filtering.changed.connect(self.refresh)
+        shared.document.changed.connect(self.refresh)
 
     def say(self, text: str) -> None:
         self.notice.setText(f"   {text}")
         self._fading.start()
 
-    def _refresh(self) -> None:
+    def offer_report(self, path: Path) -> None:
+        self._report = path
+        self.report.setToolTip(plain_tip(str(path)))
+        self.report.show()
+
+    def _open_report(self) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._report))):
+            self.say(f"No browser could be started. The report is {self._report}")
+
+    def refresh(self) -> None:
         document, filtering = self._shared.document, self._shared.filtering
         if document.previewing or not document.is_open:
             return
@@ -131,7 +146,7 @@ class StatusBar(QStatusBar):
         self.notes.setText(f"{count} note{'s' * (count != 1)} on the data")
         self.notes.setHidden(not count)
         behind = not filtering.settled and not filtering.working
-        if frame is None or behind or filtering.stale:
+        if frame is None or behind or filtering.stale or not filtering.wanted:
             self.figures.clear()
         elif frame.removed_share is not None:
             misfit = "" if frame.misfit is None else f"misfit {_percent(frame.misfit)}    "

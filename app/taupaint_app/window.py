@@ -96,6 +96,7 @@ class Window(QMainWindow):
         work.watch(self.shared.jobs.worker, self.shared.jobs.stop)
         work.watch(filtering.worker, filtering.stop, lambda: filtering.working)
         self.status.export.watch(self.exporter.worker, self.exporter.stop)
+        self.exporter.reported.connect(self.status.offer_report)
         self.shared.enlisted.connect(lambda pair: work.watch(*pair))
         document.refused.connect(partial(ask.tell, self, "The data could not be read."))
         for signal in (
@@ -149,6 +150,7 @@ class Window(QMainWindow):
             present=lambda: theme.apply(large=commands["present"].isChecked()),
             autopick=self._autopick,
             autopick_line=lambda: self.workspace_of(SurveyWorkspace).autopick(),
+            pick_curve=self.commands[DispersionWorkspace.name].trigger,
             isolate_phase=lambda: self.workspace_of(FilterWorkspace).phases.arm(),
             arrivals=lambda: arrivals.ask_for(self, document),
             demultiple=jobs.remove_multiples,
@@ -205,6 +207,7 @@ class Window(QMainWindow):
                 before.activate(False)
             self._pages.setCurrentWidget(workspace)
             workspace.activate(True)
+            self.status.refresh()
             for plot in workspace.plots[:1]:
                 plot.setFocus()
 
@@ -230,6 +233,7 @@ class Window(QMainWindow):
         if theme.large and self._windowed is None:
             self._windowed = self.windowState()
             self.setWindowState(self._windowed | Qt.WindowState.WindowFullScreen)
+            self.status.say("F5 leaves presentation mode.")
         elif not theme.large and self._windowed is not None:
             self.setWindowState(self._windowed)
             self._windowed = None

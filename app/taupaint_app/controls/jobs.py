@@ -1,4 +1,4 @@
-"""The head of the side bar: the jobs, and how hard a demultiple works."""
+"""The head of the side bar: the jobs, how hard a demultiple works, and a job's reasons."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
@@ -25,7 +25,7 @@ class JobsSection(Section):
     def __init__(self, document: Document, commands: Commands, jobs: Jobs) -> None:
         super().__init__("What do you want?", document)
         self._jobs = jobs
-        self.buttons = {name: self.add(CommandButton(commands[name])) for name in JOBS}
+        self.buttons = {name: CommandButton(commands[name]) for name in JOBS}
         self.strength = _Slider(Qt.Orientation.Horizontal)
         self.strength.setMaximum(_NOTCHES)
         self.strength.setPageStep(_NOTCHES // 4)
@@ -34,7 +34,10 @@ class JobsSection(Section):
         self.strength.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.strength.valueChanged.connect(self._slide)
         self.strength.sliderReleased.connect(lambda: document.commit("Strength"))
-        self._range = self.add(row(plain_label("Gentle"), self.strength, plain_label("Hard")))
+        self._range = row(plain_label("Gentle"), self.strength, plain_label("Hard"))
+        demultiple, *others = self.buttons.values()
+        for widget in (demultiple, self._range, *others):
+            self.add(widget)
         self.note, self.error = self.add(Note()), self.add(Note(role="error"))
         jobs.changed.connect(self._report)
 
@@ -61,3 +64,19 @@ class JobsSection(Section):
             self.document.preview(recipe)
         else:
             self.document.edit("Strength", recipe, merge=True)
+
+
+class ReasonsSection(Section):
+    """What the last job chose, and why. Later edits do not change it."""
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__("Why these settings", document, folded=True)
+        self._jobs = jobs
+        self.text = self.add(Note())
+
+    @property
+    def applies(self) -> bool:
+        return bool(self._jobs.reasons)
+
+    def refresh(self) -> None:
+        self.text.say("\n".join(f"• {reason}" for reason in self._jobs.reasons))

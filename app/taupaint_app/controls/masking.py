@@ -5,7 +5,7 @@ from taupaint.settings import Control
 from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form, Rows
 from taupaint_app.controls.section import PassSection
-from taupaint_app.controls.widgets import CommandButton, Note, button, disable_if, row
+from taupaint_app.controls.widgets import CommandButton, Note, button, row
 from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 
@@ -32,6 +32,7 @@ class MaskSection(PassSection):
         super().__init__("Mask", document)
         self.mode = self.pass_form("mode")
         self.taper = self.add(Form(self._set_taper))
+        self._margin_title = self.add(Note())
         self.margin = self.add(Form(self._set_margin, omit=("strength",)))
         self.rows = self.add(Rows())
         self.rows.add("start", float, _START, self._set_start)
@@ -55,14 +56,14 @@ class MaskSection(PassSection):
         percent = next((each.percent for each in mask.shapes if isinstance(each, Slower)), None)
         self.rows.put("slower", percent)
         margin = self._margin()
+        scaled = ", before the slider" * (margin is not None and margin.strength != 0.5)
+        self._margin_title.say(f"Margin from primaries{scaled}:" * (margin is not None))
         self.margin.show_settings(margin, self.units)
         self.rows.put("start", max(margin.start_at(document.key), 0.0) if margin else 0.0)
         self.rows.reveal(self.rows.editors["start"], margin is not None)
-        self.rows.reveal(self.rows.editors["slower"], margin is None or percent is not None)
-        picked = percent is not None or document.recipe.picks or step.velocity is not None
-        disable_if(
-            self.rows.editors["slower"], "" if picked else "Pick velocities first, under Velocity."
-        )
+        picked = bool(document.recipe.picks) or step.velocity is not None
+        offered = percent is not None or (picked and margin is None)
+        self.rows.reveal(self.rows.editors["slower"], offered)
         self.rows.put("varying", bool(step.key_masks))
         self.rows.reveal(
             self.rows.editors["varying"], len(document.data) > 1 or bool(step.key_masks)

@@ -44,7 +44,8 @@ class PrepareSection(PassSection):
             "NMO": step.velocity is not None,
             "AGC" if step.gain.agc else "gain": step.gain != Gain(),
             "sides apart": step.sides == "apart",
-            "windows": step.window is not None or step.times is not None,
+            "windows": step.window is not None,
+            "time window": step.times is not None,
         }
         return ", ".join(word for word, holds in words.items() if holds)
 

@@ -45,7 +45,7 @@ class SandboxSection(Section):
         self.delete = button(
             "Delete event", native("Deletes the chosen event (Ctrl+click)."), tool.delete
         )
-        self.export = button("Export…", "Writes the synthetic itself, unfiltered.", export)
+        self.export = button("Export input…", "Writes the synthetic itself, unfiltered.", export)
         self.add(row(self.delete, self.export))
 
     @property

@@ -11,6 +11,7 @@ from taupaint_app.controls.widgets import Chooser, Note, button
 from taupaint_app.document import edits
 from taupaint_app.document.filtering import Filtering
 from taupaint_app.document.frames import path_axes
+from taupaint_app.document.jobs import Jobs
 
 _EDGES = (
     Control("Band from", "Lower frequencies are left out of the transform.", "Hz"),
@@ -19,9 +20,9 @@ _EDGES = (
 
 
 class TransformSection(PassSection):
-    def __init__(self, filtering: Filtering) -> None:
+    def __init__(self, filtering: Filtering, jobs: Jobs) -> None:
         super().__init__("Transform", filtering.document, folded=True)
-        self._filtering = filtering
+        self._filtering, self._jobs = filtering, jobs
         self._advice: qc.Advice | None = None
         self.family = Chooser()
         self.family.setToolTip("The shape of the events that become points on the panel.")
@@ -62,7 +63,8 @@ class TransformSection(PassSection):
         if frame is not None and frame.radon is not None and frame.request.radon.path == path:
             self._summary.say(frame.radon.panels[0].operator.summary)
             if not frame.request.draft:
-                if frame.advice is not None and self._advice is None and self.document.history.done:
+                edited = document.history.done and not self._jobs.edited_last
+                if frame.advice is not None and self._advice is None and edited:
                     self.head.setChecked(True)  # An edit has spoilt the axis.
                 self._advice = frame.advice
         elif frame is None or self._filtering.stale:

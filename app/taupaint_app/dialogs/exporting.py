@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
 from taupaint import TaupaintError, batch, write_panel
@@ -12,6 +12,7 @@ from taupaint.io.segy.words import ENDIAN, su_note
 from taupaint.recipe.parts import part_at
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, Order
+from taupaint_app.document.exported import Exported
 from taupaint_app.document.filtering import Filtering
 from taupaint_app.document.worker import Worker
 
@@ -20,6 +21,8 @@ _LISTED = 8
 
 class Exporter(QObject):
     """The window stays usable while it runs; later edits do not reach a run that has begun."""
+
+    reported = Signal(Path)
 
     def __init__(self, window: QWidget, filtering: Filtering) -> None:
         super().__init__(window)
@@ -44,7 +47,7 @@ class Exporter(QObject):
         recipe, data = document.complete_recipe, document.data
         inputs = [document.path] if document.path else []
 
-        def job() -> Iterator[tuple[str, list[str]]]:
+        def job() -> Iterator[Exported]:
             report = batch.run(
                 recipe,
                 data,
@@ -61,7 +64,9 @@ class Exporter(QObject):
                 len(failed) > _LISTED
             )
             done = f"Exported {counted(len(report.figures), 'gather')} to {order.output.name}"
-            yield done, [*failed[:_LISTED], *more, *report.notes]
+            if beside := [path.name for path in order.targets[1:]]:
+                done += f", with {', '.join(beside)}"
+            yield Exported(done, [*failed[:_LISTED], *more, *report.notes], order.report)
 
         self.worker.submit(job)
         self._running = True
@@ -87,14 +92,14 @@ class Exporter(QObject):
         panels = done.panels[shown : shown + 1] if windowed else done.panels
         targets: list[Path] = [target, target.with_stem(f"{target.stem}_negative")]
 
-        def job() -> Iterator[tuple[str, list[str]]]:
+        def job() -> Iterator[Exported]:
             notes = []
             for panel, name in zip(panels, targets, strict=False):
                 p = axis.scale * panel.p
                 values = panel.terms if panel.order else panel.values
                 notes += write_panel(name, values, panel.tau, p, axis.unit, key, inputs)
             names = " and ".join(name.name for name in targets[: len(panels)])
-            yield f"Exported the panel to {names}", list(dict.fromkeys(notes))
+            yield Exported(f"Exported the panel to {names}", list(dict.fromkeys(notes)))
 
         if len(panels) == 1 or not targets[1].exists() or self._may_replace(targets[1]):
             self.worker.submit(job)
@@ -109,8 +114,10 @@ class Exporter(QObject):
     def _forget(self) -> None:
         self._last = None
 
-    def _report(self, report: tuple[str, list[str]]) -> None:
-        done, notes = report
+    def _report(self, exported: Exported) -> None:
+        done, notes, report = exported
+        if report is not None:
+            self.reported.emit(report)
         # The byte order is no loss, so by itself it needs no box.
         orders = [f" ({ENDIAN[order]}-endian)" for order in ENDIAN if su_note(order) in notes]
         self._document.said.emit(done + "".join(orders))

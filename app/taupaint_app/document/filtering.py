@@ -32,7 +32,7 @@ class Filtering(QObject):
         self.problem: str | None = None
         self.stale = False
         self.worker = Worker(self)
-        self._wanted = False
+        self.wanted = False
         self._warm = warm
         self._framer = Framer()
         self._request: Request | None = None
@@ -55,7 +55,7 @@ class Filtering(QObject):
         return frame is not None and frame.final and frame.request == self._current()
 
     def want(self, wanted: bool) -> None:
-        self._wanted = wanted
+        self.wanted = wanted
         self._ask()
 
     def stop(self) -> None:
@@ -87,7 +87,7 @@ class Filtering(QObject):
         self.changed.emit()
 
     def _ask(self) -> None:
-        if not (self._wanted and self.document.is_open):
+        if not (self.wanted and self.document.is_open):
             return
         request, before = self._current(), self._request
         if request == before:

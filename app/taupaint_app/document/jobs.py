@@ -9,6 +9,7 @@ from taupaint import Recipe, TaupaintError, autopick, progress, semblance, sugge
 from taupaint.multiples import refine_demultiple, strength_of, with_strength
 from taupaint.recipe import Pipeline, editing
 from taupaint.velocity.spectra import is_corrected
+from taupaint_app.document import reasons
 from taupaint_app.document.document import Document
 from taupaint_app.document.worker import Worker
 
@@ -29,6 +30,8 @@ class Jobs(QObject):
         self._document = document
         self.note, self.failed = "", False
         self._label = ""
+        self._reasons: dict[str, list[str]] = {}
+        self._picked = False
         # The recipe as the job last left it; None until its first suggestion.
         self._made: Recipe | None = None
         self._waiting: Callable[[], None] | None = None
@@ -37,6 +40,17 @@ class Jobs(QObject):
         self.worker.failed.connect(self._fail)
         document.opened.connect(self._forget)
         document.changed.connect(self._resume)
+
+    @property
+    def reasons(self) -> list[str]:
+        """What the last job that has not been undone chose, and why."""
+        labels = (change.label for change in reversed(self._document.history.done))
+        return next((self._reasons[label] for label in labels if label in self._reasons), [])
+
+    @property
+    def edited_last(self) -> bool:
+        """Whether the recipe is as a job left it."""
+        return self._document.committed == self._made
 
     def remove_multiples(self) -> None:
         """With the user's picks if there are any. A line is analysed after the gather on show."""
@@ -54,6 +68,7 @@ class Jobs(QObject):
             strength=0.5 if strength is None else strength,
             line=line if len(line) > 1 else None,
         )
+        self._picked = bool(recipe.picks)
         self._start(_MULTIPLES, suggestions)
 
     def remove_ground_roll(self) -> None:
@@ -112,6 +127,11 @@ class Jobs(QObject):
                 self._say(f"You changed the recipe, so it stays an early one. {_AGAIN}")
                 return
         self._made = recipe = editing.with_suggestion(current, suggestion)
+        self._reasons[self._label] = (
+            reasons.for_multiples(suggestion, self._picked)
+            if self._label == _MULTIPLES
+            else reasons.for_ground_roll(suggestion, document.gather)
+        )
         self._say(_remarks(suggestion, self._label))
         changes = document.history.done
         if not first and changes and changes[-1].label == self._label:
@@ -138,6 +158,7 @@ class Jobs(QObject):
 
     def _forget(self) -> None:
         self._made = None
+        self._reasons.clear()
         self.stop()
 
 

@@ -4,7 +4,7 @@ from taupaint.settings import Control
 from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.form import Rows
 from taupaint_app.controls.inversion import InversionSection
-from taupaint_app.controls.jobs import JobsSection
+from taupaint_app.controls.jobs import JobsSection, ReasonsSection
 from taupaint_app.controls.masking import MaskSection
 from taupaint_app.controls.output import OutputSection
 from taupaint_app.controls.prepare import PrepareSection
@@ -19,11 +19,12 @@ from taupaint_app.tools.picks import SNAP, PickMarks, PickTool
 from taupaint_app.tools.traces import Killer, Tracer
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.image import rasterise
+from taupaint_app.views.notice import Notice
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.pointer import Tool
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.arrival_marks import ArrivalMarks
-from taupaint_app.workspaces.base import SharedState, Workspace
+from taupaint_app.workspaces.base import Presented, SharedState, Workspace
 from taupaint_app.workspaces.guides import Guides
 from taupaint_app.workspaces.part_marks import PartMarks
 from taupaint_app.workspaces.phases import PhaseSection
@@ -49,6 +50,7 @@ class FilterWorkspace(Workspace):
         ]
         self.panel = PanelView("Radon panel", y=shared.times)
         plots = [self.add_plot(each) for each in (self.input, self.panel, *self.gathers[1:])]
+        self.notices = {plot: Notice(plot) for plot in plots[1:]}
         self.exhibits = StepPlots(self, offsets)
         self.parts = PartMarks(document, self.gathers)
         self._line = GatherLineTool(self.input, document)
@@ -76,15 +78,17 @@ class FilterWorkspace(Workspace):
         self.phases = PhaseSection(self, self.panel)
         self.arrivals = ArrivalMarks(self.panel, (self.input, self.filtered))
         self.prepare = PrepareSection(document)
-        self.transform = TransformSection(self.filtering)
+        self.transform = TransformSection(self.filtering, shared.jobs)
         self.inversion = InversionSection(self.filtering)
         self.masking, self.output = MaskSection(document, shared.commands), OutputSection(document)
         self.display = DisplaySection(document)
         self.side = self.display.add(Rows())
         self.side.add("negative", bool, _SIDE, self._show_side)
         self.jobs = JobsSection(document, shared.commands, shared.jobs)
+        self.reasons = ReasonsSection(document, shared.jobs)
+        of_job = self.jobs, self.reasons, self.phases, self.sandbox.section
         of_pass = self.masking, self.transform, self.inversion, self.prepare
-        sections = self.jobs, self.phases, self.sandbox.section, self.steps, self.settings, *of_pass
+        sections = *of_job, self.steps, self.settings, *of_pass
         self._stage = self.side_by_side(
             *plots[:2], self.exhibits, *plots[2:], shares=(112, 108, 108, 92, 92)
         )
@@ -98,6 +102,10 @@ class FilterWorkspace(Workspace):
         """Show Filtered in the place of Input, where the eye can catch what changes."""
         self.flipped = flipped
         self.catch_up()
+
+    def present(self, presented: Presented | None) -> None:
+        self.proof.presenting = presented is not None
+        super().present(presented)
 
     def forget(self) -> None:
         self.sandbox.forget()
@@ -124,6 +132,8 @@ class FilterWorkspace(Workspace):
         else:
             self._draw_input(frame)
             self._draw_results(frame)
+        for plot, notice in self.notices.items():
+            notice.say("Computing…" * (plot.image.picture is None and self.filtering.working))
         current = frame is not None and frame.request.gather is self.document.gather
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, *self.exhibits.plots, self.filtered, self.removed):

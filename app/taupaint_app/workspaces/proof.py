@@ -31,6 +31,7 @@ class ProofStrip(QWidget):
         super().__init__()
         self._workspace, self._action = workspace, workspace.shared.commands["proof"]
         self.pictures: ProofPictures | None = None
+        self.presenting = False
         self._prover, self._flipped = Prover(), False
         self._asked: object = None
         self._shown: object = None
@@ -62,10 +63,10 @@ class ProofStrip(QWidget):
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
-        row.addWidget(_titled(self._titles[0], *self.semblances), 34)
-        row.addWidget(_titled(self._titles[1], self.stack), 14)
+        row.addWidget(_titled(self._titles[0], *self.semblances), 33)
+        row.addWidget(_titled(self._titles[1], self.stack), 18)
         row.addWidget(self.spectrum, 27)
-        row.addWidget(_titled(self._titles[2], *self.correlations), 29)
+        row.addWidget(_titled(self._titles[2], *self.correlations), 26)
         self.bar = _Bar(workspace)
         for action in (self._action, workspace.shared.commands["fill"]):
             action.toggled.connect(workspace.catch_up)
@@ -87,6 +88,7 @@ class ProofStrip(QWidget):
     def refresh(self, flipped: bool) -> None:
         wanted, filtering = self._action.isChecked(), self._workspace.filtering
         self.setHidden(not wanted)
+        self.bar.setHidden(self.presenting and not wanted)
         if not wanted:
             self._worker.stop()
             self._asked = self._shown
@@ -138,8 +140,10 @@ class ProofStrip(QWidget):
             plot.ys.cover(*picture.y_range)
         for line, trace, place in zip(self.traces, pictures.stack, (*order, 2), strict=True):
             line.setData(place + 0.45 * trace, times)
-        self.stack.x_axis.describe(proof.stack.remark, _no_ticks)
-        self.stack.heading.put(title=", ".join(_WHEN[which] for which in order))
+        remark = proof.stack.remark
+        self.stack.x_axis.describe(remark[:1].upper() + remark[1:], _no_ticks)
+        names = *(_WHEN[which] for which in order), "Removed"
+        self.stack.heading.put(title=", ".join(names).capitalize())
         self._draw_spectrum(pictures)
         top = f", 0 to {scans.limit:g}" if scans else ""
         limit = short(proof.autocorrelation.limit)
@@ -176,7 +180,7 @@ class ProofStrip(QWidget):
 
 
 class _Bar(QWidget):
-    """Always in sight, so that the strip can be found."""
+    """In sight except in a lecture, so that the strip can be found."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()

@@ -122,3 +122,5 @@ class FitPage(Page):
         chart = self.by_iteration
         chart.put(chart.series[0], np.arange(1, len(misfits) + 1), 100 * misfits)
         chart.cover(margin=0.02)
+        rises = len(misfits) > 1 and misfits[1] > misfits[0]
+        chart.heading.put(remark="the first is least squares" * bool(rises))

@@ -55,7 +55,7 @@ class QcWorkspace(Workspace):
         self.forget()
         self.tabs = Tabs(PAGES, lambda name: self.document.look(qc_page=name))
         self.reading = PageSection(self.document, self.choose)
-        self.transform = TransformSection(self.filtering)
+        self.transform = TransformSection(self.filtering, shared.jobs)
         self.inversion = InversionSection(self.filtering)
         column = QVBoxLayout(stage := QWidget())
         column.setContentsMargins(0, 0, 0, 0)

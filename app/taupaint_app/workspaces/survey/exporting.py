@@ -13,13 +13,14 @@ from taupaint.io.dataset import counted
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS
 from taupaint_app.document.document import Document
+from taupaint_app.document.exported import Exported
 from taupaint_app.document.worker import Worker
 
 
 class LineExport:
     """Of the document as it is now. `columns` are the whole line's, if it has been stacked.
 
-    `worker` is that of the window's exports, which takes a sentence and a list of notes.
+    `worker` is that of the window's exports.
     """
 
     def __init__(
@@ -45,7 +46,7 @@ class LineExport:
         suggested = saving.suggested_name(self._document, ending)
         return ask.file_to_save(self._window, title, suggested, formats)
 
-    def _stack(self, target: Path) -> Iterator[tuple[str, list[str]]]:
+    def _stack(self, target: Path) -> Iterator[Exported]:
         data, remarks = self._data, []
 
         def noted(columns: Iterable[batch.Stacked]) -> Iterator[batch.Stacked]:
@@ -58,13 +59,13 @@ class LineExport:
             notes = batch.write_stack(target, noted(columns), data, self._inputs)
         notes += [*stack_warnings(self._recipe, data, len(data) // 2)]
         done = f"Exported the stack of {counted(len(data), 'gather')} to {target.name}"
-        yield done, [*grouped(remarks, data.key_name), *notes]
+        yield Exported(done, [*grouped(remarks, data.key_name), *notes])
 
-    def _report(self, target: Path) -> Iterator[tuple[str, list[str]]]:
+    def _report(self, target: Path) -> Iterator[Exported]:
         with self._stacked() as columns:
             warnings = batch.write_report(target, columns, self._data, self._recipe, self._inputs)
         listed = f". It lists {counted(len(warnings), 'warning')}" * bool(warnings)
-        yield f"Exported the report to {target.name}{listed}", []
+        yield Exported(f"Exported the report to {target.name}{listed}", report=target)
 
     @contextmanager
     def _stacked(self) -> Iterator[Iterable[batch.Stacked]]:
