@@ -2,6 +2,7 @@
 
 import threading
 
+import pytest
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
 
@@ -9,6 +10,7 @@ import taupaint as tp
 from taupaint.synthetic import cases
 from taupaint_app.document import jobs, reasons
 from taupaint_app.document.frames import Framer
+from taupaint_app.views.axes import Ruler
 from tests.app.driver import LEFT, press, type_name, wait
 
 
@@ -22,6 +24,10 @@ def test_a_job_says_why_until_it_is_undone_and_unfolds_nothing(example, monkeypa
     text = section.text.text()
     assert section.isVisible() and "No NMO" in text and "4 to 55 Hz" in text
     assert "sea floor" not in text
+    masking = ui.filter.masking  # With no velocities, nothing can be slower than they are.
+    assert masking.margin.editors["moveout"].isVisible()
+    assert not masking.margin.editors["percent"].isVisible()
+    assert not masking.rows.editors["slower"].isVisible()
     assert "poor axis" in ui.filter.transform.summary and not ui.filter.transform.head.isChecked()
     ui.command("undo")
     assert not section.isVisible()
@@ -99,3 +105,10 @@ def test_a_lecture_shows_the_proof_only_when_it_is_opened(example):
     for key, shown in (("F5", False), ("Ctrl+B", True), ("Ctrl+B", False), ("F5", True)):
         example.key(key)
         assert bar.isVisible() == shown
+
+
+@pytest.mark.parametrize("ends", [(262, 3237), (100, 1675), (1320, 4800), (-4605, 4811)])
+def test_a_narrow_axis_has_two_numbers_so_that_its_scale_can_be_read(qapp, ends):
+    for width in (110, 130, 160):
+        ((_, values),) = Ruler("bottom").tickValues(*ends, width)
+        assert len(values) > 1 and all(ends[0] <= value <= ends[1] for value in values)

@@ -64,6 +64,8 @@ class MaskSection(PassSection):
         picked = bool(document.recipe.picks) or step.velocity is not None
         offered = percent is not None or (picked and margin is None)
         self.rows.reveal(self.rows.editors["slower"], offered)
+        if margin is not None:  # Without velocities, only its margin in time has any effect.
+            self.margin.reveal(self.margin.editors["percent"], picked)
         self.rows.put("varying", bool(step.key_masks))
         self.rows.reveal(
             self.rows.editors["varying"], len(document.data) > 1 or bool(step.key_masks)

@@ -136,8 +136,17 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
             ticks = self.ticker(low, high, most)
             if self.orientation != "bottom" or _apart(ticks, size / (high - low)):
                 break
+        if len(ticks) == 1 and self.orientation == "bottom":
+            ticks = self._two_or_more(low, high, size) or ticks
         self._texts = dict(ticks)
         return [(1.0, list(self._texts))]
+
+    def _two_or_more(self, low: float, high: float, size: float) -> Ticks:
+        """One number gives no scale, so finer ones are tried, all or every other."""
+        finer = (sorted(self.ticker(low, high, most)) for most in range(3, 9))
+        choices = (ticks[::every] for ticks in finer for every in (1, 2))
+        scale = size / (high - low)
+        return next((ticks for ticks in choices if len(ticks) > 1 and _apart(ticks, scale)), [])
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> Any:
         if self.logMode:

@@ -132,8 +132,9 @@ class FilterWorkspace(Workspace):
         else:
             self._draw_input(frame)
             self._draw_results(frame)
+        coming = self.filtering.working and not self.sandbox.empty
         for plot, notice in self.notices.items():
-            notice.say("Computing…" * (plot.image.picture is None and self.filtering.working))
+            notice.say("Computing…" * (coming and plot.image.picture is None))
         current = frame is not None and frame.request.gather is self.document.gather
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, *self.exhibits.plots, self.filtered, self.removed):

@@ -8,6 +8,7 @@ from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS
 from taupaint_app.document import scenes
 from taupaint_app.document.frames import Frame
+from taupaint_app.theme import theme
 from taupaint_app.tools.events import EventTool
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.notice import Notice
@@ -105,7 +106,8 @@ class Sandbox:
         if score is not None and score.matters:
             before, after = scenes.decibels(score.before), scenes.decibels(score.after)
             words = f"Score {after} (input {before})"
-            remark = f"score {after}" * (self.section.head.isChecked() or not self._plain)
+            remark = after if theme.large else f"score {after}"  # Large type leaves little room.
+            remark *= self.section.head.isChecked() or not self._plain
         self.section.score.say(words)
         self._filtered.heading.put(remark=", ".join(filter(None, (remark, self._remark))))
 
