@@ -13,7 +13,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 import taupaint
-from taupaint import ReadOptions, TaupaintError
+from taupaint import ReadOptions, TaupaintError, memory
 from taupaint_app import warming
 from taupaint_app.dialogs import recovering
 from taupaint_app.dialogs.error_report import Reporter
@@ -40,6 +40,7 @@ def application() -> QApplication:
         # Python's own collector could destroy Qt objects from a worker's thread.
         made.setProperty("collector", GarbageCollector())
         sys.setswitchinterval(SWITCH_SECONDS)
+        memory.share_one_heap()
     return made
 
 

@@ -5,10 +5,13 @@ charged as they come in. Now and then all are weighed together, the latest used 
 that no longer fit are dropped.
 """
 
+import ctypes
 import gc
 import itertools
 import os
+import sys
 import threading
+import time
 import types
 import weakref
 from collections.abc import Callable, Hashable
@@ -31,6 +34,8 @@ _ENTRIES, _SHARE = 32, 0.2
 # What was used within this many look-ups belongs to the work in hand.
 _LATELY = 256
 _DEEPEST = 12
+_LIBC: Any = ctypes.CDLL(None) if sys.platform == "linux" else None
+_TRIM_SECONDS, _M_ARENA_MAX = 2.0, -8
 _OPAQUE = (str, bytes, int, float, type, types.ModuleType, types.CodeType, msgspec.Struct)
 
 
@@ -111,7 +116,7 @@ class _Ledger:
     def __init__(self) -> None:
         self.entries: weakref.WeakSet[_Entry] = weakref.WeakSet()
         self.lock, self.clock = threading.RLock(), itertools.count()
-        self._fresh = 0.0
+        self._fresh, self._trimmed = 0.0, time.monotonic()
 
     def add(self, entry: _Entry) -> None:
         self.entries.add(entry)
@@ -119,6 +124,9 @@ class _Ledger:
         self._fresh += 1 / _ENTRIES + _weight(entry.value, set(), 4) / (_SHARE * most + 1)
         if self._fresh >= 1:
             self.weigh(most)
+        if hasattr(_LIBC, "malloc_trim") and time.monotonic() > self._trimmed + _TRIM_SECONDS:
+            _LIBC.malloc_trim(0)  # glibc keeps what was freed, which can come to half of all.
+            self._trimmed = time.monotonic()
 
     def latest_first(self) -> list[_Entry]:
         return sorted(self.entries, key=lambda entry: -entry.used)
@@ -175,6 +183,12 @@ def cached(count: int) -> Callable[[Function], Function]:
         return cast(Function, remembering)
 
     return decorate
+
+
+def share_one_heap() -> None:
+    """For a long-lived program of many threads, each of which glibc would give a heap to hoard."""
+    if hasattr(_LIBC, "malloc_trim"):
+        _LIBC.mallopt(_M_ARENA_MAX, 1)
 
 
 def held() -> int:
