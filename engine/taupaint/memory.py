@@ -28,7 +28,7 @@ from taupaint.errors import TaupaintError
 Value = TypeVar("Value")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_MEGABYTES = 256
+_MEGABYTES = 200
 # All is weighed after this many new entries, or sooner if they hold this share of the budget.
 _ENTRIES, _SHARE = 32, 0.2
 # What was used within this many look-ups belongs to the work in hand.

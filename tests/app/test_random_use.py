@@ -16,7 +16,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QMenu
 
 import taupaint as tp
 from taupaint import memory
@@ -150,6 +150,8 @@ def dismissing_dialogs(user):
     def dismiss():
         if dialog := QApplication.activeModalWidget():
             dialog.reject()
+        if isinstance(menu := QApplication.activePopupWidget(), QMenu):
+            menu.close()
 
     look = theme.name, theme.large
     (timer := QTimer(user.window, interval=20, timeout=dismiss)).start()
