@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from taupaint.io import Dataset
 from taupaint.io.dataset import counted
 from taupaint.phases import measure_phase
 from taupaint.qc.proofs import proof
-from taupaint.recipe import Recipe
+from taupaint.recipe import Pass, PassResult, Pipeline, Recipe, Result
 from taupaint.recipe.defaults import default_view
 from taupaint.recipe.locating import located
 from taupaint.report import figures, settings
@@ -102,7 +103,12 @@ def write_report(
         samples = []
         for done, (place, why) in enumerate(chosen.items()):
             progress.report("Drawing the report", done, len(chosen))
-            samples.append(_sample(applied, data, line.indices[place], why))
+            index = line.indices[place]
+            result = applied.replace(regrid=None).apply(data[index])
+            title = f"{data.key_name} {data.keys[index]:.10g}"
+            samples.append(_sample(applied, data, result, title, why))
+            if not done and (inverted := _last_pass(applied, result)) is not None:
+                samples.append(_inversion(inverted, title))
         typical = data[first := line.indices[next(iter(chosen))]]
         drawn: list[figures.Figure] = []
         headline = _headline(line, data)
@@ -156,8 +162,7 @@ def _chosen(removed: Floats) -> dict[int, str]:
     return dict(sorted(chosen.items()))
 
 
-def _sample(recipe: Recipe, data: Dataset, index: int, why: str) -> Sample:
-    result = recipe.replace(regrid=None).apply(data[index])
+def _sample(recipe: Recipe, data: Dataset, result: Result, title: str, why: str) -> Sample:
     remark = "; ".join(filter(None, (why, f"{_per_cent(result.removed_share)} removed")))
     notes = [f"{done.step.label}: {done.note}" for done in result.steps if done.note]
     if data.kind == "section" and result.passes and result.passes[-1].modelling.mode == "keep":
@@ -167,7 +172,28 @@ def _sample(recipe: Recipe, data: Dataset, index: int, why: str) -> Sample:
     drawn = figures.gather_figures(
         proof(result, recipe, data.kind), default_view(result.input, data.kind).times
     )
-    return Sample(f"{data.key_name} {data.keys[index]:.10g}", remark, notes, drawn)
+    return Sample(title, remark, notes, drawn)
+
+
+def _last_pass(recipe: Recipe, result: Result) -> PassResult | None:
+    """A pass with nothing painted was skipped, but its panel may be what is to be judged."""
+    if result.passes:
+        return result.passes[-1]
+    on = [at for at, step in enumerate(recipe.steps) if isinstance(step, Pass) and step.enabled]
+    if not on:
+        return None
+    pipeline = Pipeline()
+    try:
+        gather = pipeline.input_of(recipe, on[-1], result.input)
+        *_, make = pipeline.follow(recipe, recipe.steps[on[-1]], gather)
+        return cast(PassResult, make())
+    except TaupaintError:  # It takes no part in the result, so the page can do without it.
+        return None
+
+
+def _inversion(done: PassResult, title: str) -> Sample:
+    remark = f"{done.step.summary}; misfit {_per_cent(done.misfit)}"
+    return Sample(f"The inversion of {title}", remark, (), figures.inversion_figures(done))
 
 
 def _headline(line: _Line, data: Dataset) -> settings.Rows:

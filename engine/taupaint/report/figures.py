@@ -9,6 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
 from taupaint.qc.proofs import Proof
+from taupaint.recipe import PassResult
 from taupaint.report import plots, raster
 from taupaint.report.plots import Axis, Plot
 from taupaint.spectrum import bandwidth
@@ -89,6 +90,42 @@ def gather_figures(proof: Proof, times: tuple[float, float] | None) -> tuple[Fig
     if proof.semblance is not None:
         figures.append(_semblance_figure(proof))
     return (*figures, _spectrum_figure(proof, across))
+
+
+def inversion_figures(done: PassResult) -> tuple[Figure, Figure]:
+    """The first panel of a pass with what is painted of it, and the fit of all its panels."""
+    panel, prepared, data = done.panels[0], done.prepared, done.prepared.gather
+    axis = panel.path.axes(data.geometry.far or 1.0, data.unit)[0]
+    p, sizes = axis.scale * panel.p, panel.envelope()
+    across = Axis(f"{axis.name} ({axis.unit})" if axis.unit else axis.name, *raster.extent(p))
+    down = replace(_vertical(data), low=float(panel.tau[0]), high=float(panel.tau[-1]))
+    limit = _clip(sizes, 99.8)
+    panels = tuple(
+        plots.image(title, values, p, across, down, limit, False)
+        for title, values in (("Radon panel", sizes), ("Painted part", sizes * done.factors[0]))
+    )
+    fate = "kept" if done.modelling.mode == "keep" else "removed"
+    count, offsets = len(done.panels), done.input.offsets[prepared.parts[0].rows]
+    which = (
+        f" This is the first of {count} panels, that of the traces from {offsets.min():.5g} to "
+        f"{offsets.max():.5g} {data.unit}."
+    ) * (count > 1)
+    # Muted samples are no part of the misfit.
+    fitted = prepared.joined([part.gather.samples for part in prepared.parts])
+    model = prepared.joined([each.model().samples for each in done.panels]) * (fitted != 0)
+    fit = {"Data": fitted, "Model": model, "Residual": fitted - model}
+    return (
+        Figure(
+            panels,
+            f"The envelope of the panel, and the painted part, which is {fate}, on one scale. "
+            f"Energy piled at an edge means that the range is too narrow.{which}",
+        ),
+        Figure(
+            _traces(fit, data, _across(data, most=4)),
+            "The gather as the transform sees it, with the pass's gain and NMO, and its model. "
+            "Events in the residual lie outside the range or the band, or were lost to damping.",
+        ),
+    )
 
 
 def gather_plot(gather: Gather) -> Plot:
