@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -30,27 +31,29 @@ def main_job(root, folder, *paths, **environment):
     return done.stdout.splitlines()[-3:]
 
 
-@pytest.fixture(params=["wheel", "git"])
-def target(request, tmp_path, pytestconfig, monkeypatch):
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def target(request, tmp_path_factory, pytestconfig):
     """The folder of an installed copy. It borrows the checkout's kernels, to save a minute."""
-    monkeypatch.setenv("TAUPAINT_PRECOMPILE", "no")
+    tmp_path = tmp_path_factory.mktemp(request.param)
+    run = partial(subprocess.run, env={**os.environ, "TAUPAINT_PRECOMPILE": "no"}, check=True)
     root, target = pytestconfig.rootpath, tmp_path / "installed"
     if request.param == "wheel":
-        subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, root], check=True)
+        run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, root])
         (package,) = tmp_path.glob("*.whl")
     elif shutil.which("git") and (root / ".git").exists():
         package = f"git+{root.as_uri()}"
     else:
         pytest.skip("This is not a git checkout")
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", target, package], check=True)
+    run([*PIP, "install", *OFFLINE, "--target", target, package])
     if kernels.SHIPPED.exists():
         shutil.copytree(kernels.SHIPPED, target / "taupaint" / "compiled")
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
     return target
 
 
 def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, target):
-    imported = main_job(pytestconfig.rootpath, tmp_path, target)
+    imported = main_job(
+        pytestconfig.rootpath, tmp_path, target, NUMBA_CACHE_DIR=str(target.with_name("kernels"))
+    )
     assert [name.startswith(str(target)) for name in imported] == [True] * 3
     assert (target / "taupaint_resources" / "pages" / "window.md").exists()
 
@@ -58,7 +61,8 @@ def test_the_main_job_from_an_installed_copy(tmp_path, pytestconfig, target):
 def test_demultiple_of_a_field_gather_from_an_installed_copy(tmp_path, target, data_folder):
     gather = data_folder / "field" / "marine_viking_graben_cmp807.sgy"
     command = [sys.executable, target / "bin" / "taupaint", "demultiple", gather, "-o", "clean.sgy"]
-    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(target)}, check=True)
+    places = {"PYTHONPATH": str(target), "NUMBA_CACHE_DIR": str(target.with_name("kernels"))}
+    subprocess.run(command, cwd=tmp_path, env=os.environ | places, check=True)
     before, after = (tp.open(name)[0].samples for name in (gather, tmp_path / "clean.sgy"))
     assert 0 < np.square(after).sum() < 0.99 * np.square(before).sum()
 
