@@ -21,7 +21,7 @@ class Choices(Settings, frozen=True):
         Control(
             "Semblance of",
             "The filtered gather's semblance shows what the recipe has taken out.",
-            words=("Input", "Filtered gather"),
+            words=("Input", "Filtered"),
         ),
     ] = "input"
     corridor: Annotated[

@@ -39,7 +39,7 @@ class VelocityWorkspace(Workspace):
         document, offsets = self.document, Span(self)
         self.choices = Choices()
         self._to_pick: Gather | None = None
-        self.gather = self.add_plot(GatherView("Gather", offsets, shared.times))
+        self.gather = self.add_plot(GatherView("Input", offsets, shared.times))
         self.semblance = self.add_plot(SemblanceView(shared.times))
         self.corrected = self.add_plot(GatherView("After NMO", offsets, shared.times))
         self.stack = self.add_plot(Plot("Stack", y=shared.times))
@@ -175,7 +175,7 @@ class VelocityWorkspace(Workspace):
     def _take(self, scan: Scan) -> None:
         self.scan, request = scan, scan.request
         self.gather.show_gather(scan.picture, scan.gather.unit, request.display)
-        title = "Filtered gather" if request.recipe.steps else "Gather"
+        title = "Filtered" if request.recipe.steps else "Input"
         self.gather.heading.put(title=title, remark="with gain" * (request.gain != Gain()))
         if scan.semblance is not None:
             self.semblance.show_spectrum(scan.semblance, scan.gather.unit)

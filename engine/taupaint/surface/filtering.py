@@ -62,7 +62,7 @@ class ModeFilter(Step, frozen=True, tag="modes"):
     mode: Annotated[
         Literal["remove", "keep"],
         Control(
-            "Mode",
+            "Painted part",
             "Subtract the painted waves, or keep only them.",
             words=("Remove painted", "Keep painted"),
         ),

@@ -6,10 +6,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from taupaint import DispersionCurve, Mask
+from taupaint import DispersionCurve, ModeFilter
 from taupaint.arrays import Floats
 from taupaint.mask.shapes import Point
-from taupaint_app.theme import MASK, PICK
+from taupaint_app.theme import KEPT, MASK, PICK
 from taupaint_app.views.axes import even_ticks
 from taupaint_app.views.chart import log_ticks
 from taupaint_app.views.heading import small_font
@@ -46,7 +46,7 @@ class DispersionView(Plot):
         self.x_axis.describe("Frequency (Hz)")
         self.y_axis.describe("Phase velocity")
 
-    def show_plane(self, plane: Plane | None, limits: bool, mask: Mask | None = None) -> None:
+    def show_plane(self, plane: Plane | None, limits: bool, step: ModeFilter | None = None) -> None:
         if plane is not None and plane is not self.plane:
             if (plane.x_name, plane.y_name) != (self.x_axis.caption, self.y_axis.caption):
                 self.unframe()
@@ -57,9 +57,10 @@ class DispersionView(Plot):
         if (plane, limits) != (self.plane, self._limited):
             self.plane, self._limited = plane, limits
             self._show_limits()
-        factors = plane.wash(mask) if plane and mask and mask.shapes else None
-        if factors is None or self._wash is None or factors is not self._wash.factors:
-            self._wash = None if factors is None else Wash(factors, MASK)
+        factors = plane.wash(step.mask) if plane and step and step.mask.shapes else None
+        colour, wash = KEPT if step and step.mode == "keep" else MASK, self._wash
+        if factors is None or wash is None or factors is not wash.factors or colour != wash.colour:
+            self._wash = None if factors is None else Wash(factors, colour)
         self.draw(plane.picture if plane else None, "viridis", (self._wash,) if self._wash else ())
 
     def frame(self, curves: Sequence[DispersionCurve]) -> None:

@@ -220,8 +220,8 @@ class DispersionWorkspace(Workspace):
         self._results.setHidden(not painting)
         made, current = self.imaged, self.ready
         if made is not None and made.plane is not None:
-            mask = self.masks.mask_of(recipe, document)
-            self.image.show_plane(made.plane, document.view.imaging.limits, mask)
+            step = self.masks.step_of(recipe)
+            self.image.show_plane(made.plane, document.view.imaging.limits, step)
             if not (document.view.imaging.band or document.view.imaging.velocities):
                 self.image.frame(made.automatic)
             if painting and current:

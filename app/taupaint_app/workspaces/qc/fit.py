@@ -67,7 +67,7 @@ class FitPage(Page):
     def __init__(self, shared: SharedState) -> None:
         super().__init__(shared)
         offsets = Span(self)
-        self.data = GatherView("Data", offsets, shared.times)
+        self.data = GatherView("Input", offsets, shared.times)
         self.residual = GatherView("Residual", offsets, shared.times)
         self.residual.number_y(False)
         self.by_trace = Chart("Misfit by trace", "Offset", "Misfit (%)")
