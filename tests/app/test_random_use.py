@@ -166,6 +166,7 @@ def dismissing_dialogs(user):
 def footprint():
     """Megabytes and widgets, less what caches of fixed size and the allocator happen to hold."""
     if KEEP_CACHES:
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         return 0, len(QApplication.allWidgets())
     memory.clear()
     for each in gc.get_objects():
