@@ -21,6 +21,8 @@ STEEPEST = np.radians(8)
 _TRIAL_STEP = np.radians(0.125)
 _ANGLES_A_CYCLE, _WIDEST = 2.5, 1.45
 _MOST_ORDERS = 14
+# The search for the dip takes only some of the plane waves within this angle.
+_STEEP, _SKIP = 0.8, 6
 # The series is inverted by repeated substitution, which these keep from swinging or diverging.
 _ROUNDS, _RELAXATION, _LOUDEST = 2, 0.8, 0.7
 
@@ -99,9 +101,12 @@ class DippingEarth(Earth):
 
         return read
 
-    def likeliest_dip(self) -> tuple[float, float]:
-        """The dip whose peg-legs match the loaded data best, and how many times better than 0."""
-        spread, steep = self.spread, slice(0, int(0.6 / self._step), 8)
+    def likeliest_dip(self) -> tuple[float, float, float]:
+        """The dip whose peg-legs match the loaded data best, and how many times better than 0.
+
+        The third value is the share of the data that they explain with no filter.
+        """
+        spread, steep = self.spread, slice(0, int(_STEEP / self._step), _SKIP)
         level = np.square(self._stacks[steep]).mean(axis=0)
         level = np.sqrt(gaussian_filter1d(level, 4 * spread.period / spread.dt))
         level = np.maximum(level, np.where(spread.times < spread.floor, 1, 1e-4) * level.max())
@@ -115,7 +120,8 @@ class DippingEarth(Earth):
         lags = spread.delay + spread.period * np.arange(-2, 2, 0.125)
         matches = np.abs(crossed @ np.exp(2j * np.pi * np.outer(self.frequencies, lags))) ** 2
         scores = matches.max(axis=1) / (energies + 1e-30)
-        return float(dips[scores.argmax()]), float(scores.max() / (scores[0] + 1e-30))
+        best, whole = scores.max(), np.square(np.abs(even[steep] * white)).sum() + 1e-30
+        return float(dips[scores.argmax()]), float(best / (scores[0] + 1e-30)), float(best / whole)
 
 
 @kernel
@@ -202,7 +208,7 @@ def _peg_legs(
     crossed, energies = np.zeros((len(dips), width), np.complex64), np.zeros(len(dips))
     legs = np.empty((4, width), np.complex64)
     for trial, dip in enumerate(dips):
-        for row in range(0, int(0.8 / step), 6):
+        for row in range(0, int(_STEEP / step), _SKIP):
             angle = np.arcsin(np.sin(row * step) / np.cos(2 * dip))
             for side in range(2):
                 place = np.arcsin(np.sin(angle + (2 * side - 1) * dip) * np.cos(dip)) / step

@@ -13,7 +13,7 @@ from taupaint.multiples.findings import Findings, examine, fold
 from taupaint.multiples.step import SurfaceMultiples
 from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.velocity import Velocity, VelocityField, autopick_line
-from taupaint.velocity.line import Gathers, usual_step
+from taupaint.velocity.line import Gathers
 from taupaint.velocity.picking import continued, pick_confidence
 
 Table = tuple[tuple[float, float], ...]
@@ -75,7 +75,7 @@ def surveyed(
         controls.examine_some()
         picks = _given(velocity, findings)
     else:
-        found = autopick_line(controls, findings.scan)
+        found = autopick_line(controls, findings.scan, _step(len(line)), smoothing=1)
         functions = list(found.functions)
         if len(line) == 1:  # Along a line, neighbours bear each other out.
             functions = [(key, _confident(line[0], each)) for key, each in functions]
@@ -94,6 +94,11 @@ def surveyed(
     # The wavelet begins before its peak, and parabolas put a multiple's apex early.
     starts = {key: time - 2 * findings.period for key, time in starts.items()}
     return Survey(picks, _steadied(floors), _steadied(starts))
+
+
+def _step(count: int) -> int:
+    """Between the gathers that are analysed: some 25 on a long line, and 5 on a short one."""
+    return max(count // 24, min(count // 4, 10), 1)
 
 
 def _given(velocity: Velocity | VelocityField | None, findings: Findings) -> VelocityField:
@@ -148,7 +153,7 @@ class _Controls:
         return uncovered(gather, self._findings) if self._predict else gather
 
     def examine_some(self) -> None:
-        indices = sorted({*range(0, len(self), usual_step(len(self))), len(self) - 1})
+        indices = sorted({*range(0, len(self), _step(len(self))), len(self) - 1})
         for done, index in enumerate(indices):
             progress.report("Finding the sea floor", done, len(indices))
             try:

@@ -16,6 +16,8 @@ from taupaint.multiples.tiles import Tiles, denoised
 # What a dip must show, to make up for taking the source as a line: a better match, and a size.
 _DIP_EVIDENCE, _LEAST_DIP = 1.1, np.radians(0.35)
 _DIP_STEP = np.radians(0.25)
+# The share of the data that peg-legs explain by chance, and one that they never do.
+_PEG_LEGS = (0.005, 0.015)
 _PERIODS, _TRACES = 12, 14
 _FITTED_TRACES = 60
 _SOURCE_PERIODS = 7.5
@@ -24,10 +26,13 @@ _RENEWALS = (2, 4)
 
 
 class Prediction:
-    """`dip` is in radians and `length`, the source's, in seconds. None finds either."""
+    """`dip` is in radians and `length`, the source's, in seconds. None finds either.
+
+    `belief`, from 0 to 1, is whether the search for the dip saw any multiples at all.
+    """
 
     def __init__(self, spread: Spread, dip: float | None, length: float | None) -> None:
-        self.spread, self._finds_dip = spread, dip is None
+        self.spread, self._finds_dip, self.belief = spread, dip is None, 1.0
         # A filter as long as the water is deep would make multiples out of one another.
         self.length = min(length or _SOURCE_PERIODS * spread.period, 0.8 * spread.floor)
         self._rows = np.arange(0, len(spread.x), max(len(spread.x) // _FITTED_TRACES, 1))
@@ -70,7 +75,7 @@ class Prediction:
 
     def _begin(self, dip: float | None) -> None:
         self.rounds, spread = 0, self.spread
-        self.earth = _earth(self.slopes, denoised(self.slopes, spread.samples), dip)
+        self.earth = self._chosen_earth(denoised(self.slopes, spread.samples), dip)
         self._source = InverseSource(self.earth, self.length)
         self._read = self.earth.reader(spread.x[self._rows])
         self._left = spread.samples[self._rows]
@@ -94,17 +99,17 @@ class Prediction:
         earth.load(filled + spread.filtered(dense, response), careful=True)
         self._solve()
 
-
-def _earth(slopes: Slopes, samples: Floats, dip: float | None) -> Earth:
-    """The model that suits the data, with the data loaded."""
-    if dip != 0:
-        tilted = DippingEarth(slopes.spread, dip or 0.0, fitted=dip is None)
-        tilted.load(interpolated(slopes, samples, tilted.x), careful=False)
-        if dip is not None:
-            return tilted
-        tilted.dip, evidence = tilted.likeliest_dip()
-        if evidence > _DIP_EVIDENCE and tilted.dip > _LEAST_DIP:
-            return tilted
-    level = LevelEarth(slopes.spread)
-    level.load(interpolated(slopes, samples, level.x), careful=False)
-    return level
+    def _chosen_earth(self, samples: Floats, dip: float | None) -> Earth:
+        """The model that suits the data, with the data loaded."""
+        if dip != 0:
+            tilted = DippingEarth(self.spread, dip or 0.0, fitted=dip is None)
+            tilted.load(interpolated(self.slopes, samples, tilted.x), careful=False)
+            if dip is not None:
+                return tilted
+            tilted.dip, evidence, share = tilted.likeliest_dip()
+            self.belief = float(np.interp(share, _PEG_LEGS, (0, 1)))
+            if self.belief > 0.5 and evidence > _DIP_EVIDENCE and tilted.dip > _LEAST_DIP:
+                return tilted
+        level = LevelEarth(self.spread)
+        level.load(interpolated(self.slopes, samples, level.x), careful=False)
+        return level

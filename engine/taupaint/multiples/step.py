@@ -15,7 +15,7 @@ from taupaint.gather import Gather
 from taupaint.multiples.findings import fold
 from taupaint.multiples.interpolation import elsewhere
 from taupaint.multiples.prediction import Prediction
-from taupaint.multiples.spread import Spread, ramp
+from taupaint.multiples.spread import Spread
 from taupaint.multiples.subtraction import GOOD_MATCH, matched
 from taupaint.prepare.gain import Gain
 from taupaint.registry import register
@@ -220,16 +220,17 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
         recorded = blemishes.unmuted(gather.live_samples) & gather.live[:, None]
         scale = np.abs(clean).max() * recorded
         predicted = spread.restored(both[len(spread.x) :]) * scale
-        trust = ramp(np.array((local.match - _NO_MATCH) / (_SOME_MATCH - _NO_MATCH)))
+        match = local.match * prediction.belief
+        trust = float(np.interp(match, (_NO_MATCH, _SOME_MATCH), (0, 1)))
         taken = trust * (predicted + spread.restored(correction) * scale)
         dip = math.degrees(prediction.earth.dip)
-        doubts = (UNMATCHED,) if trust < 0.5 else (PARTLY_MATCHED,) * (local.match < GOOD_MATCH)
+        doubts = (UNMATCHED,) if trust < 0.5 else (PARTLY_MATCHED,) * (match < GOOD_MATCH)
         return SurfaceResult(
             self,
             gather,
             gather.with_live(gather.live_samples - taken),
             predicted,
-            local.match,
+            match,
             doubts,
             final=prediction.rounds >= self.iterations,
             found=self.replace(
@@ -239,7 +240,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
             ),
             note=(
                 f"Sea floor at {1e3 * spread.floor:.0f} ms, dip {dip:.1f}°. "
-                f"The prediction's match is {local.match:.0%}."
+                f"The prediction's match is {match:.0%}."
             ),
         )
 

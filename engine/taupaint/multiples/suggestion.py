@@ -46,7 +46,7 @@ def suggest_demultiple(
 
     Args:
         gather: One gather, or an open file or list of them. Along a line the sea floor and the
-            velocities are found on some forty gathers, and change smoothly between those.
+            velocities are found on up to 25 or so, and change smoothly between those.
         velocity: The stacking velocities of the primaries; None picks them.
         strength: From 0 (gentle) to 1 (hard). See `Margin`.
 
@@ -143,7 +143,8 @@ def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
 
 def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> Pass:
     period, band = findings.period, findings.band
-    high = min(round_figures(1.25 * band.high), findings.nyquist)
+    # Undoing NMO raises frequencies, which would fold back from the highest.
+    high = round_figures(min(1.25 * band.high, 0.85 * findings.nyquist))
     least, most = -round_figures(4 * period), _most_moveout(findings, survey)
     count = min(math.ceil(2.5 * high * (most - least)) + 1, _MOST_PATHS)
     periods, stretch = (float(np.interp(need, (0, 1), ends)) for ends in (_PERIODS, _STRETCH))
@@ -152,7 +153,7 @@ def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> P
         Parabolic.from_moveout(least, most, max(count, 16), findings.far),
         Sparse(damping=0.008),
         Mask([margin], round_figures(0.3 * period, 1)),
-        band=(band.low, high),
+        band=(min(band.low, high / 2), high),
         velocity="picks" if survey.picks else None,
         gain=Gain(findings.gain),
         nmo=NmoSettings(round(stretch, 2)),

@@ -43,7 +43,7 @@ def sea_floor(gather: Gather) -> SeaFloor | None:
     from scipy.ndimage import maximum_filter1d
 
     gather = usable(gather)
-    period, offsets = dominant_period(gather), gather.offsets
+    period = dominant_period(gather)
     length = len(gather.times)
     # By hand, because scipy.signal takes most of a second to import.
     envelope = np.abs(np.fft.ifft(np.fft.rfft(gather.samples[0], 2 * length), 2 * length))[:length]
@@ -53,13 +53,22 @@ def sea_floor(gather: Gather) -> SeaFloor | None:
         arrival = float(gather.times[peak])
         if envelope[peak] < _ABOVE_NOISE * np.median(envelope[: peak + 1]):
             continue
-        # Beyond some 45 degrees the reflection changes phase, and others cross it.
-        reach = max(likely_water(gather, arrival) * arrival, offsets[0])
-        count = min(max(int(np.searchsorted(offsets, reach)), _FEWEST), len(offsets))
-        near = gather.select(np.unique(np.linspace(0, count - 1, _MOST).round().astype(int)))
+        water = likely_water(gather, arrival)
+        near = _near(gather, water * arrival)
         if near.offsets[-1] > near.offsets[0] and (found := _event(near, arrival, period)):
-            return _under_water(near, arrival, period, *found)
+            floor = _under_water(near, arrival, period, *found)
+            if floor is not None and floor.water != water:  # The file misstates its unit.
+                near = _near(gather, floor.water * arrival)
+                found = _event(near, arrival, period)
+                floor = (found and _under_water(near, arrival, period, *found)) or floor
+            return floor
     return None
+
+
+def _near(gather: Gather, reach: float) -> Gather:
+    """Traces within `reach`. Beyond some 45 degrees a reflection changes phase, and is crossed."""
+    count = min(max(int(np.searchsorted(gather.offsets, reach)), _FEWEST), len(gather.offsets))
+    return gather.select(np.unique(np.linspace(0, count - 1, _MOST).round().astype(int)))
 
 
 def likely_water(gather: Gather, arrival: float) -> float:
