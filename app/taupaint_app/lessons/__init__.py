@@ -10,6 +10,7 @@ from taupaint_app.lessons.topics import (
     nmo,
     precursors,
     receivers,
+    shallow_water,
     slant,
     vsp,
 )
@@ -19,6 +20,7 @@ LESSONS = (
     Lesson("least-squares", least_squares.slides, "Five straight events"),
     Lesson("vsp", vsp.slides, "Synthetic VSP"),
     Lesson("multiples", multiples.slides, "Marine CMP with multiples"),
+    Lesson("shallow-water", shallow_water.slides, "Marine CMP in shallow water"),
     Lesson("nmo", nmo.slides, "Four reflectors"),
     Lesson("ss-precursors", precursors.slides, "Synthetic SS section"),
     Lesson("receiver-functions", receivers.slides, "Synthetic receiver functions"),
