@@ -62,3 +62,13 @@ def test_the_gulf_of_mexico_is_known_as_corrected_and_untouched_above_its_multip
 
     assert share(0, 3.6) < 1e-3 and share(3.8, 5) > 0.6 and not result.warnings
     assert not result.filtered.samples[~unmuted(gather.samples)].any()
+
+
+def test_a_line_on_which_nothing_matches_goes_without_the_prediction(data_folder):
+    data = opened(data_folder, "10_cmps_raw.su")
+    line = [data[0], data[4], data[9]]
+    recipe = tp.suggest_demultiple(line)
+    assert not recipe.steps[0].enabled and "switched off" in recipe.picks.notes[-1]
+    for gather in line:
+        assert tp.pick_confidence(gather, recipe.picks.at(gather.key))[1:-1].min() > 0.25
+    assert 0.05 < recipe.apply(line[1]).removed_share < 0.4

@@ -28,11 +28,14 @@ _ROUNDS, _RELAXATION, _LOUDEST = 2, 0.8, 0.7
 
 
 class DippingEarth(Earth):
-    """`fitted` says whether the dip is still to be refined."""
+    """`dip` is in radians, or None if it is to be found."""
 
-    def __init__(self, spread: Spread, dip: float = 0.0, fitted: bool = True) -> None:
+    # Scaling by the root of time leaves out the half integration that makes a line source.
+    phase = np.pi / 4
+
+    def __init__(self, spread: Spread, dip: float | None) -> None:
         super().__init__(spread)
-        self.dip, self._fitted, times = dip, fitted, spread.times
+        self.dip, self._fitted, times = dip or 0.0, dip is None, spread.times
         spacing = 0.485 / spread.top
         self.x = np.arange(0, (1 + BEYOND) * spread.x[-1], spacing)
         self._step = 1 / (_ANGLES_A_CYCLE * spread.top * self.x[-1])

@@ -25,6 +25,7 @@ class Earth(ABC):
         sine: The same, as a real number.
         data: The plane waves that were loaded.
         dip: Of the layers, in radians.
+        phase: By which its transform turns the wavelet, in radians.
     """
 
     x: Floats
@@ -32,6 +33,7 @@ class Earth(ABC):
     sine: Floats
     data: Complexes
     dip = 0.0
+    phase = 0.0
 
     def __init__(self, spread: Spread) -> None:
         self.spread = spread

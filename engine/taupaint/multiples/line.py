@@ -10,9 +10,9 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.multiples.findings import Findings, examine, fold
-from taupaint.multiples.step import SurfaceMultiples
+from taupaint.multiples.step import PARTLY_MATCHED, SurfaceMultiples
 from taupaint.recipe.apertures import FEWEST_OFFSETS
-from taupaint.velocity import Velocity, VelocityField, autopick_line
+from taupaint.velocity import Velocity, VelocityField, autopick_line, smooth_laterally
 from taupaint.velocity.line import Gathers
 from taupaint.velocity.picking import continued, pick_confidence
 
@@ -27,11 +27,15 @@ _DOUBTFUL = 0.3
 
 @dataclass(frozen=True)
 class Survey:
-    """By gather key: the two-way time of the sea floor, and where multiples can start."""
+    """By gather key: the two-way time of the sea floor, and where multiples can start.
+
+    `matches` tell, for each gather on which it was tried, whether the prediction matched.
+    """
 
     picks: VelocityField
     floors: Table
     starts: Table
+    matches: tuple[bool, ...]
 
 
 class Selection:
@@ -61,9 +65,12 @@ def fullest(line: Gathers) -> Gather:
     return max(found, key=lambda gather: (fold(gather), gather.geometry.far))
 
 
-def uncovered(gather: Gather, findings: Findings) -> Gather:
-    """The gather without its surface multiples, if it is marine and raw."""
-    return _FOR_PICKS.apply(gather) if findings.floor else gather
+def uncovered(gather: Gather, findings: Findings) -> tuple[Gather, bool]:
+    """The gather without its surface multiples, and whether a prediction of them matched."""
+    if findings.floor is None:
+        return gather, False
+    done = _FOR_PICKS.result(gather)
+    return done.filtered, not done.warnings or done.warnings == (PARTLY_MATCHED,)
 
 
 def surveyed(
@@ -75,12 +82,14 @@ def surveyed(
         controls.examine_some()
         picks = _given(velocity, findings)
     else:
-        found = autopick_line(controls, findings.scan, _step(len(line)), smoothing=1)
-        functions = list(found.functions)
-        if len(line) == 1:  # Along a line, neighbours bear each other out.
-            functions = [(key, _confident(line[0], each)) for key, each in functions]
-        functions = [(key, _rounded(continued(each, findings.end))) for key, each in functions]
-        picks = found.replace(functions=functions)
+        found = autopick_line(controls, findings.scan, _step(len(line)), smoothing=0)
+        smooth = smooth_laterally(found, 1)
+        picks = found.replace(
+            functions=[
+                (key, _trusted(controls.picked[key], own, smooth.at(key), findings.end))
+                for key, own in found.functions
+            ]
+        )
         picks.notes.extend(found.notes)
     floors, starts = {}, {}
     for key, each in controls.seen.items():
@@ -93,7 +102,7 @@ def surveyed(
         starts = {key: 2 * function.times[0] for key, function in picks.functions}
     # The wavelet begins before its peak, and parabolas put a multiple's apex early.
     starts = {key: time - 2 * findings.period for key, time in starts.items()}
-    return Survey(picks, _steadied(floors), _steadied(starts))
+    return Survey(picks, _steadied(floors), _steadied(starts), tuple(controls.matches))
 
 
 def _step(count: int) -> int:
@@ -111,16 +120,17 @@ def _given(velocity: Velocity | VelocityField | None, findings: Findings) -> Vel
     return VelocityField(((1, velocity),)) if isinstance(velocity, Velocity) else velocity
 
 
-def _confident(gather: Gather, velocity: Velocity) -> Velocity:
-    """The first pick, and those that the gather plainly shows."""
-    kept = pick_confidence(gather, velocity) >= _DOUBTFUL
+def _trusted(gather: Gather, own: Velocity, smooth: Velocity, end: float) -> Velocity:
+    """A gather's picks, on the line's `smooth` function, where the gather plainly shows them."""
+    times = np.array(own.times)
+    values = np.append(own.values[0], smooth(times[1:]))
+    kept = pick_confidence(gather, own.replace(values=values)) >= _DOUBTFUL
     kept[0] = True
-    return Velocity(*(tuple(np.array(each)[kept]) for each in (velocity.times, velocity.values)))
-
-
-def _rounded(velocity: Velocity) -> Velocity:
-    times = [float(f"{time:.7g}") for time in velocity.times]
-    return velocity.replace(times=times, values=[float(f"{v:.5g}") for v in velocity.values])
+    whole = continued(own.replace(times=times[kept], values=values[kept]), end)
+    return whole.replace(
+        times=[float(f"{time:.7g}") for time in whole.times],
+        values=[float(f"{value:.5g}") for value in whole.values],
+    )
 
 
 def _steadied(times: dict[float, float]) -> Table:
@@ -135,6 +145,10 @@ def _steadied(times: dict[float, float]) -> Table:
     return tuple(kept)
 
 
+def _key(gather: Gather) -> float:
+    return 1.0 if gather.key is None else gather.key
+
+
 class _Controls:
     """A line whose gathers are examined, and rid of surface multiples, as they are asked for."""
 
@@ -144,13 +158,19 @@ class _Controls:
         if isinstance(line, list | tuple):
             self.keys = [np.nan if gather.key is None else gather.key for gather in line]
         self.seen: dict[float, Findings] = {}
+        self.picked: dict[float, Gather] = {}
+        self.matches: list[bool] = []
 
     def __len__(self) -> int:
         return len(self._line)
 
     def __getitem__(self, index: int) -> Gather:
         gather = self._examined(index)
-        return uncovered(gather, self._findings) if self._predict else gather
+        if self._predict:
+            gather, matched = uncovered(gather, self._findings)
+            self.matches.append(matched)
+        self.picked[_key(gather)] = gather
+        return gather
 
     def examine_some(self) -> None:
         indices = sorted({*range(0, len(self), _step(len(self))), len(self) - 1})
@@ -166,5 +186,5 @@ class _Controls:
         if fold(gather) < _LEAST_FOLD * self._findings.fold:
             raise TaupaintError("Its fold is low, so it follows its neighbours.")
         found = self._findings if len(self) == 1 else examine(gather)
-        self.seen[1.0 if gather.key is None else gather.key] = found
+        self.seen[_key(gather)] = found
         return gather

@@ -11,6 +11,8 @@ from taupaint.arrays import Complexes, Floats
 # In periods: shorter lags belong to the pulse itself.
 _SHORTEST, _LONGEST = 0.5, 12.0
 # The echo that layers leave in the mean by chance. Weaker ones are not believed.
+# Of the polynomial that stands for the spectrum of the pulse.
+_TERMS = 7
 _CHANCE = 0.04
 # Between these sizes of ripple the source plainly rings, and its weak echoes are believed too.
 _PLAIN = (0.05, 0.12)
@@ -40,7 +42,7 @@ def ringing_in(samples: Floats, dt: float, period: float, high: float, step: flo
     if len(frequencies) < 20:
         return Ringing(lags, 0 * lags)
     logs = np.log(spectra + 1e-6 * spectra.max() + 1e-30).mean(axis=0)
-    pulse = np.linalg.qr(np.vander(np.log(frequencies * period), 5))[0]
+    pulse = np.linalg.qr(np.vander(np.log(frequencies * period), _TERMS))[0]
     ripples = np.cos(2 * np.pi * np.outer(frequencies, lags))
     ripples -= pulse @ (pulse.T @ ripples)
     normal, right = ripples.T @ ripples, ripples.T @ logs

@@ -15,7 +15,7 @@ from taupaint.multiples.spread import ramp
 from taupaint.multiples.tiles import power
 
 # In periods: how far the filter reaches ahead, and the ghosts' filters either way.
-_AHEAD, _GHOST = 3.0, 0.7
+_AHEAD, _GHOST = 1.5, 0.7
 # A tap survives if it is about the root of this many standard errors from zero.
 _SPARSITY = 10.0
 # The sine of the angle beyond which waves fade from the prediction.
@@ -30,7 +30,7 @@ class InverseSource:
         spread, self._earth = earth.spread, earth
         self._step = step = spread.tap
         ahead, ghost = (int(periods * spread.period / step) for periods in (_AHEAD, _GHOST))
-        ahead = min(ahead, int(0.7 * spread.floor / step) + 1)
+        ahead = min(ahead, int(0.5 * spread.floor / step) + 1)
         around = step * np.arange(-ghost, ghost + 1)
         self._lags = [step * np.arange(-ahead, int(length / step) + 1), around, around]
         self._taps = [np.zeros(len(lags)) for lags in self._lags]
@@ -117,5 +117,7 @@ def _reference(earth: Earth) -> Complexes:
     size, octaves = size / peak, np.log(frequencies * spread.period + 0.3)
     curve = np.polyfit(octaves, np.log(size + 0.003), 4, w=(size + 0.01) ** 0.25)
     size = np.exp(np.polyval(curve, octaves))
-    inverse = np.exp(1j * omega * spread.delay) * 1j * omega * size / (size**2 + 0.005**2)
+    inverse = (
+        np.exp(1j * (omega * spread.delay - earth.phase)) * 1j * omega * size / (size**2 + 0.005**2)
+    )
     return np.asarray(inverse / peak, np.complex64)

@@ -28,6 +28,8 @@ class Spread:
 
     They start at time zero, to within the part of a sample that has gone into `delay`, the lag of
     the wavelet. `floor` is the two-way time of the sea floor, and `top` the highest frequency.
+    The source's ringing is taken out, as short wavelets are better interpolated and told apart.
+    `tap` is the spacing of the lags of filters.
 
     Args:
         gather: Its live traces in order of distance, as `velocity.scan.usable` gives them.
@@ -56,11 +58,18 @@ class Spread:
         self._size = scipy.fft.next_fast_len(len(self.times) + round(40 * self.period / self.dt))
         self._undone = np.ones(self._size // 2 + 1, np.complex64)
         self.tap = _TAP / self.top
-        high = self.top / _ABOVE_BAND
-        self.deconvolve(ringing_in(self.samples, self.dt, self.period, high, self.tap))
+        self._found: Floats | float = 0.0
+        self.find_ringing(self.samples)
+
+    def find_ringing(self, traces: Floats) -> Complexes:
+        """`deconvolve` by what the spectra of `traces` show, in place of what it last found."""
+        recorded, high = self.filtered(traces, 1 / self._undone), self.top / _ABOVE_BAND
+        found = ringing_in(recorded, self.dt, self.period, high, self.tap)
+        more, self._found = found.cepstrum - self._found, found.cepstrum
+        return self.deconvolve(Ringing(found.lags, more))
 
     def deconvolve(self, ringing: Ringing) -> Complexes:
-        """Undo this in `samples`. Short wavelets are better interpolated, and told apart."""
+        """Undo this in `samples`, and give the response that did it, for `filtered`."""
         response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(self._size, self.dt))
         self.samples = self.filtered(self.samples, response.astype(np.complex64))
         self._undone *= response

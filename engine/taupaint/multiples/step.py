@@ -119,7 +119,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
             positive=True,
             high=1,
             rare=True,
-            start=0.25,
+            start=0.15,
         ),
     ] = None
     adaptation: Annotated[
@@ -239,8 +239,8 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
                 source_length=min(float(f"{prediction.length:.2g}"), 1.0),
             ),
             note=(
-                f"Sea floor at {1e3 * spread.floor:.0f} ms, dip {dip:.1f}°. "
-                f"The prediction's match is {match:.0%}."
+                f"Water time {1e3 * spread.floor:.0f} ms, dip {dip:.1f}°. "
+                f"The prediction's match is {100 * match:.0f} %."
             ),
         )
 

@@ -58,12 +58,19 @@ def suggest_demultiple(
     _check(velocity, strength)
     typical = fullest(line)
     findings = examine(typical)
-    typical = uncovered(typical, findings)
+    typical, matched = uncovered(typical, findings)
     many = len(line) > 1
     survey = surveyed(line if many else [typical], findings, velocity, predict=many)
     steps: list[Step] = [_pass(findings, survey, _need(typical, findings, survey), strength)]
     if findings.floor is not None:
-        steps.insert(0, SurfaceMultiples(sea_floor=survey.floors if many else ()))
+        # One gather says little about the others that its recipe may be used on.
+        useful = not survey.matches or np.mean([matched, *survey.matches]) > 0.25
+        steps.insert(0, SurfaceMultiples(sea_floor=survey.floors * many, enabled=bool(useful)))
+        if not useful:
+            survey.picks.notes.append(
+                "Predicted surface multiples match few gathers of this line or none, so that step "
+                "is switched off."
+            )
     return Recipe(steps, survey.picks)
 
 
@@ -145,8 +152,10 @@ def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> P
     period, band = findings.period, findings.band
     # Undoing NMO raises frequencies, which would fold back from the highest.
     high = round_figures(min(1.25 * band.high, 0.85 * findings.nyquist))
-    least, most = -round_figures(4 * period), _most_moveout(findings, survey)
-    count = min(math.ceil(2.5 * high * (most - least)) + 1, _MOST_PATHS)
+    most = _most_moveout(findings, survey)
+    # Picks may be too slow at depth, and dipping events outrun them.
+    least = -round_figures(max(4 * period, 0.3 * most * bool(survey.picks)))
+    count = min(math.ceil(2 * high * (most - least)) + 1, _MOST_PATHS)
     periods, stretch = (float(np.interp(need, (0, 1), ends)) for ends in (_PERIODS, _STRETCH))
     margin = Margin(_PERCENT, round_figures(periods * period), survey.starts, strength)
     return Pass(
@@ -172,5 +181,5 @@ def _most_moveout(findings: Findings, survey: Survey) -> float:
         speed = function.for_offsets(findings.unit)
         slowest = findings.floor.water if findings.floor else min(speed.values)
         late = findings.far**2 * (slowest**-2 - speed(times) ** -2.0) / (2 * times)
-        most = max(most, 1.2 * float(late.max()))
+        most = max(most, 1.6 * float(late.max()))
     return round_figures(min(most, max(0.4 * findings.end, 12 * findings.period)))

@@ -35,7 +35,7 @@ def test_it_removes_the_multiples_and_tells_what_it_found(sea, plain):
     assert sea().score(sea().gather) < 0 and sea().score(plain.filtered) > 20
     assert plain.found.water_time == pytest.approx(400 / 1500, abs=0.003)
     assert plain.found.dip == 0 and plain.final and not plain.warnings
-    assert "Sea floor at 26" in plain.note
+    assert "Water time 26" in plain.note
 
 
 @pytest.mark.parametrize(
