@@ -24,14 +24,14 @@ class Misfit:
         self._left = tiles.spectra(left * gain)
         self._changes = np.array([tiles.spectra(each * gain) for each in changes])
 
-    def equations(self, lags: list[Floats], guess: Floats | None) -> tuple[Floats, Floats]:
+    def equations(self, lags: list[Floats], guess: Floats) -> tuple[Floats, Floats]:
         """The normal matrix and the slope, for taps at the `lags` of each change.
 
         The weights are those of what would be left after the taps `guess`.
         """
         left, width = self._left, len(self._frequencies)
         delays = [self._delays(each) for each in lags]
-        if guess is not None:
+        if guess.any():
             taps = np.split(guess, np.cumsum([len(each) for each in lags])[:-1])
             for change, delay, each in zip(self._changes, delays, taps, strict=True):
                 left = left + change * (delay @ each).astype(np.complex64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taupaint.arrays import Floats, Integers
+from taupaint.arrays import Floats
 from taupaint.cores import serial_blas
 from taupaint.multiples.dipping import STEEPEST, DippingEarth
 from taupaint.multiples.earth import Earth
@@ -18,7 +18,10 @@ _DIP_EVIDENCE, _LEAST_DIP = 1.06, np.radians(0.3)
 _DIP_STEP = np.radians(0.25)
 # The share of the data that peg-legs explain by chance, and one that they never do.
 _PEG_LEGS = (0.005, 0.015)
-_PERIODS, _TRACES = 6, 14
+# For level and for dipping layers: the periods in a tile, the filters for ghosts, and the steps
+# before those and the dip are fitted. Ghosts can mimic a wrong dip, so a dip holds them back.
+_LEVEL, _DIPPING = (6, 2, 1), (10, 1, 3)
+_TRACES = 14
 _FITTED_TRACES = 60
 _SOURCE_PERIODS = 4.0
 # After so many rounds the data is interpolated afresh.
@@ -35,15 +38,13 @@ class Prediction:
         self.spread, self.belief, self.rounds = spread, 1.0, 0
         # A filter as long as the water is deep would make multiples out of one another.
         self.length = min(length or _SOURCE_PERIODS * spread.period, 0.8 * spread.floor)
-        self._rows = np.arange(0, len(spread.x), max(len(spread.x) // _FITTED_TRACES, 1))
         with serial_blas:
-            self._follow(spread.samples)
-            fits = [_Fit(earth, self._rows, self.length) for earth in self._earths(dip)]
+            self.slopes = Slopes(spread, spread.samples)
+            fits = [_Fit(earth, self.slopes, self.length) for earth in self._earths(dip)]
             if len(fits) > 1:
                 for fit in 3 * fits:
-                    fit.improve(self._tiles)
+                    fit.improve()
                 self.rounds = _RENEWALS[0]
-                fits = [fit for fit in fits if not 0 < fit.earth.dip < _LEAST_DIP]
         self._fit = min(fits, key=_Fit.remainder)
         self.earth = self._fit.earth
 
@@ -52,7 +53,7 @@ class Prediction:
         with serial_blas:
             if self.rounds in _RENEWALS:
                 self._renew()
-            self._fit.improve(self._tiles)
+            self._fit.improve()
         self.rounds += 1
 
     def multiples(self, x: Floats) -> Floats:
@@ -78,10 +79,6 @@ class Prediction:
             return [load(LevelEarth(self.spread))]
         return [load(LevelEarth(self.spread)), tilted]
 
-    def _follow(self, samples: Floats) -> None:
-        self.slopes = Slopes(self.spread, samples)
-        self._tiles = Tiles(self.slopes, _PERIODS, _TRACES, self._rows)
-
     def _renew(self) -> None:
         """Interpolate the primaries alone, as they seldom cross, and add the multiples."""
         spread, earth = self.spread, self.earth
@@ -90,32 +87,40 @@ class Prediction:
         if self.rounds == _RENEWALS[0]:  # The multiples no longer disturb the spectrum.
             response *= spread.find_ringing(spread.samples - spread.filtered(recorded, response))
         primaries = spread.samples - spread.filtered(recorded, response)
-        self._follow(primaries)
+        self.slopes = Slopes(spread, primaries)
+        self._fit.follow(self.slopes)
         filled = interpolated(self.slopes, denoised(self.slopes, primaries), earth.x)
         earth.load(filled + spread.filtered(dense, response), careful=True)
         self._fit.solve()
 
 
 class _Fit:
-    """The source, and perhaps the dip, with which an earth best explains the traces `rows`."""
+    """The source, and perhaps the dip, with which an earth best explains the data."""
 
-    def __init__(self, earth: Earth, rows: Integers, length: float) -> None:
+    def __init__(self, earth: Earth, slopes: Slopes, length: float) -> None:
         spread = earth.spread
-        self.earth, self.source, self._rows = earth, InverseSource(earth, length), rows
+        self.earth, self.source = earth, InverseSource(earth, length)
+        self._periods, self._ghosts, self._wait = _DIPPING if earth.dip else _LEVEL
+        self._rows = rows = np.arange(0, len(spread.x), max(len(spread.x) // _FITTED_TRACES, 1))
         self._read, self._left, self._steps = earth.reader(spread.x[rows]), spread.samples[rows], 0
         late = spread.times / spread.times[-1]
         gain = np.maximum(late, 0.05) ** 1.25 * np.clip((1 - late) / 0.05, 0, 1)
         self._gain = gain.astype(np.float32) * spread.after_first_multiple(spread.x[rows])
+        self.follow(slopes)
 
-    def improve(self, tiles: Tiles) -> None:
-        earth, later = self.earth, self._steps > 0
-        fields = [earth.change(each) for each in self.source.directions(ghosts=later)]
+    def follow(self, slopes: Slopes) -> None:
+        self._tiles = Tiles(slopes, self._periods, _TRACES, self._rows)
+
+    def improve(self) -> None:
+        earth, later = self.earth, self._steps >= self._wait
+        fields = [earth.change(each) for each in self.source.directions(self._ghosts * later)]
+        count = len(fields)
         if later and (tilt := earth.tilt()) is not None:
             fields.append(tilt)
         changes = np.array([self._read(each) for each in fields])
         # At first all is misfit, and weights that trusted it would favour no prediction.
-        misfit = Misfit(tiles, self._gain, self._left, changes, trust=1 - 0.1**self._steps)
-        for step in self.source.fit(misfit):
+        misfit = Misfit(self._tiles, self._gain, self._left, changes, trust=1 - 0.1**self._steps)
+        for step in self.source.fit(misfit, count):
             earth.dip = float(min(abs(earth.dip + np.clip(step, -_DIP_STEP, _DIP_STEP)), STEEPEST))
         self.solve()
         self._steps += 1

@@ -56,24 +56,23 @@ class InverseSource:
         """For each of the earth's plane waves."""
         return np.asarray(self._reference * self._filter(0) * self._angles(), np.complex64)
 
-    def directions(self, ghosts: bool) -> list[Complexes]:
-        """What a unit tap at zero lag of each filter adds to `values`."""
+    def directions(self, ghosts: int) -> list[Complexes]:
+        """What a unit tap at zero lag adds to `values`, for the first filter and some `ghosts`."""
         found = [self._reference * self._angles()]
-        if ghosts:
-            found += [self._reference * self._filter(0) * each for each in self._oblique]
+        found += [self._reference * self._filter(0) * each for each in self._oblique[:ghosts]]
         return [np.asarray(each, np.complex64) for each in found]
 
-    def fit(self, misfit: Misfit) -> Floats:
+    def fit(self, misfit: Misfit, count: int) -> Floats:
         """One step of Gauss and Newton.
 
-        The misfit's first changes are those of the `directions`. Any more are the effects of
-        other unknowns, whose steps are returned.
+        The misfit's first `count` changes are those of the `directions`. Any more are the effects
+        of other unknowns, whose steps are returned.
         """
-        count, period = min(misfit.count, len(self._lags)), self._earth.spread.period
+        period = self._earth.spread.period
         lags = [*self._lags[:count], *[np.zeros(1)] * (misfit.count - count)]
         ends = np.cumsum([len(each) for each in lags])
         known = np.concatenate([*self._taps[:count], np.zeros(misfit.count - count)])
-        step = None
+        step = np.zeros(len(known))
         for _ in range(2):
             normal, slope = misfit.equations(lags, step)
             scale = np.diag(normal) + 1e-30
