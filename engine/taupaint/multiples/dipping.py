@@ -39,7 +39,7 @@ class DippingEarth(Earth):
         spacing = 0.485 / spread.top
         self.x = np.arange(0, (1 + BEYOND) * spread.x[-1], spacing)
         self._step = 1 / (_ANGLES_A_CYCLE * spread.top * self.x[-1])
-        angles = np.arange(0, _WIDEST, self._step, np.float32)[:, None]
+        angles = np.arange(0.0, _WIDEST, self._step).astype(np.float32)[:, None]
         self.cosine, self.sine = np.cos(angles), np.sin(angles)
         # Slant stacks are made at real frequencies, in a record long enough for their shifts.
         self._long = scipy.fft.next_fast_len(len(times) + int(self.x[-1] / spread.dt), real=True)
@@ -60,7 +60,8 @@ class DippingEarth(Earth):
 
     def load(self, traces: Floats, careful: bool) -> None:
         spectra = scipy.fft.rfft(self._faded(traces) * self._root, self._long)[:, : len(self._real)]
-        waves = _resampled(scipy.fft.dct(spectra.T, 1, self._padded + 1), self._to_angles)
+        cosines = np.asarray(scipy.fft.dct(spectra.T, 1, self._padded + 1), np.complex64)
+        waves = _resampled(cosines, self._to_angles)
         self._stacks = scipy.fft.irfft(waves.T, self._long)[:, : len(self._root)]
         self.data = self._spectra(self._stacks * self._damping)
 
@@ -118,7 +119,7 @@ class DippingEarth(Earth):
         width = 0.1 / spread.period / self.frequencies[1]
         size = np.sqrt(gaussian_filter1d(np.mean(np.abs(even[steep]) ** 2, axis=0), width))
         white = (1 / (size + 0.1 * size.max() + 1e-30)).astype(np.float32)
-        dips = np.arange(0, STEEPEST, _TRIAL_STEP)
+        dips = np.arange(0.0, STEEPEST, _TRIAL_STEP, dtype=np.float64)
         crossed, energies = _peg_legs(shallow * white, even * white, self._step, dips)
         lags = spread.delay + spread.period * np.arange(-2, 2, 0.125)
         matches = np.abs(crossed @ np.exp(2j * np.pi * np.outer(self.frequencies, lags))) ** 2

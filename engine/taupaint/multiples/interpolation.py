@@ -37,9 +37,9 @@ class Slopes:
             misfit[:] = _summed(spread, fine, middles, pairs, difference, ages, everywhere) ** 2
         # Slopes change slowly, so they are judged on a few times a period.
         step = max(round(spread.period / spread.dt / 2), 1)
-        self._times = np.arange(0, ages.shape[1], step)
-        misfits = np.add.reduceat(misfits, self._times, axis=2)
-        self._times = self._times + (step - 1) / 2
+        starts = np.arange(0, ages.shape[1], step)
+        misfits = np.add.reduceat(misfits, starts, axis=2)
+        self._times = starts + (step - 1) / 2
         period = spread.period / spread.dt / step
         misfits = gaussian_filter1d(gaussian_filter1d(misfits, _SMOOTH * period, axis=2), 2, axis=1)
         least = misfits.min(axis=0)
@@ -161,7 +161,7 @@ def _along(
 ) -> Floats:
     """Weighted sums along hyperbolas, with the spreading of a point source put right."""
     out = np.zeros(ages.shape, np.float32)
-    length, last = out.shape[1], fine.shape[1] - 1
+    length, last = ages.shape[1], fine.shape[1] - 1
     rows = np.arange(length) * weights.shape[1] // length
     times = np.empty(length, np.float32)
     for row in range(len(wanted)):

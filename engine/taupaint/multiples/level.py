@@ -74,7 +74,7 @@ class LevelEarth(Earth):
                 for field, share in zip(fields, shares, strict=True):
                     rows = share > 0
                     spectra[rows] += product(bessel[rows] * share[rows, None], field)
-            return self._traces(spectra * self._edge(self.frequencies)) / self._damping
+            return np.asarray(self._traces(spectra * self._edge(self.frequencies)) / self._damping)
 
         return read
 

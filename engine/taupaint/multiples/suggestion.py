@@ -71,7 +71,7 @@ def suggest_demultiple(
                 "Predicted surface multiples match few gathers of this line or none, so that step "
                 "is switched off."
             )
-    return Recipe(steps, survey.picks)
+    return Recipe(tuple(steps), survey.picks)
 
 
 def refine_demultiple(
@@ -101,7 +101,7 @@ def refine_demultiple(
         findings = examine(gather)
         survey = surveyed([gather], findings, velocity, predict=False)
         step = _pass(findings, survey, 1.0, strength).replace(solver=L2(), ignore_mutes=False)
-        yield Recipe([step], survey.picks)
+        yield Recipe((step,), survey.picks)
         yield suggest_demultiple(gather, velocity, strength=strength)
     except TaupaintError:
         if not whole:  # Otherwise the rest of the line may do without this gather.
@@ -137,10 +137,9 @@ def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
     """From 0 to 1, how much of the work the prediction has left for moveout to do."""
     if findings.fold < FEWEST_OFFSETS:
         return _TRIAL
-    step = _pass(findings, survey, _TRIAL, 0.5).replace(solver=Sparse(iterations=20))
-    done = (
-        Recipe([step.replace(nmo=NmoSettings(_STRETCH[0]))], survey.picks).apply(gather).passes[0]
-    )
+    step = _pass(findings, survey, _TRIAL, 0.5)
+    step = step.replace(solver=Sparse(iterations=20), nmo=NmoSettings(_STRETCH[0]))
+    done = Recipe((step,), survey.picks).apply(gather).passes[0]
     slow, rest = (
         float(np.square(done.prepared.corrected(done.prepared.gained(each.live_samples))).sum())
         for each in (done.removed, done.filtered)
@@ -161,7 +160,7 @@ def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> P
     return Pass(
         Parabolic.from_moveout(least, most, max(count, 16), findings.far),
         Sparse(damping=0.008),
-        Mask([margin], round_figures(0.3 * period, 1)),
+        Mask((margin,), round_figures(0.3 * period, 1)),
         band=(min(band.low, high / 2), high),
         velocity="picks" if survey.picks else None,
         gain=Gain(findings.gain),

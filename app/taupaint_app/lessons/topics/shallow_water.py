@@ -40,9 +40,9 @@ def _record(water: float) -> Record:
 def _by_moveout(water: float) -> Gather:
     """With the true velocities, and the margin that real picks would need."""
     record = _record(water)
-    step = _PASS.replace(solver=Sparse(), mask=Mask([Slower(5)]), velocity=record.velocity)
+    step = _PASS.replace(solver=Sparse(), mask=Mask((Slower(5),)), velocity=record.velocity)
     step = step.replace(gain=Gain(2), ignore_mutes=True)
-    return Recipe([step]).apply(record.gather).filtered
+    return Recipe((step,)).apply(record.gather).filtered
 
 
 def _flat(title: str, record: Record, gather: Gather) -> Chart:
