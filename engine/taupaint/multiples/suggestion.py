@@ -140,8 +140,9 @@ def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
     step = _pass(findings, survey, _TRIAL, 0.5)
     step = step.replace(solver=Sparse(iterations=20), nmo=NmoSettings(_STRETCH[0]))
     done = Recipe((step,), survey.picks).apply(gather).passes[0]
+    prepared = done.prepared
     slow, rest = (
-        float(np.square(done.prepared.corrected(done.prepared.gained(each.live_samples))).sum())
+        np.square(prepared.corrected(prepared.gained(each.live_samples)), dtype="f8").sum()
         for each in (done.removed, done.filtered)
     )
     return float(np.interp(math.log(slow / (rest or 1.0) + 1e-9), np.log(_LEFT), (0, 1)))

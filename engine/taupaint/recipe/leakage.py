@@ -9,12 +9,12 @@ from taupaint.recipe.modelling import PassResult
 from taupaint.velocity.scan import dominant_period
 
 FOLLOWING = (
-    "There may be primaries in the part removed: the mask covers events that are flat after NMO, "
+    "There may be primaries in the part removed: the mask covers events that are flat, "
     "or that follow the picked velocities."
 )
 WIPED = (
     "There may be primaries in the part removed: at some times the mask takes nearly everything, "
-    "and no event follows the velocities. Check the picks there."
+    "and no event is flat or follows the velocities. Check the picks there."
 )
 # Shares of the panel's energy: along the primaries and painted, and unpainted in a stretch of time.
 _TAKEN, _LEFT = 0.25, 0.03
@@ -30,8 +30,8 @@ def leaked_primaries(done: PassResult) -> tuple[str, ...]:
     energy = np.square(panel.terms, dtype=np.float64).sum(axis=0)
     period = dominant_period(panel.gather)
     along = energy * _corridor(grid, period)
-    # Without picks, p = 0 means primaries only on a gather that is flat.
-    if not along.any() or (grid.slower is None and along.sum() < 0.05 * energy.sum()):
+    # Without picks or a margin, p = 0 means primaries only on a gather that is flat.
+    if grid.slower is None and grid.aperture is None and along.sum() < 0.05 * energy.sum():
         return ()
     if (along * painted).sum() > _TAKEN * along.sum():
         return (FOLLOWING,)

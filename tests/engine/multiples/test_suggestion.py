@@ -62,6 +62,13 @@ def test_a_corrected_gather_gets_no_nmo_and_loses_its_multiples(flat):
     assert errors[0] < 0.6 * errors[1] and not result.warnings
 
 
+@pytest.mark.parametrize("scale", [1e-25, 1e25])
+def test_the_scale_of_the_samples_changes_no_choice(flat, scale):
+    assert tp.suggest_demultiple(flat.replace(samples=flat.samples * scale)) == (
+        tp.suggest_demultiple(flat)
+    )
+
+
 def test_strength_moves_only_the_margin(flat):
     recipe, pipeline = tp.suggest_demultiple(flat), Pipeline()
     stroke = tp.Stroke([(1.0, 0.0)], (0.02, 1e-9), erase=True)
