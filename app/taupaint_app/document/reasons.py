@@ -7,7 +7,7 @@ from taupaint.multiples import SurfaceMultiples
 def for_multiples(suggestion: Recipe, picked: bool) -> list[str]:
     """`picked` says that the recipe had velocities before."""
     radon, said = suggestion.passes[-1], []
-    if any(isinstance(step, SurfaceMultiples) for step in suggestion.steps):
+    if any(isinstance(step, SurfaceMultiples) and step.enabled for step in suggestion.steps):
         said.append("There is a sea floor, so its multiples are first predicted from the data.")
     if not suggestion.picks:
         said.append("No NMO: the primaries are taken to be flat, and what curves down is removed.")

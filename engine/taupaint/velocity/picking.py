@@ -90,11 +90,12 @@ def pick_gather(
         )
     worth = np.where(falling, events.confidence / np.hypot(1, events.blur / 0.02), worth)
     ending = events.evidence >= min(_LAST_EVIDENCE, events.evidence[allowed].max())
-    columns = events.times, events.velocities, worth, events.blur, falling, ending
-    chosen, cost = [each[allowed] for each in columns], _PICK_COST
+    columns = events.times, events.velocities, worth, events.blur
+    times, speeds, worth, blur = (each[allowed] for each in columns)
+    chosen, cost = (times, speeds, worth, blur, falling[allowed], ending[allowed]), _PICK_COST
     while len(path := _best_path(*chosen, bool(start), events.period, cost)) > _MOST_PICKS:
         cost *= 1.3
-    return Velocity(tuple(chosen[0][path].tolist()), tuple(chosen[1][path].tolist()))
+    return Velocity(tuple(times[path].tolist()), tuple(speeds[path].tolist()))
 
 
 def pick_confidence(gather: Gather, velocity: Velocity) -> Floats:
@@ -146,7 +147,8 @@ def _below(events: Events, time: float, speed: float) -> Events:
     later = events.times > time + events.period
     columns = events.times, events.velocities, events.confidence, events.blur, events.evidence
     rows = zip((time, speed, 1.0, 0.005, 1.0), columns, strict=True)
-    return Events(*(np.append(first, rest[later]) for first, rest in rows), events.period)  # type: ignore[call-arg]
+    times, speeds, confidence, blur, shown = (np.append(top, rest[later]) for top, rest in rows)
+    return Events(times, speeds, confidence, blur, shown, events.period)
 
 
 def _is_falling(events: Events) -> Flags:
