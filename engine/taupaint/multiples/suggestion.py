@@ -23,11 +23,10 @@ from taupaint.velocity import Velocity, VelocityField
 from taupaint.velocity.line import Gathers
 
 _MOST_PATHS = 320
-_PERCENT = 3.0
 # Picks are never exact, so a narrow margin costs the primaries about 1 % of their energy. That
 # pays only if the prediction leaves much more. Between these shares of slow energy left, the
-# margin in periods and the stretch mute pass from their first values to their second.
-_LEFT, _PERIODS, _STRETCH = (0.03, 0.2), (6.0, 2.0), (1.5, 1.7)
+# margins, in per cent and in periods, and the stretch mute pass from one value to the other.
+_LEFT, _PERCENT, _PERIODS, _STRETCH = (0.03, 0.2), (18.0, 3.0), (6.0, 2.0), (1.5, 1.7)
 # The need, from 0 to 1, at whose margin that share is measured.
 _TRIAL = 0.5
 
@@ -156,8 +155,10 @@ def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> P
     # Picks may be too slow at depth, and dipping events outrun them.
     least = -round_figures(max(4 * period, 0.3 * most * bool(survey.picks)))
     count = min(math.ceil(2 * high * (most - least)) + 1, _MOST_PATHS)
-    periods, stretch = (float(np.interp(need, (0, 1), ends)) for ends in (_PERIODS, _STRETCH))
-    margin = Margin(_PERCENT, round_figures(periods * period), survey.starts, strength)
+    percent, periods, stretch = (
+        float(np.interp(need, (0, 1), ends)) for ends in (_PERCENT, _PERIODS, _STRETCH)
+    )
+    margin = Margin(round(percent, 1), round_figures(periods * period), survey.starts, strength)
     return Pass(
         Parabolic.from_moveout(least, most, max(count, 16), findings.far),
         Sparse(damping=0.008),
