@@ -76,7 +76,8 @@ def pip_install(extras: list[str]) -> str:
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check"]
     wheels = ["--prefer-binary", f"--only-binary={COMPILED}"]
     wanted = ["--editable", f".[{','.join(extras)}]" if extras else "."]
-    command = [*pip, "--quiet", *wheels, *wanted]
+    # Most of the libraries' modules are never imported, and compiling them all takes a minute.
+    command = [*pip, "--quiet", "--no-compile", *wheels, *wanted]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
     return (done.stdout + done.stderr or "pip ended without a word.") if done.returncode else ""
 
@@ -123,7 +124,8 @@ def main(arguments: list[str]) -> int:
         if not system_libraries.provide(VENV, on_screen):
             return 2
     if command == "test":
-        tests = ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]]
+        shared = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
+        tests = ["-m", "pytest", *shared, *arguments[1:]]
         return subprocess.run([PYTHON, *tests], cwd=ROOT).returncode
     program = [str(PYTHON), "-m", "taupaint_app", *arguments]
     if os.name == "posix":

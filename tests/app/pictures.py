@@ -6,7 +6,9 @@ from pathlib import Path
 
 from PySide6.QtGui import QImage
 
+import taupaint as tp
 from taupaint.recipe import Source
+from taupaint.synthetic.layers import Layers
 from taupaint.synthetic.marine import Line
 from taupaint_app import launch
 from taupaint_app.lessons import LESSONS
@@ -47,8 +49,10 @@ def lesson(name, step, picture):
 
 def multiples():
     ui = window()
-    ui.window.opener.start(Source(line=Line(count=24)))
-    ui.settle()
+    layers = Layers(water=300, seed=1, traces=80, spacing=25, length=750)
+    name = Path(os.environ["TAUPAINT_HOME"], "synthetic.su")
+    tp.write_gathers(name, [layers.record().gather.replace(key=1)])
+    ui.open(name)
     ui.command("demultiple")
     for name in ("corrected", "proof"):
         ui.command(name)
@@ -56,7 +60,13 @@ def multiples():
     for name in ("proof", "Velocity"):
         ui.command(name)
     save(ui, "velocity")
-    ui.command("Survey")
+    ui.close()
+
+    ui = window()
+    ui.window.opener.start(Source(line=Line(count=24)))
+    ui.settle()
+    for command in ("demultiple", "Survey"):
+        ui.command(command)
     save(ui, "survey")
     ui.close()
 
