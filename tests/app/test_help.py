@@ -54,7 +54,8 @@ def test_without_the_site_the_markdown_is_shown(example, monkeypatch):
     assert "About the examples" in pages.toPlainText()
 
 
-def test_how_to_cite(example):
+def test_how_to_cite_opens_one_window_however_often_it_is_asked(example):
+    example.command("cite")
     example.command("cite")
     press(shown(example), "Copy BibTeX")
     assert "@misc{hampson1986," in QApplication.clipboard().text()

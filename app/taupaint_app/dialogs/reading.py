@@ -5,7 +5,10 @@ from PySide6.QtWidgets import QAbstractButton, QDialog, QDialogButtonBox, QVBoxL
 
 
 def show_text(parent: QWidget, title: str, page: QWidget, *buttons: QAbstractButton) -> None:
-    """It stays open beside the work, until it is closed."""
+    """It stays open beside the work, until it is closed or another of its title replaces it."""
+    for earlier in parent.findChildren(QDialog):
+        if earlier.windowTitle() == title:
+            earlier.close()
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
