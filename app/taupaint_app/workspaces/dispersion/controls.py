@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
@@ -14,9 +14,7 @@ from taupaint_app.controls.form import Form, Rows
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.section import Section
 from taupaint_app.controls.widgets import Note, button, disable_if, plain_label, row
-
-if TYPE_CHECKING:
-    from taupaint_app.workspaces.dispersion.workspace import DispersionWorkspace
+from taupaint_app.workspaces.dispersion.host import Host
 
 _RANGES = {
     "band": ("Band (Hz)", "The frequencies of the image, and of the waves that can be painted."),
@@ -55,7 +53,7 @@ class RangeBoxes(QWidget):
 
 
 class PicksSection(Section):
-    def __init__(self, space: "DispersionWorkspace") -> None:
+    def __init__(self, space: Host) -> None:
         super().__init__("Curves", space.document)
         self._space = space
         self.choices = self.add(Form(space.choose, ("mode",)))
@@ -94,7 +92,7 @@ class PicksSection(Section):
 
 
 class ImageSection(Section):
-    def __init__(self, space: "DispersionWorkspace") -> None:
+    def __init__(self, space: Host) -> None:
         super().__init__("Image", space.document)
         self._space = space
         self.settings = self.add(Form(self._set, omit=("stack",)))
@@ -133,7 +131,7 @@ class ImageSection(Section):
 
 
 class PaintSection(Section):
-    def __init__(self, space: "DispersionWorkspace") -> None:
+    def __init__(self, space: Host) -> None:
         super().__init__("Separate modes", space.document)
         self._space = space
         tip = "Paints round the curve that is chosen above, to "
