@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.signal
 
 from taupaint_app.document.pictures import Picture, envelope
 from taupaint_app.views import raster
@@ -43,6 +44,13 @@ def test_wiggles_fill_their_positive_lobes_only():
     ink = raster.wiggles(shown, raster.Window(-80, 160, 0, 19, 240, 19), SHADES)
     assert (ink[3, 121:139] == 255).all() and not ink[3, 90:118].any()
     assert not ink[15, 102:150].any() and ink[15, 99:101].any()
+
+
+@pytest.mark.parametrize(("length", "padded"), [(96, 128), (93, 125)])
+def test_the_envelope_is_scipys(length, padded):
+    noise = 1 + np.random.default_rng(0).standard_normal((3, length))
+    wanted = np.abs(scipy.signal.hilbert(noise, padded))[:, :length]
+    np.testing.assert_allclose(envelope(noise), wanted, atol=1e-6)
 
 
 def test_the_envelope_of_a_burst():

@@ -12,11 +12,11 @@ _RELAX = np.float32(1.8)
 
 def envelope(values: Floats) -> Floats:
     """The magnitude of the analytic signal along the last axis, in float32."""
-    from scipy.signal import hilbert
-
+    # Not scipy.signal.hilbert, whose import would hold the first picture back by a second.
     length = values.shape[-1]
-    analytic = hilbert(values, scipy.fft.next_fast_len(length + 32, real=True))
-    return np.abs(analytic[..., :length]).astype(np.float32, copy=False)
+    padded = scipy.fft.next_fast_len(length + 32, real=True)
+    quadrature = scipy.fft.irfft(-1j * scipy.fft.rfft(values, padded), padded)[..., :length]
+    return np.asarray(np.hypot(values, quadrature), np.float32)
 
 
 def dominant_period(rows: Floats) -> float:
