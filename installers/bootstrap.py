@@ -76,8 +76,10 @@ def pip_install(extras: list[str]) -> str:
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check"]
     wheels = ["--prefer-binary", f"--only-binary={COMPILED}"]
     wanted = ["--editable", f".[{','.join(extras)}]" if extras else "."]
-    # Most of the libraries' modules are never imported, and compiling them all takes a minute.
-    command = [*pip, "--quiet", "--no-compile", *wheels, *wanted]
+    # Most of the libraries' modules are never imported, and compiling them all takes a minute. But
+    # where Python may not keep bytecode itself, each start would compile the rest again.
+    lazily = [] if os.environ.get("PYTHONDONTWRITEBYTECODE") else ["--no-compile"]
+    command = [*pip, "--quiet", *lazily, *wheels, *wanted]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
     return (done.stdout + done.stderr or "pip ended without a word.") if done.returncode else ""
 
