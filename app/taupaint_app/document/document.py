@@ -1,13 +1,13 @@
 """The open data, its recipe and where the user is looking."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from taupaint import Gather, Pass, Recipe, Step, TaupaintError, io
+from taupaint.memory import cached
 from taupaint.recipe import View
 from taupaint_app.document.history import Change, History
 from taupaint_app.document.loading import GatherCache, Work
@@ -81,15 +81,15 @@ class Document(QObject):
         """The recipe with the view, as it is saved."""
         return self.committed.replace(view=self.view)
 
-    def begin(self, work: Work, modified: bool = False) -> None:
-        """Drop what is open, and start on `work`."""
+    def begin(self, work: Work, modified: bool = False, history: History | None = None) -> None:
+        """Drop what is open, and start on `work`, or go on with it from its `history`."""
         self.reader.stop()
         self.cache, self.gather, self.path = work.cache, work.gather, work.path
         self.view, self._shown = work.recipe.view, work.recipe.view.gather
         self.recipe = self.committed = work.recipe.replace(view=View())
         self._saved = None if modified else self.recipe
         self._asked = work.cache.source, self._shown
-        self.history, self.previewing, self.is_open = History(), False, True
+        self.history, self.previewing, self.is_open = history or History(), False, True
         self._keep_step()
         self.opened.emit()
         self.changed.emit()
@@ -106,17 +106,23 @@ class Document(QObject):
         self.changed.emit()
 
     def edit(
-        self, label: str, recipe: Recipe, merge: bool = False, step: int | None = None
+        self,
+        label: str,
+        recipe: Recipe,
+        merge: bool = False,
+        step: int | None = None,
+        amend: bool = False,
     ) -> None:
-        """One undo step. With `merge`, quick repeats of it share the step.
+        """One change to undo. `step` is the one to show afterwards, if that is another.
 
-        `step` is the one to show afterwards, if that is another.
+        It joins the last change of the same label: with `merge` if it follows that quickly, and
+        with `amend` however long ago that was.
         """
         before = self.view.step
         self.view = self.view.replace(step=before if step is None else step)
         if recipe != self.committed:
             change = Change(label, self.committed, recipe, self._shown, before, self.view.step)
-            self.history.record(change, merge)
+            self.history.record(change, merge, amend)
         self.recipe = self.committed = recipe
         self.previewing = False
         self._update()
@@ -209,7 +215,7 @@ def _pass_index(recipe: Recipe, index: int) -> int | None:
     return index if index in places else max(places, default=None)
 
 
-_suggested = lru_cache(1)(Pass.suggest)
+_suggested = cached(1)(Pass.suggest)
 
 
 def _local(change: Change) -> bool:

@@ -27,14 +27,16 @@ class History:
         self.undone: list[Change] = []
         self._merging_until = 0.0
 
-    def record(self, change: Change, merge: bool = False) -> None:
-        """With `merge`, a change that quickly follows one of the same label joins it."""
-        now, before = time.monotonic(), change.before
-        if merge and now < self._merging_until and self.done[-1].label == change.label:
-            before = self.done.pop().before
-        changed = before != change.after
+    def record(self, change: Change, merge: bool = False, amend: bool = False) -> None:
+        """See `Document.edit`. Changes that join and cancel out leave nothing to undo."""
+        now = time.monotonic()
+        joins = amend or (merge and now < self._merging_until)
+        if joins and self.done and self.done[-1].label == change.label:
+            last = self.done.pop()
+            change = replace(change, before=last.before, step=last.step)
+        changed = change.before != change.after
         if changed:
-            self.done.append(replace(change, before=before))
+            self.done.append(change)
         self.undone.clear()
         self._merging_until = now + _GESTURE if merge and changed else 0.0
 

@@ -133,14 +133,11 @@ class Jobs(QObject):
             else reasons.for_ground_roll(suggestion, document.gather)
         )
         self._say(_remarks(suggestion, self._label))
-        changes = document.history.done
-        if not first and changes and changes[-1].label == self._label:
-            document.committed = changes.pop().before
         if first:
             document.view = document.view.replace(workspace="Filter", whole=True)
         following = first or document.view.whole
         last = len(recipe.steps) - 1
-        document.edit(self._label, recipe, step=last if following else None)
+        document.edit(self._label, recipe, step=last if following else None, amend=not first)
 
     def _fail(self, error: TaupaintError) -> None:
         self._say(str(error), failed=True)

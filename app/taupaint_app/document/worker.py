@@ -2,10 +2,10 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -16,12 +16,14 @@ Job = Callable[[], Iterator[Any]]
 
 # An idle thread stays this many seconds, as starting one at each move of the mouse would show.
 _LINGER = 0.1
+_NO_MEMORY = "There is not enough memory. Use fewer values or a narrower band."
 
 
 @dataclass(eq=False)
 class _Request:
+    """It has no reference to its job, whose closure holds gathers that must go when it has run."""
+
     number: int
-    job: Job
     monitor: progress.Monitor = field(default_factory=progress.Monitor)
     stage: tuple[str, int, int] = ("", 0, 0)
     started: float = field(default_factory=time.monotonic)
@@ -45,8 +47,8 @@ class Worker(QObject):
         self.busy = False
         self._lock = threading.Condition()
         self._thread: threading.Thread | None = None
-        self._latest = _Request(0, lambda: iter(()))
-        self._waiting: _Request | None = None
+        self._latest = _Request(0)
+        self._waiting: Job | None = None
         self._running: _Request | None = None
         self._oldest_wanted = 0
         self._product: tuple[int, Any] | None = None
@@ -66,7 +68,7 @@ class Worker(QObject):
     def submit(self, job: Job, interrupt: bool = True) -> None:
         """Run `job` next. Without `interrupt`, the running job gets as far as its next yield."""
         with self._lock:
-            self._latest = self._waiting = _Request(self._latest.number + 1, job)
+            self._latest, self._waiting = _Request(self._latest.number + 1), job
             if interrupt:
                 self._oldest_wanted = self._latest.number
                 if self._running is not None:
@@ -91,26 +93,25 @@ class Worker(QObject):
     def _serve(self) -> None:
         while True:
             with self._lock:
-                self._running = None
+                self._running = job = None
                 self._lock.wait_for(lambda: self._waiting, _LINGER)
-                request = self._running = self._waiting
-                self._waiting = None
-                if request is None:
+                job, self._waiting = self._waiting, None
+                if job is None:
                     self._thread = None
                     return
-            ending = request.number, self._run(request)
-            with self._lock:
-                self._ending = ending
+                request = self._running = self._latest
+            self._run(request, job)
             self._notify()
 
-    def _run(self, request: _Request) -> Exception | None:
+    def _run(self, request: _Request, job: Job) -> None:
+        """An error kept in a variable would make a cycle with its traceback, full of arrays."""
         request.monitor.listener = lambda *stage: setattr(request, "stage", stage)
 
-        def products() -> Iterator[Any]:
-            yield from request.job()
+        def products() -> Generator[Any, None, None]:
+            yield from job()
 
         try:
-            with progress.watched(request.monitor), closing(cast(Any, products())) as made:
+            with suppress(Stopped), progress.watched(request.monitor), closing(products()) as made:
                 for product in made:
                     if product is not None:
                         with self._lock:
@@ -118,13 +119,16 @@ class Worker(QObject):
                         self._notify()
                     if self._waiting is not None:
                         break
-        except Stopped:
-            pass
         except MemoryError:
-            return TaupaintError("There is not enough memory. Use fewer values or a narrower band.")
+            self._end(request, TaupaintError(_NO_MEMORY))
         except Exception as error:
-            return error
-        return None
+            self._end(request, error)
+        else:
+            self._end(request, None)
+
+    def _end(self, request: _Request, error: Exception | None) -> None:
+        with self._lock:
+            self._ending = request.number, error
 
     def _notify(self) -> None:
         with suppress(RuntimeError):  # The window has gone.

@@ -1,4 +1,4 @@
-"""What the lessons' files share: setting a step up, and measuring what comes of it."""
+"""What the lessons' files share: setting a slide up, and measuring what comes of it."""
 
 from collections.abc import Callable
 from typing import Any

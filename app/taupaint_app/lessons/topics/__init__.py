@@ -1,1 +1,1 @@
-"""One file for each lesson: its steps, and the sums behind its numbers."""
+"""One file for each lesson: its slides, and the sums behind its numbers."""

@@ -1,12 +1,12 @@
 """Why moveout fails in shallow water, and what periodicity can do there."""
 
-from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
 
 from taupaint import Gain, Gather, Mask, Parabolic, Pass, Recipe, Slower, Sparse, SurfaceMultiples
 from taupaint import nmo as corrected
+from taupaint.memory import cached
 from taupaint.settings import Control, Settings
 from taupaint.synthetic.layers import Layers, Record
 from taupaint.synthetic.marine import WATER, Line
@@ -31,12 +31,12 @@ def slides() -> tuple[Slide, ...]:
     return tuple(exhibit(behind, study, Sea()) for study in (_moveout, _radon, _prediction))
 
 
-@lru_cache(maxsize=4)
+@cached(4)
 def _record(water: float) -> Record:
     return _SEA.replace(water=water).record()
 
 
-@lru_cache(maxsize=4)
+@cached(4)
 def _by_moveout(water: float) -> Gather:
     """With the true velocities, and the margin that real picks would need."""
     record = _record(water)
