@@ -29,7 +29,12 @@ analysis = Analysis(
         *copy_metadata("obspy"),
         *copy_metadata("taupaint"),
     ],
-    hiddenimports=[*readers, "obspy.geodetics", "obspy.io.sac.arrayio", "obspy.io.sac.header"],
+    hiddenimports=[
+        *readers,
+        *("obspy.geodetics", "obspy.io.sac.arrayio", "obspy.io.sac.header"),
+        # These are reached through `import scipy`, which loads them on first use.
+        *("scipy.ndimage", "scipy.sparse"),
+    ],
     excludes=trimming.MODULES,
     module_collection_mode={
         # numba caches only a function whose source file exists.

@@ -1,7 +1,7 @@
 """Why the result of a pass may not be what the user thinks it is."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.recipe.leakage import leaked_primaries
@@ -48,7 +48,9 @@ def _may_split(done: PassResult) -> bool:
     if gather.unit not in _SECTIONS and done.modelling.mode != "keep":
         return False
     width = round(1 / bandwidth(gather).dominant / gather.dt) | 1
-    power = uniform_filter1d(np.square(gather.live_samples, dtype=np.float64).mean(axis=0), width)
+    power = scipy.ndimage.uniform_filter1d(
+        np.square(gather.live_samples, dtype=np.float64).mean(axis=0), width
+    )
     if not factors.any():  # Any phase may be the wanted one, so take a typical time.
         heard = power[power > 1e-6 * power.max()]
         return bool(len(heard) and power.max() > _OUTWEIGHED**2 * np.median(heard))

@@ -1,7 +1,7 @@
 """Whether a mask takes primaries away with the multiples."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from taupaint.arrays import Floats
 from taupaint.mask import Grid
@@ -36,7 +36,7 @@ def leaked_primaries(done: PassResult) -> tuple[str, ...]:
     if (along * painted).sum() > _TAKEN * along.sum():
         return (FOLLOWING,)
     whole, left = (
-        gaussian_filter1d(each.sum(axis=0), 6 * period / grid.dt)
+        scipy.ndimage.gaussian_filter1d(each.sum(axis=0), 6 * period / grid.dt)
         for each in (energy, energy * (1 - painted) ** 2)
     )
     recorded = (grid.tau > panel.gather.t0) & (grid.tau < 0.95 * panel.gather.times[-1])
