@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, Self
 
 from taupaint.errors import TaupaintError
+from taupaint.wording import seconds
 
 # Metres in each. A degree is one of arc at the Earth's surface.
 METRES = {
@@ -109,4 +110,4 @@ class Vertical:
 
     def interval(self, value: float) -> str:
         """As `text`, but for fractions of a second, which are given in milliseconds."""
-        return f"{value * 1e3:g} ms" if self.unit == "s" and abs(value) < 1 else self.text(value)
+        return seconds(value) if self.unit == "s" else self.text(value)

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 import taupaint as tp
 from taupaint import files, progress
-from taupaint.io.dataset import counted
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.export import ASSUMED_SPREAD, format_of
 from taupaint.surface.site import image_of, shots_of
+from taupaint.wording import counted
 from taupaint_app.cli import reading, status
 from taupaint_app.cli.filtering import open_input
 from taupaint_app.cli.printing import complain, say

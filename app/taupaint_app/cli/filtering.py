@@ -6,8 +6,8 @@ from pathlib import Path
 
 from taupaint import batch, io
 from taupaint.errors import Stopped
-from taupaint.io.dataset import counted
 from taupaint.recipe import Recipe
+from taupaint.wording import counted
 from taupaint_app.cli import reading, status
 from taupaint_app.cli.printing import complain, say
 from taupaint_app.cli.watching import watching

@@ -1,8 +1,8 @@
 """What `taupaint info` prints."""
 
 from taupaint import io
-from taupaint.io.dataset import counted
 from taupaint.recipe import Recipe
+from taupaint.wording import counted
 from taupaint_app.cli.reading import hint
 
 

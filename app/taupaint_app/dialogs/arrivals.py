@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from taupaint import Arrival, TaupaintError, predict_arrivals, read_arrivals
-from taupaint.io.dataset import counted
 from taupaint.phases.arrivals import MODELS, unseen, usual_phases
+from taupaint.wording import counted
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.widgets import Chooser, Note
 from taupaint_app.dialogs import ask

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
 )
 
 from taupaint import TaupaintError, batch, files
-from taupaint.io.dataset import counted
 from taupaint.io.export import SUFFIXES, ByteOrder, has_extra_headers, usual_su_order
+from taupaint.wording import counted
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.widgets import (
     Chooser,

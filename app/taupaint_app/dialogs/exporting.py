@@ -7,9 +7,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
 from taupaint import TaupaintError, batch, write_panel
-from taupaint.io.dataset import counted
 from taupaint.io.segy.words import ENDIAN, su_note
 from taupaint.recipe.parts import part_at
+from taupaint.wording import counted
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, Order
 from taupaint_app.document.exported import Exported

@@ -9,12 +9,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QWidget
 
 from taupaint import ReadOptions, Recipe, TaupaintError, io
-from taupaint.io.dataset import counted
 from taupaint.recipe import Source
 from taupaint.recipe.locating import regathered
 from taupaint.recipe.storage import SUFFIX
 from taupaint.synthetic import cases
 from taupaint.synthetic.marine import Line
+from taupaint.wording import counted
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.import_dialog import ImportDialog
 from taupaint_app.document import preferences

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from taupaint import Distances, ReadOptions, Spaced, TaupaintError
 from taupaint.io import fibre
-from taupaint.io.dataset import counted
 from taupaint.io.distances import read_distance_table
 from taupaint.io.options import SampleFormat
 from taupaint.io.sac import MARKERS
 from taupaint.io.segy.samples import FORMATS
 from taupaint.settings import fields
 from taupaint.units import Vertical
+from taupaint.wording import counted
 from taupaint_app.controls.number import number_words, read_number
 from taupaint_app.controls.widgets import Chooser, Note, button, plain_label
 from taupaint_app.dialogs import ask

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from taupaint import Recipe, TaupaintError
-from taupaint.io.dataset import counted
+from taupaint.wording import counted
 from taupaint_app.dialogs import ask
 from taupaint_app.document import recovery
 

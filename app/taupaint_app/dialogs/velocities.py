@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QWidget
 
 from taupaint import TaupaintError, VelocityField, read_velocities, write_velocities
 from taupaint.files import require_not_input
-from taupaint.io.dataset import counted
 from taupaint.recipe.locating import located_field
 from taupaint.velocity import AmbiguousUnit
+from taupaint.wording import counted
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.document.document import Document
 

@@ -13,7 +13,7 @@ from taupaint.batch.spool import packed
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import CopyPlan, Dataset
-from taupaint.io.dataset import differing
+from taupaint.io.comparing import differing
 from taupaint.io.segy.reader import SegyDataset
 from taupaint.recipe import Recipe, Result
 

@@ -16,7 +16,7 @@ from taupaint.batch.job import Role, checksum
 from taupaint.batch.report import Figures
 from taupaint.batch.workfile import WorkFile
 from taupaint.io import Dataset
-from taupaint.io.dataset import Stamp
+from taupaint.io.stamp import Stamp
 from taupaint.recipe import Recipe
 
 # Raised when the lines change their meaning, or the same recipe its result.

@@ -12,7 +12,7 @@ import taupaint
 from taupaint import files
 from taupaint.batch.report import Figures
 from taupaint.io import Dataset
-from taupaint.io.dataset import Stamp
+from taupaint.io.stamp import Stamp
 from taupaint.recipe import Recipe, storage
 
 

@@ -15,7 +15,6 @@ from taupaint.batch.stackfile import stack_warnings
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io import Dataset
-from taupaint.io.dataset import counted
 from taupaint.phases import measure_phase
 from taupaint.qc.proofs import proof
 from taupaint.recipe import Pass, PassResult, Pipeline, Recipe, Result
@@ -23,6 +22,7 @@ from taupaint.recipe.defaults import default_view
 from taupaint.recipe.locating import located
 from taupaint.report import figures, settings
 from taupaint.report.page import Page, Sample
+from taupaint.wording import counted
 
 # A page shows no more columns than half of this, so of a longer line only some are kept.
 _MOST_COLUMNS = 2400

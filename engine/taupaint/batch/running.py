@@ -21,10 +21,10 @@ from taupaint.batch.stackfile import stack_suffix, stack_warnings
 from taupaint.batch.summaries import ReportOutput, StackOutput
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
-from taupaint.io.dataset import counted
 from taupaint.io.export import ByteOrder
 from taupaint.recipe import Recipe
 from taupaint.recipe.locating import located
+from taupaint.wording import counted
 
 
 def run(

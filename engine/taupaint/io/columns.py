@@ -12,7 +12,7 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.axis import Axis, even_step, named_axis
-from taupaint.io.dataset import Description, Kind, counted
+from taupaint.io.dataset import Description, Kind
 from taupaint.io.loaded import LoadedDataset
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import NeedsDecision, ReadOptions, Spaced
@@ -21,6 +21,7 @@ from taupaint.tables.rows import Row, named_unit, words
 from taupaint.tables.samples import Samples, holds_samples, read_samples
 from taupaint.tables.sheet import header_names
 from taupaint.tables.text import decode, naming, read_lines
+from taupaint.wording import counted
 
 FORMAT = "Text table"
 

@@ -1,62 +1,24 @@
 """A dataset: a lazy sequence of gathers, with the account of how they were read."""
 
 import operator
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, Self, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from taupaint import blemishes, files
-from taupaint.arrays import Floats, Integers
+from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.options import ReadOptions
 from taupaint.units import Vertical
+from taupaint.wording import counted
 
 Kind = Literal["cmp", "shot", "section"]
 Headers = dict[str, NDArray[Any]]
-
-
-@dataclass(frozen=True)
-class Stamp:
-    """A file as it was when it was opened."""
-
-    path: Path
-    size: int
-    modified: int
-
-    @classmethod
-    def of(cls, path: Path) -> Self:
-        try:
-            status = path.stat()
-        except OSError as error:
-            raise files.refusal("read", path, error) from error
-        return cls(path, status.st_size, status.st_mtime_ns)
-
-    def require_unchanged(self, stream: BinaryIO) -> None:
-        status = os.fstat(stream.fileno())
-        if (status.st_size, status.st_mtime_ns) != (self.size, self.modified):
-            raise self.changed()
-
-    def changed(self) -> TaupaintError:
-        return TaupaintError(f"{self.path} has changed since it was opened. Open it again.")
-
-    @contextmanager
-    def reading(self) -> Iterator[BinaryIO]:
-        """The open file, which must be unchanged both before and after the block."""
-        try:
-            with self.path.open("rb") as stream:
-                self.require_unchanged(stream)
-                yield stream
-                self.require_unchanged(stream)
-        except OSError as error:
-            raise files.refusal("read", self.path, error) from error
 
 
 @dataclass(frozen=True)
@@ -238,79 +200,3 @@ class MemoryDataset(Dataset):
     @property
     def trace_count(self) -> int:
         return int(self.rows(-1)[-1]) + 1
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def seconds(value: float) -> str:
-    return f"{value * 1e3:g} ms" if abs(value) < 1 else f"{value:g} s"
-
-
-def usable(samples: Floats) -> tuple[NDArray[np.bool_], str]:
-    """Which traces are finite and not all zero, and words for the others, if there are any."""
-    low, high = samples.min(axis=1), samples.max(axis=1)
-    broken, empty = ~(np.isfinite(low) & np.isfinite(high)), (low == 0) & (high == 0)
-    kinds = {"all-zero trace": empty.sum(), "NaN or infinite trace": broken.sum()}
-    words = " and ".join(counted(int(count), kind) for kind, count in kinds.items() if count)
-    return ~(broken | empty), words
-
-
-def suspects(samples: Floats) -> Integers:
-    """The few traces most likely to have a wild sample or a bias. It compiles no kernel."""
-    with np.errstate(all="ignore"):
-        peaks = np.nan_to_num(np.abs(samples).max(axis=1), posinf=0)
-        loud = np.flatnonzero(peaks > 8 * np.median(peaks))
-        loud = loud[np.argsort(-peaks[loud])[:64]]
-        # A near trace is loud for a wavelet's length, and a wild one for a sample or three.
-        lone = np.count_nonzero(np.abs(samples[loud]) > peaks[loud, None] / 8, axis=1) <= 3
-        some = np.arange(0, len(samples), len(samples) // 64 + 1)
-        biased = np.abs(samples[some].mean(axis=1)) > 0.7 * samples[some].std(axis=1)
-    return np.concatenate([loud[lone][:2], some[biased][:2]])
-
-
-def blemish_notes(gather: Gather, name: str) -> list[str]:
-    """Words for the bias and the wild samples of the gather called `name`."""
-    found, notes = blemishes.find(gather), []
-    if len(biases := found.bias[found.bias != 0]):
-        notes.append(
-            f"Traces have a constant bias, about {np.median(biases):.3g} in {name}. It is kept out "
-            "of the fit, and left in the data."
-        )
-    if found.wild:
-        trace, sample = found.wild[0]
-        notes.append(
-            f"There are lone wild samples, such as {gather.samples[trace, sample]:.3g} on trace "
-            f"{trace + 1} of {name}. They are kept out of the fit, and left in the data."
-        )
-    return notes
-
-
-def left_out(traces: str) -> str:
-    return f"Given weight zero, and passed through unchanged: {traces}."
-
-
-def differing(old: Floats, new: Floats) -> NDArray[np.bool_]:
-    """Which traces have changed, at the precision of `new`. NaN equals NaN here."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        old = old.astype(new.dtype, copy=False)
-    unequal = old != new
-    if np.isnan(old.min()):
-        unequal &= ~(np.isnan(old) & np.isnan(new))
-    return np.asarray(unequal.any(axis=1))
-
-
-def require_like(gather: Gather, offsets: Floats, length: int, dt: float, t0: float) -> None:
-    """Refuse a gather that the headers of the one it replaces would describe wrongly."""
-    fits = (
-        gather.samples.shape == (len(offsets), length)
-        and abs(gather.dt - dt) <= 1e-9 * dt
-        and abs(gather.t0 - t0) <= 1e-4 * dt
-        and np.abs(gather.offsets - offsets).max() <= 1e-6 * np.abs(offsets).max()
-    )
-    if not fits:
-        raise TaupaintError(
-            f"{gather!r} does not have the offsets and times of the gather that it replaces. "
-            "Use write_gathers, which makes new headers."
-        )

@@ -11,9 +11,11 @@ from taupaint import blemishes, files
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import Stopped, TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import Dataset, Headers, Stamp, left_out, usable
+from taupaint.io.dataset import Dataset, Headers
 from taupaint.io.offsets import ASK
 from taupaint.io.options import NeedsDecision, ReadOptions
+from taupaint.io.screening import left_out, usable
+from taupaint.io.stamp import Stamp
 from taupaint.units import Vertical
 
 

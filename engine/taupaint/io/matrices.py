@@ -15,10 +15,11 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import matlab
 from taupaint.io.axis import Axis, even_step, named_axis
-from taupaint.io.dataset import Description, Stamp
+from taupaint.io.dataset import Description
 from taupaint.io.loaded import LoadedDataset, foreign_reader
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
+from taupaint.io.stamp import Stamp
 from taupaint.tables.rows import named_unit, words
 
 Variables = dict[str, NDArray[Any]]

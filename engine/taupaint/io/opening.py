@@ -15,13 +15,15 @@ from taupaint import files
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.io import columns, fibre, matrices, sac, seg2, waveforms
-from taupaint.io.dataset import Dataset, Description, Stamp, counted
+from taupaint.io.dataset import Dataset, Description
 from taupaint.io.distances import read_distance_table
 from taupaint.io.options import Distances, ReadOptions
 from taupaint.io.segy import peer
 from taupaint.io.segy.layout import NotSeismic, find_layout, not_seismic
 from taupaint.io.segy.reader import SegyDataset, describe_segy
 from taupaint.io.shots import ShotFiles
+from taupaint.io.stamp import Stamp
+from taupaint.wording import counted
 
 Paths = FileName | Iterable[FileName]
 

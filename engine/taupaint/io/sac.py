@@ -13,7 +13,8 @@ from taupaint import limits, progress, units
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import Description, Stamp, differing
+from taupaint.io.comparing import differing
+from taupaint.io.dataset import Description
 from taupaint.io.loaded import foreign_reader
 from taupaint.io.offsets import ASK
 from taupaint.io.options import NeedsDecision, ReadOptions
@@ -26,6 +27,7 @@ from taupaint.io.section import (
     obspy_module,
     station_names,
 )
+from taupaint.io.stamp import Stamp
 
 HEADER = 632
 MARKERS = ("a", "o", "f", *(f"t{number}" for number in range(10)))

@@ -13,10 +13,11 @@ from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import channels
-from taupaint.io.dataset import Headers, counted, seconds
+from taupaint.io.dataset import Headers
 from taupaint.io.loaded import LoadedDataset
 from taupaint.io.offsets import given_offsets
 from taupaint.io.options import Distances, NeedsDecision, Spaced
+from taupaint.wording import counted, seconds
 
 # A record this close to the grid, in samples, is put on it as it is. SAC times have 7 digits.
 _ON_GRID = 0.02

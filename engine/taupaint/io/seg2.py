@@ -18,11 +18,13 @@ import numpy as np
 from taupaint import limits, units
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Description, Headers, Stamp, counted
+from taupaint.io.dataset import Description, Headers
 from taupaint.io.loaded import foreign_reader
 from taupaint.io.offsets import ASK, along_line
 from taupaint.io.options import NeedsDecision, ReadOptions
 from taupaint.io.section import Record, SectionDataset, header_table, obspy_module
+from taupaint.io.stamp import Stamp
+from taupaint.wording import counted
 
 # The kinds of trace that take no part in a transform, with their codes in SEG-Y.
 _NOT_SEISMIC = {

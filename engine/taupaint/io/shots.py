@@ -8,9 +8,10 @@ import numpy as np
 
 from taupaint import limits, progress
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Dataset, Headers, counted
+from taupaint.io.dataset import Dataset, Headers
 from taupaint.io.loaded import LoadedDataset
 from taupaint.io.options import ReadOptions
+from taupaint.wording import counted
 
 _NAMED = 3
 

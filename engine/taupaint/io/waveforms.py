@@ -10,7 +10,7 @@ import numpy as np
 
 from taupaint import limits, progress
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Description, counted
+from taupaint.io.dataset import Description
 from taupaint.io.loaded import foreign_reader
 from taupaint.io.miniseed import check_records
 from taupaint.io.options import NeedsDecision, ReadOptions
@@ -24,6 +24,7 @@ from taupaint.io.section import (
     obspy_module,
     station_names,
 )
+from taupaint.wording import counted
 
 # Merely testing for PICKLE would run code from the file. The others have readers of their own.
 _NEVER = ("PICKLE", "SEGY", "SU", "SAC", "SEG2", "WAV")

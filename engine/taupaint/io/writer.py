@@ -12,7 +12,8 @@ from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.gather import Gather, require_gather
-from taupaint.io.dataset import Dataset, require_like
+from taupaint.io.comparing import require_like
+from taupaint.io.dataset import Dataset
 from taupaint.io.segy.plan import CopyPlan, NeedsFloat, Piece
 from taupaint.io.segy.reader import SegyDataset
 

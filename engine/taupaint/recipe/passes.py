@@ -8,7 +8,6 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from taupaint import papers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import counted
 from taupaint.mask import Grid, Mask, key_masks
 from taupaint.mask.key_masks import Blend, KeyMasks, blend_at
 from taupaint.prepare.gain import Gain
@@ -30,6 +29,7 @@ from taupaint.steps import Context, Step, StepResult
 from taupaint.transforms.base import checked_band
 from taupaint.transforms.paths import RadonPath
 from taupaint.velocity import Velocity, VelocityField
+from taupaint.wording import counted
 
 
 @register

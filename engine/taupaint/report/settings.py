@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from typing import Any, get_args
 
 from taupaint.gather import Gather
-from taupaint.io.dataset import counted
 from taupaint.mask import Mask, Slower
 from taupaint.recipe import Recipe
 from taupaint.settings import Field, Settings, fields
 from taupaint.steps import Step
 from taupaint.transforms.paths import RadonPath
 from taupaint.velocity import Velocity, VelocityField
+from taupaint.wording import counted
 
 Rows = list[tuple[str, str]]
 

@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from taupaint import ModeFilter, TaupaintError
-from taupaint.io.dataset import counted
 from taupaint.recipe.imaging import Imaging
 from taupaint.settings import Control
+from taupaint.wording import counted
 from taupaint_app.controls.form import Form, Rows
 from taupaint_app.controls.number import NumberBox
 from taupaint_app.controls.section import Section

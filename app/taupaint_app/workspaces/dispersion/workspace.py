@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from taupaint import Recipe
-from taupaint.io.dataset import counted
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.editing import around, with_curves
+from taupaint.wording import counted
 from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.tools.brush import Brush

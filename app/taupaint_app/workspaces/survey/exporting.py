@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from taupaint import batch
 from taupaint.batch.report import grouped
 from taupaint.batch.stackfile import stack_warnings
-from taupaint.io.dataset import counted
+from taupaint.wording import counted
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS
 from taupaint_app.document.document import Document

@@ -7,10 +7,10 @@ import numpy as np
 
 from taupaint import Gain, Recipe, VelocityField
 from taupaint.batch import Stacked
-from taupaint.io.dataset import counted
 from taupaint.recipe import Display
 from taupaint.velocity import autopick_line
 from taupaint.velocity.line import usual_step
+from taupaint.wording import counted
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.widgets import disable_if
 from taupaint_app.document.pictures import Picture

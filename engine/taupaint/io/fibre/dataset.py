@@ -14,12 +14,13 @@ from taupaint import extras, limits, progress
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import Description, counted, seconds
+from taupaint.io.dataset import Description
 from taupaint.io.fibre import patches
 from taupaint.io.fibre.formats import LABEL, format_of
 from taupaint.io.loaded import LoadedDataset, foreign_reader
 from taupaint.io.offsets import given_offsets
 from taupaint.io.options import NeedsDecision, ReadOptions, Spaced
+from taupaint.wording import counted, seconds
 
 # The window asks for a range before it reads more samples than this.
 PREVIEW_SAMPLES = 25_000_000

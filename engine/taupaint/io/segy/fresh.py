@@ -11,12 +11,13 @@ from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.gather import Gather
-from taupaint.io.dataset import Dataset, seconds
+from taupaint.io.dataset import Dataset
 from taupaint.io.segy import peer, samples, vertical
 from taupaint.io.segy.headers import INSTEAD, TraceHeaders
 from taupaint.io.segy.layout import Layout, read_at
 from taupaint.io.segy.reader import SegyDataset
 from taupaint.io.segy.words import BINARY, HEADER, PREAMBLE, TEXT, Order, Word, su_note
+from taupaint.wording import seconds
 
 PANEL_P = Word(233, "f8")
 PANEL_UNIT = slice(216, 232)

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from taupaint import files, progress
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Stamp
 from taupaint.io.segy.layout import Layout, read_at
 from taupaint.io.segy.words import HEADER, SU_BINS, SU_WORDS, WORDS, Bytes, Word
+from taupaint.io.stamp import Stamp
 
 Columns = dict[Word, NDArray[Any]]
 

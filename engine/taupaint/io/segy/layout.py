@@ -18,7 +18,6 @@ import numpy as np
 from taupaint import progress
 from taupaint.arrays import Integers
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Stamp, counted
 from taupaint.io.options import NeedsDecision, ReadOptions
 from taupaint.io.segy import samples
 from taupaint.io.segy.words import (
@@ -32,6 +31,8 @@ from taupaint.io.segy.words import (
     decode_text,
     is_text,
 )
+from taupaint.io.stamp import Stamp
+from taupaint.wording import counted
 
 _PROBES = 24
 _MOST_TEXTS = 10_000

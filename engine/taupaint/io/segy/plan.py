@@ -10,11 +10,12 @@ import numpy as np
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.gather import Gather
-from taupaint.io.dataset import differing, require_like, seconds
+from taupaint.io.comparing import differing, require_like
 from taupaint.io.segy import peer, samples
 from taupaint.io.segy.layout import header_at, read_at
 from taupaint.io.segy.reader import SegyDataset
 from taupaint.io.segy.words import BINARY, HEADER, PREAMBLE, SU_WORDS, TEXT, WORDS, Bytes, su_note
+from taupaint.wording import seconds
 
 Piece = tuple[int, bytes]
 

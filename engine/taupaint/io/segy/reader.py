@@ -13,22 +13,15 @@ from taupaint import limits
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.io.dataset import (
-    Dataset,
-    Description,
-    Headers,
-    Stamp,
-    blemish_notes,
-    left_out,
-    suspects,
-    usable,
-)
+from taupaint.io.dataset import Dataset, Description, Headers
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
+from taupaint.io.screening import blemish_notes, left_out, suspects, usable
 from taupaint.io.segy import geometry, keys, samples, survey, vertical, words
 from taupaint.io.segy.index import Columns, read_columns
 from taupaint.io.segy.layout import Layout, find_layout, header_at, joined, read_at
 from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order, Word
+from taupaint.io.stamp import Stamp
 
 PEEK_BYTES = 32 << 20
 SURVEY_SAMPLES_BELOW_BYTES = 16 << 20

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
-from taupaint.io.dataset import Stamp, counted, left_out, seconds
 from taupaint.io.options import NeedsDecision
+from taupaint.io.screening import left_out
 from taupaint.io.segy import samples
 from taupaint.io.segy.index import Columns
 from taupaint.io.segy.layout import Layout, read_at, require_one_length, spread
 from taupaint.io.segy.words import SCALARS, SU_WORDS, WORDS, Word, scaled, word_name
+from taupaint.io.stamp import Stamp
+from taupaint.wording import counted, seconds
 
 _DEAD = (2, 3)
 _INTEGERS = samples.BY_CODE[2]
