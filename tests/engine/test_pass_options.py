@@ -7,7 +7,6 @@ import taupaint as tp
 from taupaint import blemishes
 from taupaint.recipe.defaults import default_pass
 from taupaint.recipe.parts import parts_of, shares_at
-from taupaint.recipe.suitability import unsuited
 from taupaint.synthetic.scene import Event, Scene, score
 from tests.engine.test_pipeline import CURVED, FAR, SCENE, run
 
@@ -135,5 +134,6 @@ def test_a_reverse_shot_is_filtered_like_the_forward_one_or_the_pass_says_why_no
     assert np.array_equal(there.filtered.samples, back.filtered.samples)
     assert there.removed_share > 0.3 and not back.warnings
     signed = tp.Recipe([step.replace(sides="together")])
-    assert "Sides apart" in next(unsuited(signed.apply(reverse), "shot"))
-    assert not list(unsuited(signed.apply(forward), "shot"))
+    missed = signed.apply(reverse)
+    assert "Sides apart" in missed.warnings[0] and not signed.apply(forward).warnings
+    assert not any("Sides apart" in each for each in missed.warnings_for("section"))

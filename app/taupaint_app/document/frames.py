@@ -22,7 +22,6 @@ from taupaint import (
 from taupaint.arrays import Floats
 from taupaint.memory import cached
 from taupaint.recipe import Display, PassResult, Pipeline, Result
-from taupaint.recipe.suitability import unsuited
 from taupaint.steps import Curves, Exhibit, Image
 from taupaint.steps.base import RESULT
 from taupaint.transforms.paths import Axis
@@ -187,7 +186,7 @@ class Framer:
         if radon is not None and request.radon.window is None:
             advice = self._advice(radon.panels[0].gather, request.radon.path, request.radon.band)
             frame = replace(frame, advice=advice)
-        warnings = (*result.warnings, *unsuited(result, request.kind)) if done.final else ()
+        warnings = result.warnings_for(request.kind) if done.final else ()
         share = result.removed_share
         return replace(frame, misfit=done.misfit, removed_share=share, warnings=warnings)
 

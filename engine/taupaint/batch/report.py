@@ -11,7 +11,6 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.recipe import Pipeline, Recipe, Result
-from taupaint.recipe.suitability import unsuited
 
 _RANGES_SHOWN = 6
 _NUMBER = re.compile(r"-?\d[\d,.]*(e[-+]?\d+)?")
@@ -106,5 +105,5 @@ def measured(recipe: Recipe, data: Dataset, index: int, gather: Gather) -> tuple
         raise TaupaintError(
             "The result holds NaN or infinity. Lower the gain or raise the damping."
         )
-    warnings = tuple(dict.fromkeys((*result.warnings, *unsuited(result, data.kind))))
+    warnings = result.warnings_for(data.kind)
     return result, Figures(index, key, result.misfit, result.removed_share, None, warnings)

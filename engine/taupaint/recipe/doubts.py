@@ -6,9 +6,9 @@ import scipy
 from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.recipe.leakage import leaked_primaries
 from taupaint.recipe.modelling import PassResult
+from taupaint.recipe.suggestions import SECTION_UNITS
 from taupaint.spectrum import bandwidth
 
-_SECTIONS = ("deg", "km", "s/km", "s/deg")
 # In power: five times the amplitude.
 _OUTWEIGHED = 25
 
@@ -45,7 +45,7 @@ def _may_split(done: PassResult) -> bool:
     gather, solver = panel.gather, getattr(step, "solver", None)
     if not (solver and solver.weighs_whole_paths and panel.path.time_invariant):
         return False
-    if gather.unit not in _SECTIONS and done.modelling.mode != "keep":
+    if gather.unit not in SECTION_UNITS and done.modelling.mode != "keep":
         return False
     width = round(1 / bandwidth(gather).dominant / gather.dt) | 1
     power = scipy.ndimage.uniform_filter1d(

@@ -5,6 +5,8 @@ from functools import cached_property
 
 from taupaint.gather import Gather
 from taupaint.recipe.modelling import PassResult
+from taupaint.recipe.suggestions import SECTION_UNITS
+from taupaint.recipe.suitability import unsuited
 from taupaint.steps.base import StepResult, difference, energy_share
 
 __all__ = ["PassResult", "Result", "difference"]
@@ -58,10 +60,16 @@ class Result:
         """What is exported."""
         return self.interpolated or self.filtered
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What the steps found doubtful, as sentences."""
-        return tuple(dict.fromkeys(each for done in self.steps for each in done.warnings))
+        """What is doubtful, as sentences. Offsets in degrees or km are taken for a section's."""
+        return self.warnings_for("section" if self.input.unit in SECTION_UNITS else "shot")
+
+    def warnings_for(self, kind: str) -> tuple[str, ...]:
+        """`warnings`, where the gather is known to be a "cmp", "shot" or "section"."""
+        said = [each for done in self.steps for each in done.warnings]
+        said += [each for done in self.passes for each in unsuited(done, kind == "section")]
+        return tuple(dict.fromkeys(said))
 
     @property
     def misfit(self) -> float | None:

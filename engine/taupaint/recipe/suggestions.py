@@ -6,16 +6,17 @@ import numpy as np
 
 from taupaint import blemishes
 from taupaint.gather import Gather
+from taupaint.io.receivers import RAY_UNITS
 from taupaint.mask import Mask
 from taupaint.prepare.gain import Gain
 from taupaint.solvers import L2
 from taupaint.spectrum import Bandwidth, bandwidth, round_figures
 from taupaint.transforms.paths import Hyperbolic, Linear, Parabolic, RadonPath
 
+# Offsets in these units mark a seismologist's record section.
+SECTION_UNITS = ("deg", "km", *RAY_UNITS)
 # The strongest of 64 patches of a gather, over the median one.
 _UNEVEN = 10
-_RAY_PARAMETERS = ("s/km", "s/deg")
-_DISTANCES = ("deg", "km")
 # With fewer traces, flat events cannot be told from chance.
 _FEWEST = 8
 # Over many more traces than these, ground roll is not straight enough to focus on a panel.
@@ -32,9 +33,7 @@ def first_settings(gather: Gather, kind: str) -> dict[str, Any]:
     """
     gather = blemishes.cleaned(gather)
     spectrum, apart = bandwidth(gather), kind == "shot"
-    family: type[RadonPath] = (
-        Parabolic if kind == "cmp" or gather.unit in _RAY_PARAMETERS else Linear
-    )
+    family: type[RadonPath] = Parabolic if kind == "cmp" or gather.unit in RAY_UNITS else Linear
     told = kind == "cmp" and gather.live.sum() >= _FEWEST and gather.times[-1] > 0
     if told and not _is_flat(gather, spectrum):
         family = Hyperbolic
@@ -60,7 +59,7 @@ def suggested_path(family: type[RadonPath], gather: Gather, apart: bool) -> Rado
         negative = gather.offsets < 0
         gather = gather.select(negative if negative.mean() > 0.5 else ~negative)
         gather = gather.replace(offsets=np.abs(gather.offsets))
-    section = gather.unit in (*_DISTANCES, *_RAY_PARAMETERS) and np.ptp(np.abs(gather.offsets)) > 0
+    section = gather.unit in SECTION_UNITS and np.ptp(np.abs(gather.offsets)) > 0
     if section and _is_flat(gather, spectrum):
         return family.suggest_aligned(gather, spectrum)
     return family.suggest(gather, spectrum)

@@ -1,11 +1,9 @@
 """Whether paths that were chosen on one gather suit another."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from taupaint.arrays import Floats
-from taupaint.recipe.result import Result
+from taupaint.recipe.modelling import PassResult
 from taupaint.solvers.panel import Panel
 
 # With this misfit, the panel holds less than a fifth of the energy.
@@ -16,22 +14,22 @@ _ONE_WAY = 0.95
 _LOPSIDED = 0.6
 
 
-def unsuited(result: Result, kind: str) -> Iterator[str]:
-    """A sentence for each way in which the paths miss a gather of a dataset's `kind`."""
-    for done in result.passes:
-        sides = zip(done.panels, done.factors, strict=True)
-        # In a section, distance is not measured from a source that all waves leave.
-        if kind != "section" and any(_faces_the_source(*side) for side in sides):
-            yield (
-                "The paths do not suit this side of the source: the mask covers only waves that "
-                "travel towards it, and misses those that travel away. Set Split spread to Sides "
-                "apart, which serves shots of both directions."
-            )
-        elif done.misfit > _POOR_FIT:
-            yield (
-                "The paths do not suit the data: they model less than a fifth of its energy. "
-                "Check their range and the band."
-            )
+def unsuited(done: PassResult, section: bool) -> tuple[str, ...]:
+    """A warning, if the paths of a pass miss its gather, which may be a record `section`."""
+    sides = zip(done.panels, done.factors, strict=True)
+    # In a section, distance is not measured from a source that all waves leave.
+    if not section and any(_faces_the_source(*side) for side in sides):
+        return (
+            "The paths do not suit this side of the source: the mask covers only waves that "
+            "travel towards it, and misses those that travel away. Set Split spread to Sides "
+            "apart, which serves shots of both directions.",
+        )
+    if done.misfit > _POOR_FIT:
+        return (
+            "The paths do not suit the data: they model less than a fifth of its energy. "
+            "Check their range and the band.",
+        )
+    return ()
 
 
 def _faces_the_source(panel: Panel, factors: Floats) -> bool:
