@@ -46,3 +46,9 @@ def test_a_mute_stays_zero_and_a_bias_does_not_ring():
 def test_corners_that_make_no_sense_are_refused(corners, words):
     with pytest.raises(tp.TaupaintError, match=words):
         filtered(np.ones((2, 100)), *corners)
+
+
+def test_the_suggestion_for_a_narrow_band_passes_it():
+    hum = np.sin(2 * np.pi * 31 * 0.004 * np.arange(1000)) * np.ones((4, 1))
+    step = tp.Bandpass.suggest(tp.Gather(hum, 0.004, np.arange(4)))
+    assert step.low_cut < 31 < step.high_cut

@@ -51,7 +51,7 @@ class Bandpass(Step, frozen=True, tag="bandpass"):
     def suggest(cls, gather: Gather, kind: str = "cmp") -> Self:
         band = bandwidth(blemishes.cleaned(gather))
         corners = band.low, min(2 * band.low, band.high / 2), 0.75 * band.high, band.high
-        return cls(*map(round_figures, corners))
+        return cls(*sorted(map(round_figures, corners)))  # In a narrow band they can cross.
 
     @property
     def summary(self) -> str:
