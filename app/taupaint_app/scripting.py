@@ -44,7 +44,8 @@ def edit(
     It needs a display on the machine that Python runs on.
 
     Args:
-        data: A gather, a list of them, or what `tp.open` gave.
+        data: A gather, a list of them, or what `tp.open` gave. In a list, give each gather a `key`
+            of its own, by which the recipe will know its picks, mask and killed traces.
         recipe: What to start from. Without one, the window suggests a first pass.
         kind: What the gathers are, which guides the suggestions: "cmp", "shot" or "section".
             Data from `tp.open` knows its own.
@@ -59,10 +60,12 @@ def edit(
     if not isinstance(recipe, Recipe | None):
         raise TaupaintError("edit starts from a Recipe. Read a saved one with Recipe.load.")
     if not isinstance(data, Dataset):
-        gathers = list(data) if isinstance(data, list | tuple) else [data]
+        gathers = list(data) if isinstance(data, Sequence) else [data]
         for gather in gathers:
             require_gather("edit", gather)
-        data = MemoryDataset(gathers, "From Python", kind=kind)  # type: ignore[arg-type]
+        # A gather with no key goes by 0, in the window as in `Recipe.apply`.
+        keys = [gathers[0].key or 0] if len(gathers) == 1 else None
+        data = MemoryDataset(gathers, "From Python", keys, kind)
     return _edited(data, recipe)
 
 
@@ -71,8 +74,7 @@ def _edited(data: Dataset, recipe: Recipe | None) -> Recipe:
         raise TaupaintError("A window can be opened only from Python's main thread.")
     launch.require_display()
     data.require_complete()
-    source = Source(tuple(map(str, data.source)), data.options)
-    work = work_on(GatherCache(source, data), recipe, None)
+    work = work_on(GatherCache(Source.of(data), data), recipe, None)
     with _as_a_guest():
         window = _ScriptedWindow()
         signal.signal(signal.SIGINT, lambda *_: window.close())

@@ -16,6 +16,7 @@ import taupaint as tp
 from taupaint.io.fibre import dataset
 from taupaint.synthetic import cases
 from taupaint_app import edit
+from taupaint_app.document import edits
 from taupaint_app.window import Window
 from tests.app.driver import Driver, wait
 
@@ -75,7 +76,7 @@ def test_a_script_with_no_gather_or_no_display_is_refused(monkeypatch):
 
 
 def test_a_script_gets_back_what_was_painted(new_window):
-    gather, shown = cases.example().gather(), []
+    gather, shown = cases.example().gather().replace(key=None), []
     settings = gc.isenabled(), sys.getswitchinterval(), signal.getsignal(signal.SIGINT)
 
     def paint():
@@ -85,6 +86,7 @@ def test_a_script_gets_back_what_was_painted(new_window):
             ui = Driver(window)
             ui.settle()
             ui.drag(ui.filter.panel, (300, 1.2), (350, 3.5))
+            ui.document.edit("Kill", edits.with_trace_toggled(ui.document, 3))
             shown.append(ui.document.committed.steps)
         finally:
             window.close()
@@ -92,7 +94,8 @@ def test_a_script_gets_back_what_was_painted(new_window):
     QTimer.singleShot(0, paint)
     recipe = edit(gather)
     assert [recipe.steps] == shown and recipe.source is None
-    assert recipe.apply(gather).removed_share > 0.05
+    result = recipe.apply(gather)
+    assert result.removed_share > 0.05 and not result.filtered.live[3]
     assert settings == (gc.isenabled(), sys.getswitchinterval(), signal.getsignal(signal.SIGINT))
     QTimer.singleShot(0, paint)
     assert len(edit([gather], recipe).steps[0].mask.shapes) == 2

@@ -92,7 +92,7 @@ class Pipeline:
 
     def alive(self, plan: Plan, gather: Gather) -> Gather:
         """The gather with weight zero on the traces that the recipe kills."""
-        traces = tuple(trace for key, trace in plan.killed if key == gather.key)
+        traces = tuple(trace for key, trace in plan.killed if key == (gather.key or 0))
         return self._alive(gather, traces) if traces else gather
 
     def input_of(self, plan: Plan, index: int, gather: Gather) -> Gather:
@@ -157,8 +157,8 @@ def _without_killed(gather: Gather, traces: tuple[int, ...]) -> Gather:
     weights = gather.weights.copy()
     if not all(0 <= trace < len(weights) for trace in traces):
         raise TaupaintError(
-            f"The recipe kills a trace that gather {gather.key:g} does not have, so it was made "
-            "for other data. Revive the killed traces."
+            f"The recipe kills a trace that gather {gather.key or 0:.10g} does not have, so it "
+            "was made for other data. Revive the killed traces."
         )
     weights[list(traces)] = 0
     return gather.replace(weights=weights)

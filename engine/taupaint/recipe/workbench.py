@@ -1,7 +1,7 @@
 """What a recipe remembers besides the processing: its data, and how it was being looked at."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal, Self, cast
 
 from taupaint import io
 from taupaint.gather import Gather
@@ -22,6 +22,11 @@ class Source(Settings, frozen=True):
     title: str | None = None
     # For a scene that is offered as an example, the kind of recorded data that it stands for.
     example: Literal["cmp", "shot", "section"] | None = None
+
+    @classmethod
+    def of(cls, data: io.Dataset) -> Self:
+        """What opens `data` again, if it came from files."""
+        return cls(tuple(map(str, data.source)), data.options)
 
     def open(self) -> io.Dataset:
         if self.scene is not None:
