@@ -19,7 +19,7 @@ from taupaint.surface.site import image_of
 from taupaint_app.controls.widgets import plain_label
 from taupaint_app.document.frames import Frame, Framer, Request
 from taupaint_app.launch import application
-from taupaint_app.lessons import LESSONS
+from taupaint_app.lessons import lesson_named
 from taupaint_app.lessons.base import filled
 from taupaint_app.lessons.charts import Chart, Curve
 from taupaint_app.lessons.staging import scene_of
@@ -46,7 +46,7 @@ def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> N
     name = f"{data.name}, {data.key_name} {gather.key:.10g}" if len(data) > 1 else data.name
     with _Sheet() as sheet:
         for number in steps:
-            frame = _frame(framer, recipe, gather, number)
+            frame = _frame(framer, recipe, gather, number, data.kind)
             step, which = frame.request.step, f", step {number + 1}" * (len(recipe.steps) > 1)
             misfit = "" if frame.misfit is None else f" Misfit {100 * frame.misfit:.1f} %."
             sheet.say(
@@ -64,10 +64,7 @@ def draw_figure(recipe: Recipe, data: io.Dataset, index: int, target: Path) -> N
 def draw_lesson(name: str, target: Path) -> None:
     """Each slide of a lesson, one below the other, under its title and its claim."""
     printing.require_format(target)
-    lessons = {lesson.name: lesson for lesson in LESSONS}
-    if name not in lessons:
-        raise TaupaintError(f"There is no lesson {name}. Choose from {', '.join(lessons)}.")
-    lesson = lessons[name]
+    lesson = lesson_named(name)
     with _Sheet() as sheet:
         for number, (slide, page) in enumerate(zip(lesson.slides, lesson.pages, strict=True)):
             progress.report("Drawing", number, len(lesson.slides))
@@ -162,8 +159,8 @@ def _unless_about_windows(kind: object, context: object, message: str) -> None:
         print(message, file=sys.stderr)
 
 
-def _frame(framer: Framer, recipe: Recipe, gather: Gather, number: int) -> Frame:
-    frames = framer.frames(Request(recipe, gather, number, recipe.view.display))
+def _frame(framer: Framer, recipe: Recipe, gather: Gather, number: int, kind: str = "cmp") -> Frame:
+    frames = framer.frames(Request(recipe, gather, number, recipe.view.display, kind=kind))
     return deque(filter(None, frames), maxlen=1)[0]
 
 

@@ -34,6 +34,10 @@ def test_ground_roll_passes_over_a_quiet_shot_and_saves_its_recipe(typed):
     assert score(written, recipe.apply(recipe.source.open()[1]).filtered.samples) > 80
     code, _, err = typed("ground-roll line -o out.su --save-recipe line/1.npz")
     assert code == 2 and "never overwritten" in err
+    Path("page.html").write_text("An earlier report.")
+    code, _, err = typed("ground-roll line -o out.su --report page.html --save-recipe page.html")
+    assert code == 2 and "Two outputs" in err
+    assert Path("page.html").read_text() == "An earlier report."
 
 
 def test_ground_roll_says_when_there_is_none(typed):

@@ -97,3 +97,10 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="keep revision 2's extra trace headers, with which segyio cannot read the output",
     )
+
+
+def add_job_arguments(parser: argparse.ArgumentParser) -> None:
+    """Those of a command that makes its own recipe, and then runs it."""
+    text = "also save the recipe, to edit in the window or to run again"
+    parser.add_argument("--save-recipe", metavar="FILE", type=Path, help=text)
+    add_run_arguments(parser)

@@ -3,29 +3,28 @@
 from argparse import Namespace
 
 import taupaint as tp
-from taupaint import files, progress
+from taupaint import progress
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.export import ASSUMED_SPREAD, format_of
 from taupaint.surface.site import image_of, shots_of
 from taupaint.wording import counted
 from taupaint_app.cli import reading, status
-from taupaint_app.cli.filtering import open_input
+from taupaint_app.cli.filtering import open_input, require_safe
 from taupaint_app.cli.printing import complain, say
 from taupaint_app.cli.watching import watching
 
 
 def write_curve(arguments: Namespace) -> int:
     data, figure = open_input(arguments), arguments.figure
-    files.require_not_input(arguments.output, data.paths)
+    require_safe([arguments.output, figure], data.paths)
     if figure is not None:
         from taupaint_app.views.printing import require_format
 
         require_format(figure)
-        files.require_not_input(figure, (*data.paths, arguments.output))
     imaging = Imaging(
         channels=arguments.channels, band=arguments.band, velocities=arguments.velocities
     )
-    chosen = reading.gathers(data, arguments.gathers) if arguments.gathers else range(len(data))
+    chosen = reading.gathers(data, arguments.gathers)
     curves: list[tp.DispersionCurve] = []
     notes, failures, first = dict.fromkeys(data.notes), [], None
     with watching():

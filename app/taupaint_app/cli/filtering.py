@@ -2,10 +2,11 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 
-from taupaint import batch, io
-from taupaint.errors import Stopped
+from taupaint import batch, files, io
+from taupaint.errors import Stopped, TaupaintError
 from taupaint.recipe import Recipe
 from taupaint.wording import counted
 from taupaint_app.cli import reading, status
@@ -13,14 +14,25 @@ from taupaint_app.cli.printing import complain, say
 from taupaint_app.cli.watching import watching
 
 _FAILURES_SHOWN = 20
+MORE_FILES = ("removed", "corrected", "stack", "report")
 # The flags that decide what is written, and so whether a run can be resumed.
-_OUTPUT_FLAGS = ("removed", "corrected", "stack", "report", "su_byte_order", "keep_extra_headers")
+_OUTPUT_FLAGS = (*MORE_FILES, "su_byte_order", "keep_extra_headers")
 
 
 def open_input(arguments: Namespace, recipe: Recipe | None = None) -> io.Dataset:
     """The input, read as the flags say, or else as the recipe does."""
     with watching():
         return io.open_with(arguments.files, reading.options(arguments, recipe))
+
+
+def require_safe(outputs: Sequence[Path | None], inputs: Sequence[Path]) -> None:
+    """Refuse, before slow work, outputs that would overwrite an input or each other."""
+    named = [path for path in outputs if path is not None]
+    for path in named:
+        files.require_not_input(path, inputs)
+    for first, second in combinations(named, 2):
+        if files.same_file(first, second):
+            raise TaupaintError(f"Two outputs would both be {first}. Give each its own name.")
 
 
 def filter_file(

@@ -31,8 +31,10 @@ def hint(option: str, choices: Sequence[str] = ()) -> str:
     return f"Use {flag(option)} {'|'.join(choices) or READING[option][0]}."
 
 
-def gathers(data: io.Dataset, text: str) -> list[int]:
-    """The indices of the gathers in a list of keys and of inclusive ranges FIRST:LAST[:STEP]."""
+def gathers(data: io.Dataset, text: str | None) -> Sequence[int]:
+    """The indices for a list of keys and of inclusive ranges FIRST:LAST[:STEP], or else all."""
+    if text is None:
+        return range(len(data))
     chosen = np.zeros(len(data), bool)
     for part in text.split(","):
         numbers = [_number(word, part) for word in part.split(":")]

@@ -1,5 +1,6 @@
 """The lessons. A new one is a file in `topics`, a text in the resources and a line here."""
 
+from taupaint import TaupaintError
 from taupaint_app.lessons.base import Lesson
 from taupaint_app.lessons.topics import (
     butterfly,
@@ -28,3 +29,11 @@ LESSONS = (
     Lesson("dispersion", dispersion.slides, "Synthetic hammer shot"),
     Lesson("butterfly", butterfly.slides, "Raw CMP for the butterfly"),
 )
+
+
+def lesson_named(name: str) -> Lesson:
+    for lesson in LESSONS:
+        if lesson.name == name:
+            return lesson
+    fault = f"There is no lesson {name}" if name else "Name the lesson"
+    raise TaupaintError(f"{fault}. Choose from {', '.join(each.name for each in LESSONS)}.")

@@ -18,18 +18,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from taupaint import TaupaintError, io
+    from taupaint import io
     from taupaint_app.cli.watching import watching
-    from taupaint_app.lessons import LESSONS
+    from taupaint_app.lessons import LESSONS, lesson_named
 
-    names = [each.name for each in LESSONS]
     if arguments.list:
+        width = max(len(each.name) for each in LESSONS)
         for each in LESSONS:
-            say(f"{each.name:<{max(map(len, names))}}  {each.title}")
+            say(f"{each.name:<{width}}  {each.title}")
         return status.DONE
-    if arguments.name not in names and (arguments.name or arguments.figure):
-        fault = f"There is no lesson {arguments.name}" if arguments.name else "Name the lesson"
-        raise TaupaintError(f"{fault}. Choose from {', '.join(names)}.")
+    if arguments.name or arguments.figure:
+        lesson_named(arguments.name)  # A wrong name is refused before Qt loads.
     if arguments.figure is None:
         from taupaint_app.launch import launch
 
