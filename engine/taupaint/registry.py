@@ -35,7 +35,7 @@ def register(kind: type[Kind]) -> type[Kind]:
     """Make a path, solver or step known to the window, to saved recipes and to batch runs.
 
     Args:
-        kind: A frozen subclass of `Path`, `Solver` or `Step`, with a `tag` of its own. The tag
+        kind: A frozen subclass of `RadonPath`, `Solver` or `Step`, with a `tag` of its own. The tag
             names it in recipe files. Without a `label` of its own, the window shows its name.
 
     Returns:
@@ -70,7 +70,7 @@ def register(kind: type[Kind]) -> type[Kind]:
 
 
 def kinds(base: type[Kind]) -> tuple[type[Kind], ...]:
-    """Every registered subclass of `Path`, `Solver` or `Step`, in order of registration."""
+    """Every registered subclass of `RadonPath`, `Solver` or `Step`, in order of registration."""
     _ask_packages()
     return tuple(_kinds[base].values())
 
@@ -89,7 +89,7 @@ def named(base: type[Kind], tag: object) -> type[Kind]:
 
 
 def family_of(kind: object) -> type[Settings] | None:
-    """`Path`, `Solver` or `Step`, if `kind` is a class that descends from one."""
+    """`RadonPath`, `Solver` or `Step`, if `kind` is a class that descends from one."""
     bases = kind.__mro__ if isinstance(kind, type) else ()
     return next((base for base in bases if base in _kinds), None)
 

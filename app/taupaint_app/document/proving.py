@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from taupaint import Gather, Recipe, Result, qc
+from taupaint import Gather, Result, qc
 from taupaint.arrays import Floats
 from taupaint.recipe import Pipeline
 from taupaint_app.document.frames import Frame
@@ -45,8 +45,7 @@ class Prover:
         )
 
     def _result(self, frame: Frame) -> Result:
-        request = frame.request
-        recipe: Recipe = request.recipe
+        request, recipe = frame.request, frame.request.recipe
         alone = [step for step in recipe.steps if step.enabled] == [request.step]
         if frame.result is not None and (alone or request.whole):
             return frame.result
@@ -54,14 +53,8 @@ class Prover:
 
 
 def _pair(gather: Gather, before: Floats, after: Floats, x: Floats) -> tuple[Picture, ...]:
+    pair = (np.ascontiguousarray(values, np.float32) for values in (before, after))
     return tuple(
-        Picture(
-            np.ascontiguousarray(values, np.float32),
-            x,
-            gather.t0,
-            gather.dt,
-            0.0,
-            1.0,
-        )
-        for values in (before, after)
+        Picture(values, x, gather.t0, gather.dt, 0.0, 1.0, vertical=gather.vertical)
+        for values in pair
     )

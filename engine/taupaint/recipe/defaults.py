@@ -14,6 +14,8 @@ __all__ = ["default_pass", "default_view", "suggested_path"]
 
 # Padding is seldom exactly zero once it has been filtered.
 _SILENT = 0.004
+# Up to this many traces of a section are drawn as wiggles.
+_FEW = 40
 # For receiver functions: the ray parameter at which delays are quoted, and that for their moveout.
 _RAYS = {"s/km": (0.06, 0.08), "s/deg": (6.4, 9.0)}
 # In seconds. The conversion at 660 km has about 8.
@@ -37,7 +39,7 @@ def default_view(gather: Gather, kind: str = "cmp") -> View:
     """Wiggles for a few traces. Long padding, and a long wait for the shot, start out of sight."""
     if kind == "section" and is_receiver_function(gather):
         far = _RAYS.get(gather.unit, (None, None))[1]
-        style = "wiggle" if len(gather.offsets) <= 40 else "density"
+        style = "wiggle" if len(gather.offsets) <= _FEW else "density"
         look = Display(style, "seismic", panel_style="density", far=far)  # type: ignore[arg-type]
         return View(times=(max(gather.t0, -5.0), min(float(gather.times[-1]), 40.0)), display=look)
     times, size = gather.times, np.abs(blemishes.cleaned(gather).live_samples).mean(axis=0)
@@ -53,6 +55,6 @@ def default_view(gather: Gather, kind: str = "cmp") -> View:
     display = Display()
     if kind == "section":
         # What matters in a record section is mostly far weaker than its main phase.
-        few = len(gather.offsets) <= 40
+        few = len(gather.offsets) <= _FEW
         display = Display("wiggle") if few else Display(colours="seismic", clip=95)
     return View(times=shown if zoomed else None, display=display)

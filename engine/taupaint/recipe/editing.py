@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from taupaint import limits
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Margin, Mask, Slower
 from taupaint.recipe.passes import Pass
-from taupaint.recipe.plan import Plan
+from taupaint.recipe.plan import AnyPlan, Plan
 from taupaint.recipe.slower import widened
 from taupaint.recipe.suggestions import suggested_path
 from taupaint.transforms.paths import Parabolic, RadonPath
 from taupaint.velocity import Velocity, VelocityField
-
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 # Any further beyond the suggested range, and the mask would cover the aliases of the primaries.
 _WIDEST = 1.5

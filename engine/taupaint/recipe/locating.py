@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
@@ -11,12 +11,10 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import Dataset
-from taupaint.recipe.plan import Plan
+from taupaint.recipe.plan import AnyPlan, Plan
 from taupaint.velocity import VelocityField
 from taupaint.velocity.function import Key, bin_number
 from taupaint.velocity.line import fewest_picks
-
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 _WORDS = {"shot": ("fldr", "ep"), "inline": ("iline",), "crossline": ("xline",)}
 # Blends have hundreds of knots, which nobody could edit. They are thinned to within this fraction.

@@ -1,7 +1,7 @@
 """The contents of a recipe."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from taupaint.prepare.nmo import NmoSettings
 from taupaint.recipe.passes import Pass
@@ -85,6 +85,9 @@ class Plan(Settings, metaclass=Adapting, frozen=True):
             elif waiting:
                 steps.append(waiting.pop(0))
         return steps + waiting
+
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
 def _swapped(steps: Sequence[Step], index: int, changed: Step) -> tuple[Step, ...]:

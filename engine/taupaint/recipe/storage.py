@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -16,12 +16,10 @@ from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.recipe import migration
 from taupaint.recipe.decoding import decoded
-from taupaint.recipe.plan import Plan
+from taupaint.recipe.plan import AnyPlan, Plan
 
 SUFFIX = ".taupaint"
 VERSION = 2
-
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 _STRING = re.compile(rb'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
 _INDENT = re.compile(r"([\r\n])[ \t]*\xa0[ \t\xa0]*")
