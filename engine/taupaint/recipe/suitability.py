@@ -39,14 +39,15 @@ def _faces_the_source(panel: Panel, factors: Floats) -> bool:
         return False
     ends = offsets[[np.abs(offsets).argmin(), np.abs(offsets).argmax()]]
     tau = float(panel.tau[len(panel.tau) // 2])
-    moveouts, mirrored = (
-        np.array([np.diff(panel.path.times(tau, p, at))[0] for p in panel.p.tolist()])
-        for at in (ends, -ends)
-    )
-    # Parabolas that curve upwards do so on either side, and are no sign of a reverse shot.
-    inward = (moveouts < 0) & (mirrored > 0)
-    if painted[inward].sum() < _ONE_WAY * painted.sum():
-        return False
+    both_sides, p = np.concatenate([ends, -ends]), panel.p.tolist()
+    inward, spare = np.zeros(len(p), bool), (1 - _ONE_WAY) * painted.sum()
+    # This loop holds the GIL in a batch. With the most painted first, a few paths mostly settle it.
+    for row in np.argsort(-painted):
+        near, far, mirrored_near, mirrored_far = panel.path.times(tau, p[row], both_sides)
+        # Parabolas that curve upwards do so on either side, and are no sign of a reverse shot.
+        inward[row] = far < near and mirrored_far > mirrored_near
+        if not inward[row] and (spare := spare - painted[row]) < 0:
+            return False
     if inward.mean() > _LOPSIDED:  # Whatever the mask then takes away is aliased.
         return True
     # Backscatter is painted on purpose, and then the mask lies on a good part of the energy.
