@@ -1,50 +1,36 @@
-"""Plays lessons in a window, and finds them a window that holds none of the user's work."""
+"""Goes from slide to slide, in a window that holds none of the user's work, losing no change."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import Protocol, TypeVar, cast
+from typing import Protocol, cast
 
 import msgspec
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from taupaint import Recipe, TaupaintError
-from taupaint_app.commands import Commands
-from taupaint_app.controls.lesson_guide import Guide
-from taupaint_app.controls.section import Section
+from taupaint import Recipe
 from taupaint_app.dialogs import ask
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import scenes
-from taupaint_app.document.document import Document
 from taupaint_app.document.history import History
 from taupaint_app.document.loading import Work, opening
 from taupaint_app.document.worker import Worker
-from taupaint_app.lessons import LESSONS
+from taupaint_app.lessons import LESSONS, lesson_named
 from taupaint_app.lessons.base import Findings, Lesson
-from taupaint_app.views import raster
+from taupaint_app.tutor.presenter import Parts, Presenter
 from taupaint_app.welcome import Link
-from taupaint_app.workspaces.base import Presented, SharedState, Workspace
-from taupaint_app.workspaces.exhibit import ExhibitWorkspace
-
-AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
+from taupaint_app.workspaces.base import Presented
 
 _SANDBOX = "Draw your own events on an empty gather, and have your filter scored."
-_CHANGED = "The numbers are those of the slide as it began. Reset, or undo, to see it so again."
 
 
-class Host(Protocol):
+class Host(Parts, Protocol):
     """What a tutor needs of its window, which is also a widget and is made with no arguments."""
 
-    document: Document
-    commands: Commands
-    shared: SharedState
     opener: Opener
     tutor: "Tutor"
-    workspace: Workspace | None
-
-    def workspace_of(self, kind: type[AnyWorkspace]) -> AnyWorkspace: ...
 
 
 # Nothing else refers to the windows that were opened for a lesson.
@@ -72,12 +58,11 @@ class Tutor(QObject):
         self._window, self._document = window, window.document
         self.lesson: Lesson | None = None
         self.index = 0
-        self.findings: Findings | None = None
-        self.guide = Guide()
+        self._presenter = Presenter(window, self)
+        self._presenter.turned.connect(self.turned)
+        self.guide = self._presenter.guide
         self._left: dict[tuple[Lesson | None, int], _Left] = {}
-        self._folds: dict[Section, bool] = {}
         self._own: Work | None = None
-        self._problem = ""
         self.links: list[Link] = [
             (f"{number}. {lesson.title}", lesson.summary, partial(self.start, lesson.name))
             for number, lesson in enumerate(LESSONS, 1)
@@ -88,18 +73,20 @@ class Tutor(QObject):
             if place == len(LESSONS):
                 menu.addSeparator()
             menu.addAction("&" * (place < 9 or place == len(LESSONS)) + text, act).setToolTip(tip)
-        self._tab = window.commands[ExhibitWorkspace.name]
-        self._tab.setVisible(False)
         self._opening = Worker(self)
         self._opening.produced.connect(self._begin)
+        self._opening.failed.connect(self._document.refused)
         self.guide.moved.connect(lambda by: self.go(self.index + by))
         self.guide.reset.connect(self.reset)
         self._document.opened.connect(self._opened)
-        self._document.changed.connect(self._read)
 
     @property
     def busy(self) -> bool:
-        return self._opening.busy or (self.lesson is not None and self._studying.busy)
+        return self._opening.busy or self._presenter.busy
+
+    @property
+    def findings(self) -> Findings | None:
+        return self._presenter.findings
 
     @property
     def presented(self) -> Presented:
@@ -111,8 +98,7 @@ class Tutor(QObject):
 
     def start(self, name: str) -> Host:
         """Begin a lesson, and return the window that it is in."""
-        (lesson,) = [each for each in LESSONS if each.name == name]
-        tutor = self._free()
+        lesson, tutor = lesson_named(name), self._free()
         tutor._open(lesson, 0, lesson.slides[0].recipe)
         return tutor._window
 
@@ -137,7 +123,7 @@ class Tutor(QObject):
         recipe, document = self.lesson.slides[self.index].recipe, self._document
         document.edit("Reset the slide", recipe.replace(view=document.committed.view))
         document.look(**msgspec.structs.asdict(recipe.view))
-        self._arrange()
+        self._presenter.show_slide(self.lesson, self.index)
 
     def may_leave(self) -> bool:
         """Whether the changes to slides that are not on show may go."""
@@ -199,16 +185,16 @@ class Tutor(QObject):
                 recipe, document.path, history, document.modified
             )
         left = self._left.pop((lesson, index), None)
-        self.lesson, self.index, self._own, self.findings = lesson, index, work, None
-        document.begin(work, modified=left is not None and left.modified)
-        if left is not None:
-            document.history = left.history
-        if lesson is None:
-            self._leave()
-            self._window.shared.toolbox.choose("event")
-            self._unfold(("Sandbox", "Transform", "Inversion"))
+        self.lesson, self.index, self._own = lesson, index, work
+        if left is None:
+            document.begin(work)
         else:
-            self._arrange()
+            document.begin(work, left.modified, left.history)
+        if lesson is None:
+            self._left.clear()
+            self._presenter.show_sandbox()
+        else:
+            self._presenter.show_slide(lesson, index)
         document.changed.emit()
 
     def _opened(self) -> None:
@@ -218,80 +204,5 @@ class Tutor(QObject):
                 self._window.shared.toolbox.choose("brush")
             self.lesson = self._own = None
             self._opening.stop()
-            self._leave()
-
-    def _leave(self) -> None:
-        self._left.clear()
-        self.guide.hide()
-        self._tab.setVisible(False)
-        for section, opened in self._folds.items():
-            section.head.setChecked(opened)
-        self._folds.clear()
-        if self._document.view.workspace == ExhibitWorkspace.name:
-            self._document.look(workspace="Filter")
-        self.turned.emit()
-
-    def _arrange(self) -> None:
-        """Set the slide's tool and side bar, and work out its findings."""
-        assert self.lesson is not None
-        slide, window = self.lesson.slides[self.index], self._window
-        self._tab.setVisible(slide.knobs is not None)
-        self._exhibit.knobs = slide.knobs
-        self._exhibit.show_charts(())
-        self._exhibit.catch_up()
-        window.shared.toolbox.choose(slide.tool)
-        if (workspace := window.workspace) is not None and slide.knobs is None:
-            workspace.fit()
-            window.shared.times.show(slide.recipe.view.times)
-            self._unfold(slide.sections)
-        self.turned.emit()
-        self._study()
-
-    def _unfold(self, titles: tuple[str, ...]) -> None:
-        """Open only these sections. The user's own choice comes back with their own data."""
-        assert self._window.workspace is not None
-        for section in self._window.workspace.sidebar.sections:
-            if section.title != "Sandbox":
-                self._folds.setdefault(section, section.head.isChecked())
-            section.head.setChecked(section.title in titles)
-
-    @cached_property
-    def _exhibit(self) -> ExhibitWorkspace:
-        exhibit = self._window.workspace_of(ExhibitWorkspace)
-        exhibit.turned.connect(self._study)
-        return exhibit
-
-    @cached_property
-    def _studying(self) -> Worker:
-        worker = self._exhibit.add_worker(self._take)
-        worker.failed.connect(self._fail)
-        return worker
-
-    def _study(self) -> None:
-        assert self.lesson is not None
-        slide, knobs = self.lesson.slides[self.index], self._exhibit.knobs
-
-        def job() -> Iterator[Findings]:
-            raster.warm()
-            yield slide.findings(knobs)
-
-        self.findings, self._problem = None, ""
-        self._studying.submit(job)
-        self._read()
-
-    def _take(self, findings: Findings) -> None:
-        self.findings = findings
-        if self._exhibit.knobs is not None:
-            self._exhibit.show_charts(findings.charts)
-        self._read()
-
-    def _fail(self, error: TaupaintError) -> None:
-        self._problem = f"The numbers could not be worked out. {error}"
-        self._read()
-
-    def _read(self) -> None:
-        if self.lesson is None or self._document.previewing:
-            return
-        slide, recipe = self.lesson.slides[self.index], self._document.committed
-        changed = slide.knobs is None and recipe != slide.recipe.replace(view=recipe.view)
-        self.guide.read(self.lesson, self.index, self.findings, self._problem or _CHANGED * changed)
+            self._left.clear()
+            self._presenter.clear()
