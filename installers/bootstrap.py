@@ -27,7 +27,8 @@ OLDEST = (3, 11)
 # with numba on Intel Macs, pip then goes back to one that has.
 COMPILED = "llvmlite,msgspec,numba,numpy,obspy,pyside6-essentials,scipy,segyio"
 FOR_TESTS = ("cluster", "das", "docs", "test", "lint")
-WITHOUT_QT = ("info", "run", "demultiple", "ground-roll", "cite", "-h", "--help", "--version")
+WITHOUT_QT = ("info", "run", "demultiple", "ground-roll", "dispersion", "cite")
+ONLY_PRINTING = ("-h", "--help", "--version", "--list")
 
 
 def succeeds(*command: str | Path) -> bool:
@@ -115,16 +116,25 @@ def diagnosis(complaint: str) -> str:
     return "pip could not install everything, for the reason above."
 
 
+def needs_qt(arguments: list[str]) -> tuple[bool, bool]:
+    """Whether these arguments have Qt draw at all, and whether on a screen."""
+    command, flags = arguments[0] if arguments else "", {each.split("=")[0] for each in arguments}
+    if command != "test" and flags.intersection(ONLY_PRINTING):
+        return False, False
+    if command in ("test", "figure") or "--figure" in flags:
+        return True, False
+    return command not in WITHOUT_QT, command not in WITHOUT_QT
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST:
         sys.exit("TauPaint needs Python {}.{} or later. Run this with a newer one.".format(*OLDEST))
     command = arguments[0] if arguments else ""
     make_environment()
     install_packages(["seismology", *(FOR_TESTS if command == "test" else [])])
-    if sys.platform == "linux" and command not in WITHOUT_QT:
-        on_screen = command not in ("test", "figure", "dispersion") and "--figure" not in arguments
-        if not system_libraries.provide(VENV, on_screen):
-            return 2
+    draws, on_screen = needs_qt(arguments)
+    if sys.platform == "linux" and draws and not system_libraries.provide(VENV, on_screen):
+        return 2
     if command == "test":
         shared = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
         tests = ["-m", "pytest", *shared, *arguments[1:]]

@@ -144,3 +144,19 @@ def test_wheels_are_preferred_and_obspy_is_done_without_where_it_has_none(pip, c
     bootstrap.install_packages(["seismology"])
     assert [call[-1] for call in calls] == [".[seismology]", "."]
     assert "--prefer-binary" in calls[0] and "miniSEED will not" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("words", "draws", "on_screen"),
+    [
+        ("", True, True),
+        ("lesson vsp", True, True),
+        ("lesson vsp --figure=vsp.png", True, False),
+        ("dispersion shot.su -o curve.txt --figure curve.png", True, False),
+        ("test -h", True, False),
+        ("dispersion shot.su -o curve.txt", False, False),
+        ("lesson --list", False, False),
+    ],
+)
+def test_only_what_draws_asks_for_the_libraries_of_qt(words, draws, on_screen):
+    assert bootstrap.needs_qt(words.split()) == (draws, on_screen)
