@@ -12,7 +12,7 @@ _EXAMPLE = re.compile(r"^Example:\n((?:    .*\n?|\n)+)", re.MULTILINE)
 class Docstrings(griffe.Extension):
     """Puts the call on top, which settings get only as they run, and fences the examples."""
 
-    def on_instance(self, *, obj, **_):
+    def on_instance(self, *, obj: griffe.Object, **_: object) -> None:
         if obj.docstring is None or not (obj.is_class or obj.is_function):
             return
         text = _EXAMPLE.sub(_fenced, obj.docstring.value)
@@ -21,13 +21,13 @@ class Docstrings(griffe.Extension):
         obj.docstring.value = text
 
 
-def _fenced(found):
+def _fenced(found: re.Match[str]) -> str:
     example = textwrap.dedent(found[1]).strip()
     fenced = f"```pycon\n{example}\n```" if example.startswith(">>>") else example
     return f"**Example:**\n\n{fenced}\n\n"
 
 
-def _call(obj):
+def _call(obj: griffe.Object) -> str:
     try:
         parameters = inspect.signature(griffe.dynamic_import(obj.path)).parameters.values()
     except (ValueError, TypeError, ImportError):

@@ -13,7 +13,9 @@ from tempfile import TemporaryDirectory
 
 from latex2mathml.converter import convert
 from matplotlib import pyplot
-from mkdocs.structure.files import File
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
 
 import taupaint
 import taupaint_app
@@ -48,7 +50,7 @@ API = {
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 
 
-def on_files(files, config):
+def on_files(files: Files, config: MkDocsConfig) -> Files:
     made = {"icon.svg": (FOLDER / "icons" / "taupaint.svg").read_text("utf-8")}
     made |= {"licences.txt": _licences(), **_api()}
     for script in sorted(DOCS.glob("gallery/*.py")):
@@ -59,7 +61,7 @@ def on_files(files, config):
     return files
 
 
-def on_page_markdown(markdown, page, **_):
+def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     """In the gallery's list, a link to a script becomes one to its page, with its picture."""
     if page.file.src_uri == "gallery/index.md":
         item = r"## [\1](\2.md)\n\n\3\n\n[![\1](\2.png)](\2.md)\n"
@@ -69,23 +71,23 @@ def on_page_markdown(markdown, page, **_):
     return markdown
 
 
-def on_page_content(content, **_):
+def on_page_content(content: str, **_: object) -> str:
     """Browsers draw MathML by themselves, so equations need no script."""
 
-    def drawn(found):
+    def drawn(found: re.Match[str]) -> str:
         return convert(html.unescape(found[2]), display="block" if found[1] == "div" else "inline")
 
     return _EQUATION.sub(drawn, content)
 
 
-def on_post_build(config):
+def on_post_build(config: MkDocsConfig) -> None:
     """Leave out the theme's source maps, and its search in other languages."""
     assets = Path(config.site_dir, "assets")
     for path in (*assets.rglob("*.map"), *assets.glob("javascripts/lunr/**/*.js")):
         path.unlink()
 
 
-def _navigation(pages):
+def _navigation(pages: list[str]) -> list[dict[str, str | list[str]]]:
     """Within a section, the pages come as the first page links to them, and then the rest."""
     linked = re.findall(r"\]\(([^)#]+)", (DOCS / "index.md").read_text("utf-8"))
     order = list(dict.fromkeys([*linked, *pages]))
@@ -95,7 +97,7 @@ def _navigation(pages):
     return [{"Home": "index.md"}, *({SECTIONS[name]: sections[name]} for name in SECTIONS)]
 
 
-def _api():
+def _api() -> dict[str, str]:
     titles = {package: title for title, packages in API.items() for package in packages}
     pages = {title: f"# {title}\n" for title in API}
     public = {"tp": taupaint, "batch": batch, "qc": qc, "taupaint_app": taupaint_app}
@@ -110,11 +112,11 @@ def _api():
     return {f"api/{_stem(title)}.md": text for title, text in pages.items()}
 
 
-def _stem(title):
+def _stem(title: str) -> str:
     return re.sub(r"\W+", "-", title.lower())
 
 
-def _example(script):
+def _example(script: Path) -> dict[str, str | bytes]:
     """A script's page, and the picture that it draws."""
     source, picture = script.read_text("utf-8"), io.BytesIO()
     pyplot.switch_backend("agg")
@@ -130,7 +132,7 @@ def _example(script):
     return {f"gallery/{script.stem}.md": page, f"gallery/{script.stem}.png": picture.getvalue()}
 
 
-def _licences():
+def _licences() -> str:
     """Of the theme, whose scripts and icons the site holds."""
     theme = metadata.distribution("mkdocs-material")
     paths = [each for each in theme.files if each.name.startswith("LICENSE")]
