@@ -6,7 +6,7 @@ from taupaint_app.document.frames import path_axes
 from taupaint_app.workspaces.base import SharedState, Workspace
 
 _ALWAYS = (
-    *("open", "open_folder", "example", "example_line", "close", "quit", "stop"),
+    *("open", "open_folder", "example", "example_line", "close", "quit", "stop", "abandon"),
     *("system", "light", "dark", "present", "help", "manual", "shortcuts", "cite", "about"),
 )
 

@@ -69,7 +69,8 @@ MENUS: Menus = {
     "&Edit": (
         Command("undo", "&Undo", "Take back the last change.", "Ctrl+Z", "undo"),
         Command("redo", "&Redo", "Make that change again.", "Ctrl+Shift+Z Ctrl+Y", "redo"),
-        Command("abandon", "&Abandon the gesture", "Drop what is being drawn or dragged.", "Esc"),
+        Command("abandon", "&Abandon the gesture",
+                "Drop what is being drawn or dragged, or else leave presentation mode.", "Esc"),
         Command("copy_picture", "Cop&y the picture", "Copy the plots to the clipboard.",
                 "Ctrl+Shift+C"),
         None,

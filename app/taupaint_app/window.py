@@ -134,7 +134,7 @@ class Window(QMainWindow):
             quit=QApplication.closeAllWindows,
             undo=document.undo,
             redo=document.redo,
-            abandon=lambda: self._shown.abandon(),
+            abandon=self._escape,
             smaller=lambda: toolbox.grow(-1),
             larger=lambda: toolbox.grow(1),
             invert=lambda: document.edit(
@@ -217,6 +217,17 @@ class Window(QMainWindow):
         else:
             self.workspace_of(VelocityWorkspace).autopick()
 
+    def _escape(self) -> None:
+        """Give up a gesture, or a tool that waits for a click; or else leave presentation mode."""
+        if (workspace := self.workspace) is not None:
+            gesture = self.document.previewing or QApplication.mouseButtons()
+            tools = [plot.tool for plot in workspace.plots]
+            workspace.abandon()
+            if gesture or tools != [plot.tool for plot in workspace.plots]:
+                return
+        if theme.large:
+            theme.apply(large=False)
+
     def _choose_tool(self, name: str) -> None:
         self.shared.toolbox.choose(name)
         self.status.say(self.commands[name].toolTip())
@@ -233,7 +244,7 @@ class Window(QMainWindow):
         if theme.large and self._windowed is None:
             self._windowed = self.windowState()
             self.setWindowState(self._windowed | Qt.WindowState.WindowFullScreen)
-            self.status.say("F5 leaves presentation mode.")
+            self.status.say("Esc or F5 leaves presentation mode.")
         elif not theme.large and self._windowed is not None:
             self.setWindowState(self._windowed)
             self._windowed = None

@@ -202,6 +202,23 @@ def test_presentation_mode_has_large_type_and_few_controls_in_every_window(examp
     assert window.workspace.sidebar.isVisible() and example.filter.sidebar.isVisible()
 
 
+def test_esc_leaves_presentation_mode_unless_it_has_something_to_give_up(ui):
+    for key in ("F5", "Esc"):
+        QTest.keySequence(ui.window, key)
+        assert theme.large == (key == "F5")
+    ui.example()
+    ui.key("F5")
+    ui.command("isolate_phase")
+    ui.key("Esc")
+    QTest.mousePress(ui.filter.panel.viewport(), LEFT)
+    assert ui.document.previewing
+    QTest.keySequence(ui.window, "Esc")
+    QTest.mouseRelease(ui.filter.panel.viewport(), LEFT)
+    assert theme.large and not ui.shapes
+    ui.key("Esc")
+    assert not theme.large and not ui.window.isFullScreen()
+
+
 @pytest.mark.parametrize("name", ["slant-stack", "nmo"])
 def test_a_lesson_is_tabbed_through_while_presenting(ui, name):
     teacher = start(ui, name)
