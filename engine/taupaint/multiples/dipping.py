@@ -35,16 +35,15 @@ class DippingEarth(Earth):
 
     def __init__(self, spread: Spread, dip: float | None) -> None:
         super().__init__(spread)
-        self.dip, self._fitted, times = dip or 0.0, dip is None, spread.times
+        self.dip, self.fits_dip, times = dip or 0.0, dip is None, spread.times
         spacing = 0.485 / spread.top
         self.x = np.arange(0, (1 + BEYOND) * spread.x[-1], spacing)
         self._step = 1 / (_ANGLES_A_CYCLE * spread.top * self.x[-1])
         angles = np.arange(0.0, _WIDEST, self._step).astype(np.float32)[:, None]
         self.cosine, self.sine = np.cos(angles), np.sin(angles)
         # Slant stacks are made at real frequencies, in a record long enough for their shifts.
-        self._long = scipy.fft.next_fast_len(len(times) + int(self.x[-1] / spread.dt), real=True)
-        real = scipy.fft.rfftfreq(self._long, spread.dt)
-        self._real = real = real[real < spread.top]
+        real, self._long = self._band(len(times) + int(self.x[-1] / spread.dt))
+        self._taper = self._edge(real)
         self._padded = scipy.fft.next_fast_len(4 * len(self.x), real=True)
         self._to_angles = np.outer(2 * real * spacing * self._padded, self.sine).astype(np.float32)
         self._k = np.arange(2 * len(self.x)) * np.pi / (2 * len(self.x) * spacing)
@@ -59,10 +58,10 @@ class DippingEarth(Earth):
         self._multiples = np.zeros((len(angles), len(self.frequencies)), np.complex64)
 
     def load(self, traces: Floats, careful: bool) -> None:
-        spectra = scipy.fft.rfft(self._faded(traces) * self._root, self._long)[:, : len(self._real)]
+        spectra = self._long.forward(self._faded(traces) * self._root)
         cosines = np.asarray(scipy.fft.dct(spectra.T, 1, self._padded + 1), np.complex64)
         waves = _resampled(cosines, self._to_angles)
-        self._stacks = scipy.fft.irfft(waves.T, self._long)[:, : len(self._root)]
+        self._stacks = self._long.inverse(waves.T, 0, len(self._root))
         self.data = self._spectra(self._stacks * self._damping)
 
     def solve(self, inverse_source: Complexes) -> None:
@@ -80,9 +79,7 @@ class DippingEarth(Earth):
     def change(self, inverse_source: Complexes) -> list[Complexes]:
         return [-self._first_order(inverse_source, self.dip)]
 
-    def tilt(self) -> list[Complexes] | None:
-        if not self._fitted:
-            return None
+    def tilt(self) -> list[Complexes]:
         step = self._step / 8
         less, more = (self._first_order(self._source, self.dip + by) for by in (-step, step))
         return [(less - more) / np.float32(2 * step)]
@@ -96,12 +93,9 @@ class DippingEarth(Earth):
 
         def read(fields: list[Complexes]) -> Floats:
             stacks = self._traces(fields[0]) * (self._inside / self._damping)
-            waves = scipy.fft.rfft(stacks, self._long)[:, : len(self._real)]
-            waves = _resampled(np.ascontiguousarray(waves.T), self._to_wavenumbers)
-            spectra = product(cosines, waves.T) * self._edge(self._real)
-            return np.asarray(
-                scipy.fft.irfft(spectra, self._long)[:, : len(self._root)] / self._root
-            )
+            waves = np.ascontiguousarray(self._long.forward(stacks).T)
+            spectra = product(cosines, _resampled(waves, self._to_wavenumbers).T) * self._taper
+            return np.asarray(self._long.inverse(spectra, 0, len(self._root)) / self._root)
 
         return read
 

@@ -5,14 +5,14 @@ changes slowly in the square of the offset, so it can be both interpolated and c
 """
 
 import numpy as np
-import scipy.fft
 from scipy.ndimage import gaussian_filter1d
 
 from taupaint.arrays import Floats, Integers
-from taupaint.cores import kernel
+from taupaint.cores import for_blocks, kernel
+from taupaint.multiples.sharing import on_cores
 from taupaint.multiples.spread import Spread
 
-_FINE = 8
+_ROWS = 16
 # Trial values of (water's velocity / stacking velocity)^2.
 _CURVATURES = np.linspace(0.1, 1.1, 11)
 _TAPS, _GAP_TAPS = 8, 6
@@ -28,23 +28,23 @@ class Slopes:
     def __init__(self, spread: Spread, samples: Floats) -> None:
         self.spread = spread
         self._x = middles = (spread.x[1:] + spread.x[:-1]) / 2
-        fine, ages = _oversampled(samples), _ages(spread, middles)
+        fine, ages = spread.oversampled(samples), _ages(spread, middles)
         difference = np.tile(np.array([1, -1], np.float32), (len(middles), 1, 1))
-        misfits = np.empty((len(_CURVATURES), *ages.shape), np.float32)
-        for misfit, q in zip(misfits, _CURVATURES, strict=True):
-            everywhere = np.full(ages.shape, q, np.float32)
-            pairs = np.arange(len(middles))
-            misfit[:] = _summed(spread, fine, middles, pairs, difference, ages, everywhere) ** 2
         # Slopes change slowly, so they are judged on a few times a period.
         step = max(round(spread.period / spread.dt / 2), 1)
-        starts = np.arange(0, ages.shape[1], step)
-        misfits = np.add.reduceat(misfits, starts, axis=2)
+        starts, period = np.arange(0, ages.shape[1], step), spread.period / spread.dt / step
         self._times = starts + (step - 1) / 2
-        period = spread.period / spread.dt / step
-        misfits = gaussian_filter1d(gaussian_filter1d(misfits, _SMOOTH * period, axis=2), 2, axis=1)
+
+        def misfit(q: float) -> Floats:
+            everywhere, pairs = np.full(ages.shape, q, np.float32), np.arange(len(middles))
+            apart = _summed(spread, fine, middles, pairs, difference, ages, everywhere)
+            energy = gaussian_filter1d(_block_energies(apart, step), _SMOOTH * period, axis=1)
+            return np.asarray(gaussian_filter1d(energy, 2, axis=0))
+
+        misfits = np.array(on_cores(misfit, _CURVATURES.tolist()))
         least = misfits.min(axis=0)
         odds = np.exp((least - misfits) / (0.5 * least + 0.02 * (misfits.mean(0) - least) + 1e-30))
-        q = np.tensordot(_CURVATURES, odds, 1) / odds.sum(axis=0)
+        q = np.tensordot(_CURVATURES.astype(np.float32), odds, 1) / odds.sum(axis=0)
         self._q = gaussian_filter1d(q, period, axis=1)
         self._broad = gaussian_filter1d(gaussian_filter1d(self._q, 2 * period, axis=1), 2, axis=0)
 
@@ -56,7 +56,7 @@ class Slopes:
 
 def _between(rows: Floats, known: Floats, wanted: Floats) -> Floats:
     place = np.interp(wanted, known, np.arange(len(known)))
-    below, share = place.astype(int), (place % 1)[:, None]
+    below, share = place.astype(int), (place % 1).astype(rows.dtype)[:, None]
     return np.asarray(
         rows[below] * (1 - share) + rows[np.minimum(below + 1, len(rows) - 1)] * share
     )
@@ -64,13 +64,14 @@ def _between(rows: Floats, known: Floats, wanted: Floats) -> Floats:
 
 def interpolated(slopes: Slopes, samples: Floats, x: Floats) -> Floats:
     """The spread's `samples` at the rising distances `x`, which may start at zero."""
-    spread, fine = slopes.spread, _oversampled(samples)
+    spread, fine = slopes.spread, slopes.spread.oversampled(samples)
     ages = _ages(spread, x)
     # The sea floor itself needs no measuring, until faster waves cross it at wide angles.
-    below = (ages * spread.dt - np.hypot(spread.floor, x)[:, None]) / (2 * spread.period)
-    wide = np.clip((x / spread.floor - 0.6) / 0.3, 0, 1)[:, None]
+    arrival = (np.hypot(spread.floor, x) / spread.dt).astype(np.float32)[:, None]
+    below = (ages - arrival) * np.float32(spread.dt / (2 * spread.period))
+    wide = np.clip((x / spread.floor - 0.6) / 0.3, 0, 1).astype(np.float32)[:, None]
     q = slopes.at(x, np.arange(len(spread.times), dtype=np.float64))
-    q = (1 + (q - 1) * np.maximum(np.clip(below, 0, 1), wide)).astype(np.float32)
+    q = 1 + (q - 1) * np.maximum(np.clip(below, 0, 1), wide)
     gap = int(np.searchsorted(x, spread.x[0]))
     near = _summed(spread, fine, x[:gap], *_gap_weights(spread, x[:gap]), ages[:gap], q[:gap])
     rest = _summed(spread, fine, x[gap:], *_weights(spread.x, x[gap:]), ages[gap:], q[gap:])
@@ -121,18 +122,10 @@ def _ages(spread: Spread, x: Floats) -> Floats:
 
     All of the sea floor's wavelet takes the same, so that it moves without stretching.
     """
-    arrival = np.hypot(spread.floor, x)[:, None]
-    after = spread.times - spread.delay - arrival
-    rigid = _RIGID * spread.period
-    ages = arrival + np.clip(np.minimum(after, 2 * (after - rigid)), 0, None)
-    return np.asarray(ages / spread.dt, np.float32)
-
-
-def _oversampled(samples: Floats) -> Floats:
-    length = samples.shape[1]
-    size = scipy.fft.next_fast_len(length + 32, real=True)
-    fine = scipy.fft.irfft(scipy.fft.rfft(samples, size) * _FINE, size * _FINE)
-    return np.ascontiguousarray(fine[:, : length * _FINE], np.float32)
+    arrival = (np.hypot(spread.floor, x) / spread.dt).astype(np.float32)[:, None]
+    after = ((spread.times - spread.delay) / spread.dt).astype(np.float32) - arrival
+    rigid = np.float32(_RIGID * spread.period / spread.dt)
+    return np.asarray(arrival + np.maximum(np.minimum(after, 2 * (after - rigid)), 0))
 
 
 def _summed(
@@ -146,7 +139,14 @@ def _summed(
 ) -> Floats:
     known, wanted = (spread.x / spread.dt) ** 2, (x / spread.dt) ** 2
     ages, q = np.ascontiguousarray(ages), np.ascontiguousarray(q)
-    return _along(fine, known, wanted, firsts.astype(np.int64), weights, ages, q)
+    firsts, out = firsts.astype(np.int64), np.zeros(ages.shape, np.float32)
+
+    def block(start: int, stop: int) -> None:
+        own = (each[start:stop] for each in (wanted, firsts, weights, ages, q, out))
+        _along(fine, known, *own)
+
+    for_blocks(block, len(x), _ROWS)
+    return out
 
 
 @kernel
@@ -158,23 +158,42 @@ def _along(
     weights: Floats,
     ages: Floats,
     q: Floats,
-) -> Floats:
-    """Weighted sums along hyperbolas, with the spreading of a point source put right."""
-    out = np.zeros(ages.shape, np.float32)
-    length, last = ages.shape[1], fine.shape[1] - 1
+    out: Floats,
+) -> None:
+    """Add weighted sums along hyperbolas, with the spreading of a point source put right."""
+    length, zero, last = ages.shape[1], np.float32(0), np.float32(fine.shape[1] - 1)
+    points = np.float32(fine.shape[1] // length)
     rows = np.arange(length) * weights.shape[1] // length
-    times = np.empty(length, np.float32)
+    places, lower, upper = np.empty(length, np.uint32), np.empty_like(q[0]), np.empty_like(q[0])
     for row in range(len(wanted)):
         age, curvature, total = ages[row], q[row], out[row]
         for tap in range(weights.shape[2]):
             trace, weight = fine[firsts[row] + tap], weights[row, :, tap]
             apart = np.float32(known[firsts[row] + tap] - wanted[row])
+            lower[:] = weight[0]
+            for at in range(length if len(weight) > 1 else 0):
+                lower[at] = weight[rows[at]]
+            # Times apart from look-ups, so that they vectorise.
             for at in range(length):
-                times[at] = np.sqrt(max(age[at] * age[at] + curvature[at] * apart, np.float32(0)))
+                time = np.sqrt(max(age[at] * age[at] + curvature[at] * apart, zero))
+                place = (np.float32(np.int32(at)) + (time - age[at])) * points
+                inside = (place >= zero) & (place < last)
+                size = lower[at] * time / age[at] if inside else zero
+                whole = np.floor(place) if inside else zero
+                places[at], upper[at] = np.int32(whole), size * (place - whole)
+                lower[at] = size - upper[at]
             for at in range(length):
-                place = (at + times[at] - age[at]) * _FINE
-                whole = int(place)
-                if place >= 0 and whole < last:
-                    value = trace[whole] + (place - whole) * (trace[whole + 1] - trace[whole])
-                    total[at] += weight[rows[at]] * value * times[at] / age[at]
+                left = np.uint64(places[at])
+                total[at] += lower[at] * trace[left] + upper[at] * trace[left + np.uint64(1)]
+
+
+@kernel
+def _block_energies(traces: Floats, step: int) -> Floats:
+    """The sum of squares of each `step` samples."""
+    out = np.zeros((len(traces), -(-traces.shape[1] // step)), np.float32)
+    for row in range(len(traces)):
+        for lag in range(step):
+            some, total = traces[row, lag::step], out[row]
+            for at in range(len(some)):
+                total[at] += some[at] * some[at]
     return out

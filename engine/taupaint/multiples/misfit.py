@@ -3,26 +3,25 @@
 import numpy as np
 
 from taupaint.arrays import Complexes, Floats
-from taupaint.multiples.tiles import Tiles, weights
+from taupaint.multiples.tiles import weights
 
 _FLOOR = 0.05
 _FURTHEST = 0.4
 
 
 class Misfit:
-    """The weighted energy in tiles of what is `left` of the data, all under `gain`.
+    """The weighted energy of what is `left` of the data, as spectra of tiles at `frequencies`.
 
     Each of `changes` can be added to that through a filter, which is taken to delay each tile
     within its window. `trust`, from 0 to 1, is how far what is left may be taken for primaries.
     """
 
     def __init__(
-        self, tiles: Tiles, gain: Floats, left: Floats, changes: Floats, trust: float
+        self, frequencies: Floats, left: Complexes, changes: list[Complexes], trust: float
     ) -> None:
-        self.count, self._frequencies = len(changes), tiles.frequencies
+        self.count, self._frequencies = len(changes), frequencies
         self._floor = max(1 - trust, _FLOOR)
-        self._left = tiles.spectra(left * gain)
-        self._changes = np.array([tiles.spectra(each * gain) for each in changes])
+        self._left, self._changes = left, changes
 
     def equations(self, lags: list[Floats], guess: Floats) -> tuple[Floats, Floats]:
         """The normal matrix and the slope, for taps at the `lags` of each change.
@@ -34,15 +33,19 @@ class Misfit:
         if guess.any():
             taps = np.split(guess, np.cumsum([len(each) for each in lags])[:-1])
             for change, delay, each in zip(self._changes, delays, taps, strict=True):
-                left = left + change * (delay @ each).astype(np.complex64)
-        weight = weights(left, self._floor)
-        weighted = (self._changes.conj() * weight).reshape(self.count, -1, width)
-        crossed = (weighted * self._left.reshape(-1, width)).sum(axis=1)
-        slope = [(each @ delay.conj()).real for each, delay in zip(crossed, delays, strict=True)]
+                left = left + change * (delay @ each).astype(np.complex64)[:, None, None, None]
+        weight = weights(left, self._floor).reshape(width, -1).astype(np.complex64)
+        cells = [each.reshape(width, -1) for each in (*self._changes, self._left)]
+        # The products of each change with each later one and with what is left, by frequency.
+        sums = np.empty((self.count + 1, self.count + 1, width), np.complex128)
+        for row in range(self.count):
+            weighted = cells[row] * weight
+            sums[row, row:] = [np.vecdot(weighted, each) for each in cells[row:]]
+            sums[row:, row] = sums[row, row:].conj()
+        slope = [(sums[row, -1] @ delay.conj()).real for row, delay in enumerate(delays)]
 
         def block(row: int, column: int) -> Complexes:
-            product = (weighted[row] * self._changes[column].reshape(-1, width)).sum(axis=0)
-            return np.asarray((delays[row].conj().T * product) @ delays[column])
+            return np.asarray((delays[row].conj().T * sums[row, column]) @ delays[column])
 
         terms = range(self.count)
         return np.block([[block(i, j).real for j in terms] for i in terms]), np.concatenate(slope)

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from taupaint.arrays import Floats
+from taupaint import progress
+from taupaint.arrays import Complexes, Floats
 from taupaint.cores import serial_blas
 from taupaint.multiples.dipping import STEEPEST, DippingEarth
 from taupaint.multiples.earth import Earth
 from taupaint.multiples.interpolation import Slopes, interpolated
 from taupaint.multiples.level import LevelEarth
 from taupaint.multiples.misfit import Misfit
+from taupaint.multiples.sharing import on_cores
 from taupaint.multiples.source import InverseSource
 from taupaint.multiples.spread import Spread
 from taupaint.multiples.tiles import Tiles, denoised
@@ -50,7 +52,8 @@ class Prediction:
 
     def advance(self) -> None:
         """Fit the source again, to the primaries that its last fit uncovered."""
-        with serial_blas:
+        # A stop in the middle of a round would leave a prediction that cannot be resumed.
+        with serial_blas, progress.watched(None):
             if self.rounds in _RENEWALS:
                 self._renew()
             self._fit.improve()
@@ -113,13 +116,18 @@ class _Fit:
 
     def improve(self) -> None:
         earth, later = self.earth, self._steps >= self._wait
-        fields = [earth.change(each) for each in self.source.directions(self._ghosts * later)]
-        count = len(fields)
-        if later and (tilt := earth.tilt()) is not None:
-            fields.append(tilt)
-        changes = np.array([self._read(each) for each in fields])
+        count = 1 + self._ghosts * later
+
+        def in_tiles(term: int) -> Complexes:
+            """What is left; then the effect of each of the source's filters, and of the dip."""
+            if term == 0:
+                return self._tiles.spectra(self._left * self._gain)
+            field = earth.change(self.source.direction(term - 1)) if term <= count else earth.tilt()
+            return self._tiles.spectra(self._read(field) * self._gain)
+
+        left, *changes = on_cores(in_tiles, range(1 + count + (later and earth.fits_dip)))
         # At first all is misfit, and weights that trusted it would favour no prediction.
-        misfit = Misfit(self._tiles, self._gain, self._left, changes, trust=1 - 0.1**self._steps)
+        misfit = Misfit(self._tiles.frequencies, left, changes, trust=1 - 0.1**self._steps)
         for step in self.source.fit(misfit, count):
             earth.dip = float(min(abs(earth.dip + np.clip(step, -_DIP_STEP, _DIP_STEP)), STEEPEST))
         self.solve()

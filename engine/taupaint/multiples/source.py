@@ -40,7 +40,7 @@ class InverseSource:
         cosine, fade = earth.cosine, ramp((1 - earth.sine) / (1 - widest))
         # With no ghosts the inverse goes as the cosine. At low frequencies two divide it twice.
         ghosted = cosine / (cosine * cosine + np.float32(0.03))
-        self._vertical = cosine * fade
+        self._vertical = self._angles = cosine * fade
         self._oblique = [(ghosted - cosine) * fade, (1 - cosine) ** 2 * ghosted * fade]
         self._reference = _reference(earth)
         self._freed = np.zeros(len(self._lags[0]))
@@ -48,24 +48,21 @@ class InverseSource:
     def _filter(self, term: int) -> Complexes:
         return np.asarray(self._turns[term] @ self._taps[term], np.complex64)
 
-    def _angles(self) -> Complexes:
-        terms = (each * self._filter(term) for term, each in enumerate(self._oblique, 1))
-        return np.asarray(sum(terms, self._vertical))
-
     def values(self) -> Complexes:
         """For each of the earth's plane waves."""
-        return np.asarray(self._reference * self._filter(0) * self._angles(), np.complex64)
+        return np.asarray(self._earth.at_waves(self._reference * self._filter(0)) * self._angles)
 
-    def directions(self, ghosts: int) -> list[Complexes]:
-        """What a unit tap at zero lag adds to `values`, for the first filter and some `ghosts`."""
-        found = [self._reference * self._angles()]
-        found += [self._reference * self._filter(0) * each for each in self._oblique[:ghosts]]
-        return [np.asarray(each, np.complex64) for each in found]
+    def direction(self, term: int) -> Complexes:
+        """What a unit tap at zero lag adds to `values`: 0 of the first filter, then of ghosts."""
+        if term == 0:
+            return np.asarray(self._earth.at_waves(self._reference) * self._angles)
+        vertical = self._earth.at_waves(self._reference * self._filter(0))
+        return np.asarray(vertical * self._oblique[term - 1])
 
     def fit(self, misfit: Misfit, count: int) -> Floats:
         """One step of Gauss and Newton.
 
-        The misfit's first `count` changes are those of the `directions`. Any more are the effects
+        The misfit's first `count` changes are those of each `direction`. Any more are the effects
         of other unknowns, whose steps are returned.
         """
         period = self._earth.spread.period
@@ -84,6 +81,11 @@ class InverseSource:
                 blocks = [self._precision(term, each) for term, each in enumerate(taps)]
                 prior[: ends[count - 1]] = np.concatenate(blocks)
         self._taps[:count] = taps
+        ghosts = enumerate(self._oblique[: count - 1], 1)
+        self._angles = sum(
+            (each * self._earth.at_waves(self._filter(term)) for term, each in ghosts),
+            self._vertical,
+        )
         return np.asarray(step[ends[count - 1] :])
 
     def _precision(self, term: int, taps: Floats) -> Floats:
@@ -109,8 +111,8 @@ class InverseSource:
 def _reference(earth: Earth) -> Complexes:
     """The inverse of a smooth, zero-phase wavelet with the spectrum of the steep waves."""
     spread, frequencies, omega = earth.spread, earth.frequencies, earth.omega
-    steep = np.broadcast_to(earth.sine < 0.5, earth.data.shape)
-    energy = (power(earth.data) * steep).sum(axis=0) / np.maximum(steep.sum(axis=0), 1)
+    steep = np.broadcast_to(earth.sine < 0.5, earth.data.shape).astype(np.float32)
+    energy = earth.by_frequency(power(earth.data) * steep) / earth.by_frequency(steep).clip(1)
     size = np.sqrt(gaussian_filter1d(energy, 0.1 / spread.period / frequencies[1])) * np.abs(omega)
     peak = size.max() + 1e-30
     size, octaves = size / peak, np.log(frequencies * spread.period + 0.3)

@@ -8,10 +8,13 @@ import scipy.fft
 from taupaint.arrays import Complexes, Floats
 from taupaint.gather import Gather
 from taupaint.multiples.ringing import Ringing, ringing_in
+from taupaint.simd.fft import fast_length
+from taupaint.simd.real import RealFft
 from taupaint.spectrum import bandwidth
 from taupaint.velocity.scan import dominant_period
 from taupaint.velocity.seafloor import SeaFloor
 
+FINE = 8
 _ABOVE_BAND = 1.4
 _TAP = 0.45
 # Work grows as the square of the cycles along the cable, and in step with those in the record.
@@ -55,8 +58,10 @@ class Spread:
         samples = np.pad(samples[:, max(-self._before, 0) :], ((0, 0), (max(self._before, 0), 0)))
         self.samples = _resampled(samples, 1, self._step)
         self.times = self.dt * np.arange(self.samples.shape[1])
-        self._size = scipy.fft.next_fast_len(len(self.times) + round(40 * self.period / self.dt))
-        self._undone = np.ones(self._size // 2 + 1, np.complex64)
+        self._fft = _whole(len(self.times) + round(40 * self.period / self.dt))
+        self._undone = np.ones(self._fft.count, np.complex64)
+        self._coarse = coarse = _whole(len(self.times) + 32)
+        self._fine = RealFft(FINE * coarse.period, slice(0, coarse.count))
         self.tap = _TAP / self.top
         self._found: Floats | float = 0.0
         self.find_ringing(self.samples)
@@ -70,14 +75,18 @@ class Spread:
 
     def deconvolve(self, ringing: Ringing) -> Complexes:
         """Undo this in `samples`, and give the response that did it, for `filtered`."""
-        response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(self._size, self.dt))
+        response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(self._fft.period, self.dt))
         self.samples = self.filtered(self.samples, response.astype(np.complex64))
         self._undone *= response
         return response.astype(np.complex64)
 
     def filtered(self, traces: Floats, response: Complexes) -> Floats:
-        spectra = scipy.fft.rfft(traces, self._size) * response
-        return np.ascontiguousarray(scipy.fft.irfft(spectra, self._size)[:, : len(self.times)])
+        return self._fft.inverse(self._fft.forward(traces) * response, 0, len(self.times))
+
+    def oversampled(self, traces: Floats) -> Floats:
+        """`traces` at `FINE` points a sample."""
+        spectra = self._coarse.forward(traces.astype(np.float32, copy=False))
+        return self._fine.inverse(spectra * np.float32(FINE), 0, FINE * len(self.times))
 
     def restored(self, traces: Floats) -> Floats:
         """`traces` on the gather's own times, and with its own wavelet."""
@@ -95,7 +104,14 @@ class Spread:
 
     def _after(self, time: float, x: Floats) -> Floats:
         early = min(2.5, 0.7 * self.floor / self.period + 0.5)
-        return ramp((self.times - np.hypot(time, x)[:, None]) / self.period + early)
+        starts = (np.hypot(time, x) / self.period - early).astype(np.float32)
+        return ramp((self.times / self.period).astype(np.float32) - starts[:, None])
+
+
+def _whole(least: int) -> RealFft:
+    """The transform of all frequencies, in a period of `least` or more."""
+    size = fast_length(least)
+    return RealFft(size, slice(0, size // 2 + 1))
 
 
 def _thinned(x: Floats, samples: Floats, spacing: float) -> tuple[Floats, Floats]:

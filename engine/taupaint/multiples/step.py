@@ -204,17 +204,22 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
             note = "" if prediction else "The record ends before the first surface multiple."
             yield lambda: SurfaceResult(self, gather, gather, doubts=doubts, note=note)
             return
-        while prediction.rounds < self.iterations:
+        while not self._is_final(prediction):
             if prediction.rounds > 1:
                 yield lambda: self._subtracted(gather, prediction)
             progress.report("Predicting multiples", prediction.rounds, self.iterations)
             prediction.advance()
         yield lambda: self._subtracted(gather, prediction)
 
+    def _is_final(self, prediction: Prediction) -> bool:
+        """With no belief in it a prediction is only shown, so a first fit is enough."""
+        return prediction.rounds >= (self.iterations if prediction.belief else 1)
+
     def _subtracted(self, gather: Gather, prediction: Prediction) -> SurfaceResult:
         spread, clean = prediction.spread, blemishes.cleaned(gather).live_samples
         x = np.abs(gather.offsets) / spread.water
-        both = prediction.multiples(np.concatenate([spread.x, x]))
+        distances, places = np.unique(np.concatenate([spread.x, x]), return_inverse=True)
+        both = prediction.multiples(distances)[places]
         local = matched(prediction.slopes, both[: len(spread.x)], self.adaptation)
         correction = elsewhere(prediction.slopes, local.correction, x)
         recorded = blemishes.unmuted(gather.live_samples) & gather.live[:, None]
@@ -232,7 +237,7 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
             predicted,
             match,
             doubts,
-            final=prediction.rounds >= self.iterations,
+            final=self._is_final(prediction),
             found=self.replace(
                 water_time=max(round(spread.floor, 4), 0.001),
                 dip=round(dip, 2),

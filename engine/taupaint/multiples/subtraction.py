@@ -44,16 +44,16 @@ def matched(slopes: Slopes, multiples: Floats, freedom: float) -> Matched:
         return Matched(0 * multiples, match)
     scatter = float(np.interp(match, (GOOD_MATCH - 0.12, GOOD_MATCH), _SCATTER)) / freedom
     width = _BAND / spread.period / tiles.frequencies[1]
-    cells, extra = 2 * np.sqrt(np.pi) * width, np.zeros_like(model[:, :, :1])
+    cells, extra = float(2 * np.sqrt(np.pi) * width), np.zeros_like(model[:, :1])
     for _ in range(2):
         weight = weights(left - extra * model, 0.03)
         pull, hold = (
-            cells * gaussian_filter1d((weight * each).sum(axis=2, keepdims=True), width, axis=3)
+            cells * gaussian_filter1d((weight * each).sum(axis=1, keepdims=True), width, axis=0)
             for each in (model.conj() * left, power(model))
         )
         # The variance of the true gains near here is that of the fitted ones, less their errors.
         excess, total = (
-            gaussian_filter(each / (hold + 30 * scatter) ** 2, (2, 2, 0, width))
+            gaussian_filter(each / (hold + 30 * scatter) ** 2, (width, 0, 2, 2))
             for each in (power(pull) - scatter * hold, hold**2)
         )
         variance = np.clip(excess / (total + 1e-30), 0, 1)
@@ -64,7 +64,7 @@ def matched(slopes: Slopes, multiples: Floats, freedom: float) -> Matched:
 def _match(model: Complexes, left: Complexes) -> float:
     """The mean of (before - after) / (before + after), over the cells that the model fills."""
     predicted, before, after = power(model), power(left + model), power(left)
-    tile = (predicted + after).sum(axis=(2, 3), keepdims=True)
+    tile = (predicted + after).sum(axis=(0, 1), keepdims=True)
     share = predicted / (tile + 1e-3 * tile.mean() + 1e-30)
     gained = (share * (before - after) / (before + after + 1e-30)).sum() / (share.sum() + 1e-30)
     return max(float(gained), 0.0)

@@ -4,11 +4,14 @@ What follows the tile's hyperbola gathers near zero wavenumber. Primaries, multi
 then mostly lie in different cells, and each cell can be weighted by what it holds.
 """
 
+import math
+
 import numpy as np
 import scipy.fft
-from scipy.ndimage import uniform_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from taupaint.arrays import Complexes, Floats, Integers
+from taupaint.cores import kernel
 from taupaint.multiples.interpolation import Slopes
 
 _NOISE_PERIODS, _NOISE_TRACES = 4, 16
@@ -16,7 +19,7 @@ _OVER_NOISE = 2.0
 
 
 class Tiles:
-    """Spectra `[across, down, wavenumber, frequency]` of the spread's traces `rows`.
+    """Spectra `[frequency, wavenumber, across, down]` of the spread's traces `rows`.
 
     A tile is `periods` long and `traces` wide, and overlaps its neighbours by half.
     """
@@ -26,7 +29,7 @@ class Tiles:
     ) -> None:
         spread = slopes.spread
         x = (spread.x if rows is None else spread.x[rows]) / spread.dt
-        self._shape = len(x), len(spread.times) + 2
+        self._shape = len(x), len(spread.times)
         half = scipy.fft.next_fast_len(max(int(periods * spread.period / spread.dt / 2), 4))
         self._size = size = 2 * half
         frequencies = scipy.fft.rfftfreq(size, spread.dt)
@@ -40,29 +43,67 @@ class Tiles:
         q = slopes.at(np.sqrt(middles) * spread.dt, centres, broad=True)
         paths = centres[:, None] ** 2 + q[:, :, None] * (squares - middles[:, None])[:, None]
         paths = np.sqrt(np.maximum(paths, 0))
-        whole = np.rint(paths).astype(np.intp)
-        columns = (whole[..., None] + np.arange(1 - half, half + 1)).clip(0, self._shape[1] - 1)
-        self._places = members[:, None, :, None] * self._shape[1] + columns
-        turns = ((paths - whole)[..., None] * (2 * np.pi * spread.dt * self.frequencies)).astype(
-            "f4"
-        )
-        self._phases = np.cos(turns) + 1j * np.sin(turns)
-        self._window = (across[:, None, :, None] * _sine(size)).astype(np.float32)
+        whole = np.rint(paths)
+        # Windows `[trace, across, down]` are cut from traces with a window's zeros at both ends.
+        self._rows = np.ascontiguousarray(members.T[:, :, None])
+        starts = (whole.astype(np.intp) + half).clip(0, len(spread.times) + size)
+        self._starts = np.ascontiguousarray(starts.transpose(2, 0, 1))
+        self._across = across.T[:, :, None].astype(np.float32)
+        omega = 2 * np.pi * spread.dt * self.frequencies
+        late = np.ascontiguousarray((paths - whole).transpose(2, 0, 1), np.float32)
+        turns = np.multiply.outer(omega.astype(np.float32), late)
+        self._phases = _complex(np.cos(turns) * self._across, np.sin(turns) * self._across)
+        # Transforms this short are quickest as products of matrices.
+        down = np.exp(-1j * np.outer(omega, np.arange(size))) * _sine(size)
+        self._down = np.concatenate([down.real, down.imag], dtype=np.float32)
+        self._along = scipy.fft.fft(np.eye(traces, dtype=np.complex64))
 
     def spectra(self, traces: Floats) -> Complexes:
-        windows = np.pad(traces, ((0, 0), (1, 1))).ravel()[self._places] * self._window
-        spectra = scipy.fft.rfft(windows)[..., : len(self.frequencies)] * self._phases
-        return np.asarray(scipy.fft.fft(spectra, axis=2))
+        padded = np.zeros((len(traces), traces.shape[1] + 2 * self._size), np.float32)
+        padded[:, self._size : -self._size] = traces
+        windows = sliding_window_view(padded, self._size, axis=1)[self._rows, self._starts]
+        parts = self._down @ windows.reshape(-1, self._size).T
+        spectra = _complex(*parts.reshape(2, *self._phases.shape))
+        spectra *= self._phases
+        return _across(self._along, spectra)
 
     def traces(self, spectra: Complexes) -> Floats:
         """The inverse of `spectra`."""
-        windows = scipy.fft.irfft(scipy.fft.ifft(spectra, axis=2) * self._phases.conj(), self._size)
-        return self._added(windows * self._window) / np.maximum(self._added(self._window**2), 0.2)
+        bins = np.arange(len(spectra))[:, None]
+        counts = np.where(2 * bins % self._size, 2, 1) / (self._size * len(self._along))
+        spectra = _across(self._along.conj(), spectra) * self._phases.conj()
+        parts = np.concatenate([spectra.real, spectra.imag]).reshape(len(self._down), -1)
+        windows = parts.T @ (self._down * np.tile(counts, (2, 1))).astype(np.float32)
+        cover = (self._across[..., None] * _sine(self._size).astype(np.float32)) ** 2
+        windows = windows.reshape(*self._starts.shape, self._size)
+        return self._added(windows) / np.maximum(self._added(cover), 0.2)
 
     def _added(self, windows: Floats) -> Floats:
-        values = np.broadcast_to(windows, self._places.shape).ravel()
-        total = np.bincount(self._places.ravel(), values, self._shape[0] * self._shape[1])
-        return total.reshape(self._shape)[:, 1:-1].astype(np.float32)
+        total = np.zeros((self._shape[0], self._shape[1] + 2 * self._size), np.float32)
+        _add_windows(np.ascontiguousarray(windows), self._rows, self._starts, total)
+        return total[:, self._size : -self._size]
+
+
+@kernel
+def _add_windows(windows: Floats, rows: Integers, starts: Integers, total: Floats) -> None:
+    """`windows[trace, across, down]` may have one window that stands for all times."""
+    for trace in range(len(starts)):
+        for across in range(starts.shape[1]):
+            for down in range(starts.shape[2]):
+                window = windows[trace, across, min(down, windows.shape[2] - 1)]
+                target = total[rows[trace, across, 0], starts[trace, across, down] :]
+                for at in range(len(window)):
+                    target[at] += window[at]
+
+
+def _complex(real: Floats, imaginary: Floats) -> Complexes:
+    values = np.empty(real.shape, np.complex64)
+    values.real, values.imag = real, imaginary
+    return values
+
+
+def _across(matrix: Complexes, spectra: Complexes) -> Complexes:
+    return np.asarray(matrix @ spectra.reshape(*spectra.shape[:2], -1)).reshape(spectra.shape)
 
 
 def _sine(count: int) -> Floats:
@@ -73,14 +114,24 @@ def power(spectra: Complexes) -> Floats:
     return np.asarray(spectra.real**2 + spectra.imag**2)
 
 
+def _smoothed_power(spectra: Complexes) -> Floats:
+    """The mean power of each frequency and the two beside it."""
+    own = power(spectra) * np.float32(1 / 3)
+    mean = own.copy()
+    mean[1:] += own[:-1]
+    mean[:-1] += own[1:]
+    mean[[0, -1]] += own[[0, -1]]
+    return mean
+
+
 def weights(left: Complexes, floor: float) -> Floats:
     """One over the energy expected in each cell, but at least `floor` of its tile's mean.
 
     Cells that hold primaries then count for little, and cannot be fitted away.
     """
-    energy = np.abs(uniform_filter1d(power(left), 3, axis=3))
-    mean = energy.mean(axis=2, keepdims=True)
-    least = floor * mean + 1e-3 * mean.mean(axis=3, keepdims=True) + 1e-6 * mean.mean() + 1e-30
+    energy = _smoothed_power(left)
+    mean = energy.mean(axis=1, keepdims=True)
+    least = floor * mean + 1e-3 * mean.mean(axis=0) + 1e-6 * mean.mean() + 1e-30
     return np.asarray(1 / (energy + least.astype(np.float32)))
 
 
@@ -89,11 +140,14 @@ def denoised(slopes: Slopes, samples: Floats) -> Floats:
     spread, tiles = slopes.spread, Tiles(slopes, _NOISE_PERIODS, _NOISE_TRACES)
     gain = np.maximum(spread.times / spread.times[-1], 0.125).astype(np.float32) ** 2
     spectra = tiles.spectra(samples * gain)
-    energy = uniform_filter1d(power(spectra), 3, axis=3)
+    energy = _smoothed_power(spectra)
     # The quietest cells hold only noise. Its level is the same at all offsets, and is taken to
     # be no higher at any frequency, or at any time, than at most others.
-    noise = 1.6 * np.quantile(energy[1:-1] if len(energy) > 2 else energy, 0.25, axis=(0, 2))
+    inner = (energy[:, :, 1:-1] if energy.shape[2] > 2 else energy).transpose(3, 0, 1, 2)
+    cells = np.sort(inner.reshape(*inner.shape[:2], -1))
+    quartile = (cells.shape[2] - 1) / 4
+    noise = 1.6 * cells[:, :, [math.floor(quartile), math.ceil(quartile)]].mean(axis=2)
     noise = np.minimum(noise, np.median(noise[:, 1:], axis=1, keepdims=True))
-    noise = np.minimum(noise, 1.5 * np.quantile(noise[1:-1].max(axis=1), 0.3))[:, None]
-    share = np.minimum(_OVER_NOISE * noise / (np.abs(energy) + 1e-30), 1).astype(np.float32)
+    noise = np.minimum(noise, 1.5 * np.quantile(noise[1:-1].max(axis=1), 0.3)).T[:, None, None]
+    share = np.minimum(_OVER_NOISE * noise / (energy + 1e-30), 1).astype(np.float32)
     return np.asarray(samples - tiles.traces(spectra * share) / gain)
