@@ -4,15 +4,17 @@ Each event is fitted and subtracted before weaker ones are judged. That uncovers
 stronger multiples, and removes the smear that a strong event leaves across the spectrum.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from taupaint import progress
-from taupaint.arrays import Floats
+from taupaint.arrays import Flags, Floats
 from taupaint.cores import kernel
 from taupaint.gather import Gather
-from taupaint.velocity.scan import FINE, Scan, dominant_period, usable
+from taupaint.simd.runs import add_multiple
+from taupaint.velocity.scan import FINE, RUN, Scan, dominant_period, usable
 
 _ROUNDS = 3
 _MOST_IN_A_ROUND = 120
@@ -23,6 +25,9 @@ _USUAL_FOLD = 60
 _QUIET = 0.15
 # Semblance times fold is about 1 in noise, and its highest peaks there stay below this.
 _NOISE_PEAK = 7.0
+# An event with less than this share of the strength that it needs is not fitted closely.
+_HOPELESS = 0.5
+_WIDTH = (0,) * RUN
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +46,6 @@ class Events:
 
 
 def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
-    from scipy.ndimage import maximum_filter
-
     gather = usable(gather)
     period = dominant_period(gather)
     scan = Scan(_balanced(gather, period))
@@ -63,8 +66,8 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
         if turn == 0:
             first = score
         height = power * fold * values
-        peaks = height == maximum_filter(height, (5, 2 * (half // (2 * FINE)) + 1))
-        rows, columns = np.nonzero(peaks & (score > np.minimum(0.7 * threshold, fold / 2)))
+        strong = score > np.minimum(0.7 * threshold, fold / 2)
+        rows, columns = np.nonzero(_peaks(height, strong, 2, half // (2 * FINE)))
         before = len(found)
         for peak in np.argsort(-height[rows, columns], kind="stable")[: 4 * _MOST_IN_A_ROUND]:
             progress.check()
@@ -73,7 +76,7 @@ def find_events(gather: Gather, slowest: float, fastest: float) -> Events:
             if len(near) < min(4, len(offsets)) or near[0] == near[-1]:
                 continue
             tau, slowness, strength = _climb(
-                scan.fine, near, start / dt, time / dt, 1 / speed, half
+                scan.fine, near, start / dt, time / dt, 1 / speed, half, _HOPELESS * threshold
             )
             if strength < threshold or not 0.98 / fastest <= slowness <= 1.02 / slowest:
                 continue
@@ -122,7 +125,7 @@ def _evidence(
     if len(near) < 2 or time < gather.t0:
         return 0.0
     taper = np.hanning(2 * max(round(period / gather.dt), 1) + 3)[1:-1]
-    rigid = _measure(fine, near, gather.t0 / dt, time / dt, 1 / speed, taper)[1]
+    rigid = _strength(fine, near, gather.t0 / dt, time / dt, 1 / speed, taper)
     strength = max(rigid, float(np.interp(time, gather.times, scores)))
     # Few traces cannot reach that strength however well they agree.
     half = min(2 * _threshold(len(gather.offsets)) - 1, 0.4 * len(near))
@@ -136,11 +139,9 @@ def _threshold(fold: int) -> float:
 
 def _aperture(gather: Gather, time: float, speed: float) -> int:
     """How many traces judge an event. Fitting does not stretch, so shallow ones can take more."""
-    unstretched = np.searchsorted(gather.offsets, time * speed * np.sqrt(_STRETCH**2 - 1), "right")
-    reach = speed * np.sqrt(max(gather.times[-1] ** 2 - time**2, 0))
-    return int(
-        min(max(unstretched, _LEAST_TRACES), np.searchsorted(gather.offsets, reach, "right"))
-    )
+    depths = time * math.sqrt(_STRETCH**2 - 1), math.sqrt(max(gather.times[-1] ** 2 - time**2, 0))
+    unstretched, recorded = gather.offsets.searchsorted(speed * np.array(depths), "right")
+    return int(min(max(unstretched, _LEAST_TRACES), recorded))
 
 
 def _is_remnant(path: Floats, stronger: Floats, period: int) -> bool:
@@ -165,32 +166,92 @@ def _balanced(gather: Gather, period: float) -> Gather:
 
 
 @kernel
-def _measure(
+def _peaks(height: Floats, wanted: Flags, rows: int, columns: int) -> Flags:
+    """Which of the `wanted` cells are the highest within so many `rows` and `columns`."""
+    peaks = wanted.copy()
+    for row in range(len(height)):
+        for column in range(height.shape[1]):
+            if wanted[row, column]:
+                left, right = max(column - columns, 0), min(column + columns + 1, height.shape[1])
+                for other in range(max(row - rows, 0), min(row + rows + 1, len(height))):
+                    for at in range(left, right):
+                        peaks[row, column] &= height[other, at] <= height[row, column]
+    return peaks
+
+
+@kernel
+def _window(fine: Floats, trace: int, place: float, out: Floats) -> None:
+    """A trace at the recorded interval, from a `place` in fine samples; zero beyond its ends."""
+    whole = int(np.floor(place))
+    rest = np.float32(place - whole)
+    for lag in range(len(out)):
+        at, out[lag] = whole + FINE * lag, 0
+        if 0 <= at < FINE * (fine.shape[2] - RUN) - 1:
+            here = fine[trace, at % FINE, at // FINE]
+            out[lag] = here + rest * (fine[trace, (at + 1) % FINE, (at + 1) // FINE] - here)
+
+
+@kernel
+def _strength(
     fine: Floats, offsets: Floats, start: float, tau: float, slowness: float, taper: Floats
-) -> tuple[float, float]:
-    """The stack's energy, and semblance times fold, in a window that moves without stretching."""
-    stack, energy = np.zeros(len(taper)), 0.0
+) -> float:
+    """Semblance times fold, in a window that moves without stretching."""
+    stack, values, energy = np.zeros(len(taper)), np.empty(len(taper), np.float32), 0.0
     for trace in range(len(offsets)):
         place = np.sqrt(tau**2 + (slowness * offsets[trace]) ** 2) - start
-        whole = int(np.floor(place))
-        rest = place - whole
+        _window(fine, trace, place - FINE * (len(taper) // 2), values)
         for lag in range(len(taper)):
-            sample = whole + FINE * (lag - len(taper) // 2)
-            if 0 <= sample < fine.shape[1] - 1:
-                value = (1 - rest) * fine[trace, sample] + rest * fine[trace, sample + 1]
-                stack[lag] += value
-                energy += taper[lag] * value**2
-    coherent = (taper * stack**2).sum()
-    return coherent, coherent / (energy + len(offsets) * taper.sum() * _QUIET**2)
+            stack[lag] += values[lag]
+            energy += taper[lag] * values[lag] ** 2
+    return float((taper * stack**2).sum() / (energy + len(offsets) * taper.sum() * _QUIET**2))
+
+
+@kernel
+def _stack_energy(
+    fine: Floats, offsets: Floats, start: float, tau: float, slowness: float, taper: Floats
+) -> float:
+    """The energy of the stack in the window of `_strength`."""
+    size, stride = -(-len(taper) // RUN) * RUN, fine.shape[2]
+    # A row each for the points before and after, so that neither sum waits for the other.
+    sums, values = np.zeros((2, size), np.float32), np.empty(len(taper), np.float32)
+    places = np.sqrt(tau**2 + (slowness * offsets) ** 2) - (start + FINE * (len(taper) // 2))
+    end = FINE * (stride - RUN - len(taper))
+    for trace in range(len(offsets)):
+        if 0 <= places[trace] < end:
+            whole = int(places[trace])
+            rest = np.float32(places[trace] - whole)
+            before = (trace * FINE + whole % FINE) * stride + whole // FINE
+            after = (trace * FINE + (whole + 1) % FINE) * stride + (whole + 1) // FINE
+            for lag in range(0, size, RUN):
+                add_multiple(sums, lag, fine, before + lag, np.float32(1) - rest, _WIDTH)
+                add_multiple(sums, size + lag, fine, after + lag, rest, _WIDTH)
+    for trace in range(len(offsets)):
+        if not 0 <= places[trace] < end:
+            _window(fine, trace, places[trace], values)
+            for lag in range(len(taper)):
+                sums[0, lag] += values[lag]
+    energy = 0.0
+    for lag in range(len(taper)):
+        energy += taper[lag] * (sums[0, lag] + sums[1, lag]) ** 2
+    return energy
 
 
 @kernel
 def _climb(
-    fine: Floats, offsets: Floats, start: float, tau: float, slowness: float, half: int
+    fine: Floats,
+    offsets: Floats,
+    start: float,
+    tau: float,
+    slowness: float,
+    half: int,
+    least: float,
 ) -> tuple[float, float, float]:
-    """The nearby hyperbola of most stack energy, and its strength. Times are in fine samples."""
+    """The nearby hyperbola of most stack energy, and its strength. Times are in fine samples.
+
+    The search ends early if its coarse steps reach no strength of `least`.
+    """
     taper = np.hanning(2 * (half // FINE) + 3)[1:-1]
-    best, strength = _measure(fine, offsets, start, tau, slowness, taper)
+    best = _stack_energy(fine, offsets, start, tau, slowness, taper)
     # Moving the near and far times keeps the search along the ridge on which t0 and v trade off.
     far, step = offsets[-1], half / 6
     top, bottom = tau, np.hypot(tau, slowness * far)
@@ -200,15 +261,18 @@ def _climb(
             early, late = top + up * step, bottom + down * step
             if 0 < early < late:
                 trial = np.sqrt(late**2 - early**2) / far
-                energy, coherence = _measure(fine, offsets, start, early, trial, taper)
+                energy = _stack_energy(fine, offsets, start, early, trial, taper)
                 if energy > best:
-                    best, strength, top, bottom, slowness = energy, coherence, early, late, trial
+                    best, top, bottom, slowness = energy, early, late, trial
                     moved = True
         if not moved:
             step /= 2
-            if step < half / 200:
+            judged = half / 48 < step < half / 12
+            if step < half / 200 or (
+                judged and _strength(fine, offsets, start, top, slowness, taper) < least
+            ):
                 break
-    return top, slowness, strength
+    return top, slowness, _strength(fine, offsets, start, top, slowness, taper)
 
 
 @kernel
@@ -217,17 +281,19 @@ def _subtract(fine: Floats, arrivals: Floats, count: int, half: int) -> None:
     reach = 2 * half
     wavelet, shares = np.zeros(2 * reach + 1), np.zeros(len(fine))
     firsts = np.rint(arrivals).astype(np.int64) - reach
+    lows = np.maximum(firsts, 0)
+    highs = np.minimum(firsts + len(wavelet), FINE * (fine.shape[2] - RUN))
     for trace in range(count):
-        for lag in range(max(-firsts[trace], 0), min(len(wavelet), fine.shape[1] - firsts[trace])):
-            wavelet[lag] += fine[trace, firsts[trace] + lag]
+        for at in range(lows[trace], highs[trace]):
+            wavelet[at - firsts[trace]] += fine[trace, at % FINE, at // FINE]
     for lag in range(len(wavelet)):
         wavelet[lag] *= np.sin(np.pi / 2 * min(2 * (reach - abs(lag - reach)) / reach, 1.0)) ** 2
     wavelet /= np.sqrt((wavelet**2).sum()) + 1e-30
     for trace in range(len(fine)):
-        for lag in range(max(-firsts[trace], 0), min(len(wavelet), fine.shape[1] - firsts[trace])):
-            shares[trace] += wavelet[lag] * fine[trace, firsts[trace] + lag]
+        for at in range(lows[trace], highs[trace]):
+            shares[trace] += wavelet[at - firsts[trace]] * fine[trace, at % FINE, at // FINE]
     side = max(len(fine) // 8, 4)
     for trace in range(len(fine)):
         share = shares[max(trace - side, 0) : trace + side + 1].mean()
-        for lag in range(max(-firsts[trace], 0), min(len(wavelet), fine.shape[1] - firsts[trace])):
-            fine[trace, firsts[trace] + lag] -= share * wavelet[lag]
+        for at in range(lows[trace], highs[trace]):
+            fine[trace, at % FINE, at // FINE] -= share * wavelet[at - firsts[trace]]

@@ -22,7 +22,7 @@ _REACH = 4
 _LANES = 32
 # Runs of 1, 2, 4 and 8 samples serve until t0 is this many times x / v. By then a run twice as
 # long misplaces its ends by under a thirteenth of a sample.
-_RUN, _RUN_ENDS = 8, (1.62, 3.05, 4.76, 0.0)
+RUN, _RUN_ENDS = 8, (1.62, 3.05, 4.76, 0.0)
 _LEAST_SHARE = 0.8
 
 
@@ -64,43 +64,31 @@ def dominant_period(gather: Gather) -> float:
 
 
 def oversampled(samples: Floats) -> Floats:
-    """The traces at `FINE` points a sample, by a tapered sinc."""
+    """The traces at `FINE` points a sample, by a tapered sinc, as `[trace, phase, sample]`.
+
+    Each phase is a series at the recorded interval, followed by `RUN` zeros.
+    """
     distance = np.arange(FINE)[:, None] / FINE - np.arange(1 - _REACH, _REACH + 1)
     taps = np.sinc(distance) * np.sinc(distance / _REACH)
     taps /= taps.sum(axis=1, keepdims=True)
-    fine = np.empty((len(samples), samples.shape[1] * FINE), np.float32)
+    fine = np.zeros((len(samples), FINE, samples.shape[1] + RUN), np.float32)
     _oversample(np.pad(samples, ((0, 0), (_REACH - 1, _REACH))), taps.astype(np.float32), fine)
     return fine
 
 
 @kernel
 def _oversample(padded: Floats, taps: Floats, fine: Floats) -> None:
-    line = np.empty(fine.shape[1] // FINE, np.float32)
     for trace in range(len(fine)):
         for phase in range(FINE):
-            line[:] = 0
+            line = fine[trace, phase]
             for tap in range(taps.shape[1]):
                 weight, source = taps[phase, tap], padded[trace, tap:]
-                for sample in range(len(line)):
+                for sample in range(len(line) - RUN):
                     line[sample] += weight * source[sample]
-            for sample in range(len(line)):
-                fine[trace, sample * FINE + phase] = line[sample]
-
-
-@kernel
-def _by_phase(fine: Floats) -> Floats:
-    """Each trace as `FINE` series at the recorded interval, end to end, each padded for a run."""
-    length = fine.shape[1] // FINE
-    phases = np.zeros((len(fine), FINE, length + _RUN), np.float32)
-    for trace in range(len(fine)):
-        for sample in range(length):
-            for phase in range(FINE):
-                phases[trace, phase, sample] = fine[trace, sample * FINE + phase]
-    return phases.reshape(len(fine), -1)
 
 
 class Scan:
-    """Semblance of a `usable` gather. `fine` holds its oversampled traces."""
+    """Semblance of a `usable` gather. `fine` holds its `oversampled` traces."""
 
     def __init__(self, gather: Gather) -> None:
         self.gather = gather
@@ -134,7 +122,7 @@ class Scan:
         # The stretch t / t0 is within the mute wherever t0 >= lean * x / v.
         lean = 0.0 if stretch_mute is None else max(stretch_mute * stretch_mute - 1, 1e-12) ** -0.5
         start = gather.t0 / gather.dt
-        phases = _by_phase(self.fine)
+        phases = self.fine.reshape(len(self.fine), -1)
 
         def block(first: int, last: int) -> None:
             progress.report("Semblance", first, len(velocities))
@@ -152,10 +140,10 @@ class Scan:
 
 @intrinsic
 def _copy_run(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
-    """`target[place : place + _RUN] = source[start : start + _RUN]`, as one load and one store."""
+    """`target[place : place + RUN] = source[start : start + RUN]`, as one load and one store."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        bits = ir.VectorType(ir.FloatType(), _RUN)
+        bits = ir.VectorType(ir.FloatType(), RUN)
 
         def pointer(index: int) -> Any:
             array = context.make_array(signature.args[index])(context, builder, values[index])
@@ -181,10 +169,10 @@ def _look_up(
     Where the hyperbola hardly stretches, a run of 2, 4 or 8 samples is read from one phase at once.
     """
     stride = np.uint32(len(phases) // FINE)
-    end, reach = np.float32(FINE * (stride - _RUN) - 1), np.float32((FINE * moveout) ** 2)
+    end, reach = np.float32(FINE * (stride - RUN) - 1), np.float32((FINE * moveout) ** 2)
     for level in range(len(_RUN_ENDS)):
         width = 1 << level
-        until = min(_RUN_ENDS[level] * moveout - start, high) if width < _RUN else high
+        until = min(_RUN_ENDS[level] * moveout - start, high) if width < RUN else high
         count = int(np.ceil((until - low) / width))
         if count <= 0:
             continue
@@ -218,7 +206,7 @@ def _sum(
     and of w as it would be if the record never ended.
     """
     length, size = counts.shape[2] - 1, sums.shape[2]
-    places, found = np.empty(size + _LANES, np.uint32), np.zeros(size + _RUN, np.float32)
+    places, found = np.empty(size + _LANES, np.uint32), np.zeros(size + RUN, np.float32)
     for trace in range(len(phases)):
         line, weight, x = phases[trace], np.float32(weights[trace]), offsets[trace] / offsets[-1]
         for row in range(len(slownesses)):

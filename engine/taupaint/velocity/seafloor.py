@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from taupaint.arrays import Floats
+from taupaint.cores import kernel
 from taupaint.gather import Gather
-from taupaint.velocity.scan import FINE, dominant_period, oversampled, usable
+from taupaint.velocity.scan import FINE, RUN, dominant_period, oversampled, usable
 
 # Sea water in metres, feet and kilometres a second. Files often misstate their unit, or omit it.
 WATER = {"m": 1500.0, "ft": 1500 / 0.3048, "km": 1.5}
@@ -113,12 +114,31 @@ def _under_water(
 
 def _semblance(near: Gather, paths: Floats, period: float) -> Floats:
     """Along each of `paths[trial, trace]`, with no stretch and with traces of equal strength."""
-    lags = np.linspace(-0.75, 0.75, 13) * period
-    fine = np.pad(oversampled(near.samples), ((0, 0), (1, 1)))
-    places = np.rint((paths[:, :, None] + lags - near.t0) * (FINE / near.dt)).astype(int) + 1
-    windows = fine[np.arange(len(fine))[:, None], np.clip(places, 0, fine.shape[1] - 1)]
-    windows = windows * np.hanning(len(lags) + 2)[1:-1] ** 0.5
-    size = np.linalg.norm(windows, axis=2, keepdims=True)
-    # Without a floor, a path through silence or the tail of a wavelet would do as well.
-    windows /= np.maximum(size, 0.1 * size[:, :1] + 1e-30)
-    return np.asarray(np.square(windows.mean(axis=1)).sum(axis=1))
+    lags, scale = np.linspace(-0.75, 0.75, 13) * period, FINE / near.dt
+    taper = np.hanning(len(lags) + 2)[1:-1] ** 0.5
+    return _coherence(oversampled(near.samples), (paths - near.t0) * scale, lags * scale, taper)
+
+
+@kernel
+def _coherence(fine: Floats, paths: Floats, lags: Floats, taper: Floats) -> Floats:
+    """`_semblance`, with times in fine samples."""
+    out, stack, window = np.zeros(len(paths)), np.empty(len(lags)), np.empty(len(lags))
+    end, least = FINE * (fine.shape[2] - RUN), 0.0
+    for trial in range(len(paths)):
+        stack[:] = 0
+        for trace in range(len(fine)):
+            energy = 0.0
+            for lag in range(len(lags)):
+                at = int(np.rint(paths[trial, trace] + lags[lag]))
+                value = fine[trace, at % FINE, at // FINE] if 0 <= at < end else 0.0
+                window[lag] = taper[lag] * value
+                energy += window[lag] ** 2
+            # Without a floor, a path through silence or the tail of a wavelet would do as well.
+            if trace == 0:
+                least = 0.1 * np.sqrt(energy) + 1e-30
+            share = 1 / (max(np.sqrt(energy), least) * len(fine))
+            for lag in range(len(lags)):
+                stack[lag] += share * window[lag]
+        for lag in range(len(lags)):
+            out[trial] += stack[lag] ** 2
+    return out
