@@ -8,6 +8,7 @@ that no longer fit are dropped.
 import ctypes
 import gc
 import itertools
+import math
 import os
 import sys
 import threading
@@ -16,12 +17,13 @@ import types
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import wraps
+from functools import lru_cache, wraps
 from typing import Any, Generic, TypeVar, cast
 
 import msgspec
 import numpy as np
 from cachetools import LRUCache
+from numpy.typing import DTypeLike, NDArray
 
 from taupaint.errors import TaupaintError
 
@@ -34,6 +36,8 @@ _ENTRIES, _SHARE = 32, 0.2
 # What was used within this many look-ups belongs to the work in hand.
 _LATELY = 256
 _DEEPEST = 12
+_MOST_SCRATCH, _LINE = 16 * 2**20, 64
+_thread = threading.local()
 _LIBC: Any = ctypes.CDLL(None) if sys.platform == "linux" else None
 _TRIM_SECONDS, _M_ARENA_MAX = 2.0, -8
 _OPAQUE = (str, bytes, int, float, type, types.ModuleType, types.CodeType, msgspec.Struct)
@@ -156,18 +160,30 @@ if hasattr(os, "register_at_fork"):
 
 def _weight(value: Any, seen: set[int], depth: int) -> int:
     """The bytes of the arrays that `value` reaches and that are not yet `seen`."""
-    if isinstance(value, (*_OPAQUE, Cache)) or id(value) in seen:
-        return 0
-    if isinstance(value, np.ndarray):
-        seen.add(id(value))
-        base = value.base
-        return _weight(base, seen, depth) if isinstance(base, np.ndarray) else int(value.nbytes)
-    if not depth:
-        return 0
-    seen.add(id(value))
-    # A function's globals would lead everywhere.
-    parts = value.__closure__ if isinstance(value, types.FunctionType) else gc.get_referents(value)
-    return sum(_weight(part, seen, depth - 1) for part in parts or ())
+    total, level = 0, [value]
+    for _ in range(depth + 1):
+        holders = []
+        for each in level:
+            if (role := _role(each.__class__)) is None or id(each) in seen:
+                continue
+            seen.add(id(each))
+            if role is not np.ndarray:
+                # A function's globals would lead everywhere.
+                holders.append(each.__closure__ if role is types.FunctionType else each)
+            elif isinstance(each.base, np.ndarray):
+                level.append(each.base)
+            else:
+                total += each.nbytes
+        level = gc.get_referents(*holders)
+    return total
+
+
+@lru_cache(maxsize=1024)
+def _role(kind: type) -> type | None:
+    """None for a type that holds no arrays of its own."""
+    if issubclass(kind, (*_OPAQUE, Cache)):
+        return None
+    return np.ndarray if issubclass(kind, np.ndarray) else kind
 
 
 def cached(count: int) -> Callable[[Function], Function]:
@@ -183,6 +199,20 @@ def cached(count: int) -> Callable[[Function], Function]:
         return cast(Function, remembering)
 
     return decorate
+
+
+def scratch(name: str, shape: tuple[int, ...], kind: DTypeLike) -> NDArray[Any]:
+    """An unset array that starts on a line of the processor's cache.
+
+    This thread's next one of that `name` takes the same memory, as fresh pages are slow to touch.
+    """
+    size, rooms = math.prod(shape) * np.dtype(kind).itemsize, vars(_thread)
+    if (room := rooms.get(name)) is None or len(room) < size:
+        room = np.empty(size + _LINE, np.uint8)
+        room = room[-room.ctypes.data % _LINE :]
+        if size <= _MOST_SCRATCH:
+            rooms[name] = room
+    return np.ndarray(shape, kind, room)
 
 
 def share_one_heap() -> None:

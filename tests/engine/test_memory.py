@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -77,3 +78,13 @@ def test_a_budget_that_is_no_number_is_refused(monkeypatch):
     monkeypatch.setenv("TAUPAINT_CACHE_MB", "1 GB")
     with pytest.raises(tp.TaupaintError, match="whole number of megabytes"):
         memory.Cache(1).get(0, int)
+
+
+def test_scratch_memory_is_shared_by_name_but_not_between_threads():
+    first = memory.scratch("one", (4, 100), np.float32)
+    assert first.ctypes.data % 64 == 0
+    assert np.shares_memory(first, memory.scratch("one", (50,), np.float64))
+    assert not np.shares_memory(first, memory.scratch("other", (4, 100), np.float32))
+    with ThreadPoolExecutor(1) as pool:
+        theirs = pool.submit(memory.scratch, "one", (4, 100), np.float32).result()
+    assert not np.shares_memory(first, theirs)

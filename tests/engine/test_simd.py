@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import scipy.fft
 
+from taupaint.simd.doubling import double, doubling, halve
+from taupaint.simd.packs import buffer, lanes
 from taupaint.simd.real import RealFft
 from tests.checks import error
 
@@ -33,3 +35,21 @@ def test_a_row_is_untouched_by_its_neighbours():
     samples[8], samples[10] = np.nan, 0
     spectra = transform.forward(samples)
     assert np.array_equal(spectra[9:10], alone) and not spectra[10].any()
+
+
+@pytest.mark.parametrize("period", [16, 90, 1600])
+@pytest.mark.parametrize(("real", "bound"), [(np.float32, 1e-6), (np.float64, 1e-14)])
+def test_doubling_is_fourier_interpolation_and_halving_its_transpose(period, real, bound):
+    real = np.dtype(real)
+    factors = np.exp(RANDOM.normal(size=period // 2 + 1) * (0.3 + 2j))
+    factors[0] = 0.7
+    tables = doubling(factors, real)
+    rows, other = (RANDOM.standard_normal((lanes(real), n * period), real) for n in (1, 2))
+    fine, back, work = np.empty_like(other), np.empty_like(rows), buffer(tables.packs, real)
+    double(rows, fine, tables, work)
+    spectra = scipy.fft.rfft(rows.astype(float)) * factors
+    spectra[:, -1] /= 2  # The Nyquist bin is shared between its two signs.
+    assert error(fine, 2 * scipy.fft.irfft(spectra, 2 * period)) < bound
+    halve(back, other, tables, work)
+    scale = np.linalg.norm(fine) * np.linalg.norm(other)
+    assert abs(np.vdot(fine, other) - np.vdot(rows, back)) < bound * scale

@@ -46,6 +46,17 @@ def coverage(positions: Floats, alpha: Floats, filled: Flags) -> Coverage:
 
 
 @kernel
+def span(flags: Flags) -> tuple[int, int]:
+    """The start and stop of the least slice that holds all that is flagged."""
+    first, stop = 0, len(flags)
+    while first < stop and not flags[first]:
+        first += 1
+    while first < stop and not flags[stop - 1]:
+        stop -= 1
+    return first, stop
+
+
+@kernel
 def _cover(
     positions: Floats, alpha: Floats, filled: Flags, used: Flags, covered: Flags, resolved: Flags
 ) -> None:

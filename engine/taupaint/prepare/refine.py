@@ -8,11 +8,13 @@ steps. The inverse is linear to rounding, but for a limit on the directions that
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.cores import kernel
+from taupaint.memory import scratch
 from taupaint.prepare.coverage import Coverage
 from taupaint.prepare.resample import Reading, fourier_period
 from taupaint.prepare.tails import Tails
@@ -67,6 +69,13 @@ def _peaks(rows: Floats) -> Floats:
     return np.asarray(np.maximum(rows.max(axis=1), -rows.min(axis=1))[:, None])
 
 
+@lru_cache(maxsize=4)
+def _ripple(length: int, real: np.dtype[np.floating]) -> Floats:
+    """The Nyquist frequency, growing towards the end of the record."""
+    samples = np.arange(length)
+    return np.asarray((1 - 2 * (samples & 1)) * ((samples + 1) / length) ** 4, real)
+
+
 class _Lanczos:
     """For each row on its own, a basis in which `normal` is tridiagonal, on the `inner` samples.
 
@@ -81,25 +90,17 @@ class _Lanczos:
         limits: Floats,
     ) -> None:
         (count, length), most = right.shape, _STEPS[right.itemsize]
-        samples = np.arange(length)
-        ripple = ((1 - 2 * (samples & 1)) * ((samples + 1) / length) ** 4).astype(right.dtype)
-        self._vectors = np.empty((count, most + 1, length), right.dtype)
-        # At each step: the last vector's diagonal, the new one's length, its share of `ripple`.
+        self._vectors = scratch("Lanczos", (most + 1, count, length), right.dtype)
+        # At each step: the last vector's diagonal, the new one's length, its share of the ripple.
         self._terms, self._taken = np.zeros((3, count, most + 1)), np.zeros(count, np.int64)
-        which, image = np.arange(count), right
-        left, pivots = np.ones(count), np.full(count, np.inf)
+        which: Integers = np.arange(count)
+        image, ripple, progress = right, _ripple(length, right.dtype), np.ones((2, count))
         for step in range(most + 1):
             _extend(image, which, step, inner, ripple, self._vectors, self._terms)
-            # The residual of conjugate gradients follows from the pivots of the matrix.
-            diagonals, lengths = self._terms[:2]
-            if step:
-                pivots = np.maximum(diagonals[:, step] - lengths[:, step - 1] ** 2 / pivots, 1e-30)
-            left = np.minimum(left * lengths[:, step] / (pivots if step else 1), 1e30)
-            self._taken[which] = step
-            which = which[left[which] > limits[which]]
+            which = _unsolved(which, step, self._terms, limits, progress, self._taken)
             if step == most or not len(which):
                 break
-            image = normal(self._vectors[which, step], which)
+            image = normal(self._vectors[step], which)
 
     def amounts(self, aliased: bool) -> Floats:
         """The solution in the basis `[part, row, step]`: without the ripple at Nyquist, and that.
@@ -149,15 +150,14 @@ def _extend(
 ) -> None:
     """The next vector of each basis, from the image of the last."""
     real = images.dtype.type
-    for row in range(len(which)):
-        trace = which[row]
-        image, free, new = images[row], inner[trace], vectors[trace, step]
+    for trace in which:
+        image, free, new = images[trace], inner[trace], vectors[step, trace]
         for at in range(len(new)):
             new[at] = image[at] * real(free[at])
         # Without the earlier ones, rounding would bring back copies of the faint directions.
         for number in range(step):
             earlier = step - 1 - number
-            old, share = vectors[trace, earlier], real(0)
+            old, share = vectors[earlier, trace], real(0)
             for at in range(len(new)):
                 share += old[at] * new[at]
             for at in range(len(new)):
@@ -175,9 +175,25 @@ def _extend(
 
 
 @kernel
+def _unsolved(
+    which: Integers, step: int, terms: Floats, limits: Floats, progress: Floats, taken: Integers
+) -> Integers:
+    """The rows that go on. The residual of conjugate gradients follows from the matrix's pivots."""
+    left, pivots, going = progress[0], progress[1], 0
+    for trace in which:
+        if step:
+            earlier = terms[1, trace, step - 1] ** 2 / pivots[trace] if step > 1 else 0.0
+            pivots[trace] = max(terms[0, trace, step] - earlier, 1e-30)
+        left[trace] = min(left[trace] * terms[1, trace, step] / pivots[trace], 1e30)
+        taken[trace], which[going] = step, trace
+        going += left[trace] > limits[trace]
+    return which[:going]
+
+
+@kernel
 def _add(vectors: Floats, taken: Integers, amounts: Floats, rows: Floats) -> None:
     for trace in range(len(rows)):
         for step in range(taken[trace]):
-            row, vector, amount = rows[trace], vectors[trace, step], amounts[trace, step]
+            row, vector, amount = rows[trace], vectors[step, trace], amounts[trace, step]
             for at in range(len(row) if amount else 0):
                 row[at] += amount * vector[at]

@@ -20,7 +20,7 @@ from taupaint.gather import Geometry, real_array
 from taupaint.prepare.coverage import COMPRESSION_LIMIT, Coverage, coverage
 from taupaint.prepare.cubic import cubic
 from taupaint.prepare.refine import refine
-from taupaint.prepare.resample import OVERHANG, Interpolant, Reading, resampler
+from taupaint.prepare.resample import OVERHANG, Interpolant, Reading
 
 _BLOCK = 32
 _MOST_STRETCH = 1e6
@@ -177,8 +177,8 @@ class Shift:
         filled = self.filled
 
         def shift(block: Floats, rows: slice, out: Floats) -> None:
-            plan = resampler(self.geometry.length, self.interpolant, block.itemsize == 8)
-            out[:] = Reading(plan, self.positions[rows], filled[rows]).evaluate(block)
+            reading = Reading(self.interpolant, block.dtype, self.positions[rows], filled[rows])
+            out[:] = reading.evaluate(block)
 
         return self._each_block(shift, samples, live)
 
@@ -200,8 +200,7 @@ class Shift:
 
         def unshift(block: Floats, rows: slice, out: Floats) -> None:
             positions, used = self.positions[rows], seen.used[rows]
-            plan = resampler(self.geometry.length, self.interpolant, block.itemsize == 8)
-            reading, weighted = Reading(plan, positions, used), block
+            reading, weighted = Reading(self.interpolant, block.dtype, positions, used), block
             if self.use_alpha:
                 weighted = np.minimum(self.alpha[rows], _MOST_WEIGHT, dtype=block.dtype) * block
             np.multiply(reading.transpose(weighted), seen.covered[rows], out=out)
@@ -209,7 +208,8 @@ class Shift:
                 if (sparse := (used & (self.alpha[rows] > COMPRESSION_LIMIT)).any(axis=1)).any():
                     # There the adjoint adds aliases that no fit can tell from signal. Reading the
                     # corrected trace at q(p) adds none.
-                    back = Reading(plan, self.sources[rows][sparse], seen.covered[rows][sparse])
+                    sources, covered = self.sources[rows][sparse], seen.covered[rows][sparse]
+                    back = Reading("fourier", block.dtype, sources, covered)
                     out[sparse] = back.evaluate((block * used)[sparse])
                 refine(reading, positions, seen.select(rows), block, out, tolerance)
 

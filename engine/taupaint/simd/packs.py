@@ -7,7 +7,6 @@ next to nothing to the time that it takes to compile.
 """
 
 import operator
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,10 +19,10 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from taupaint.arrays import Complexes, Floats
 from taupaint.cores import core_count, for_blocks
+from taupaint.memory import scratch
 
-_BYTES, _LINE = 32, 64
+_BYTES = 32
 _LEAST_SHARE, _MOST_SHARE = 64, 320
-_thread = threading.local()
 _FUSED = ("contract",)
 
 
@@ -38,15 +37,12 @@ def for_shares(work: Callable[[int, int, Floats], None], count: int, packs: int,
     Lanes never mix, so the result does not depend on the shares, and they can be few and large.
     """
     size = min(max(-(-count // (8 * core_count())) * 8, _LEAST_SHARE), _MOST_SHARE)
-    for_blocks(lambda start, stop: work(start, stop, _buffer(packs, kind)), count, size)
+    for_blocks(lambda start, stop: work(start, stop, buffer(packs, kind)), count, size)
 
 
-def _buffer(count: int, kind: Any) -> Floats:
+def buffer(count: int, kind: Any) -> Floats:
     """This thread's room for `count` packs, each within one line of the processor's cache."""
-    if len(getattr(_thread, "room", ())) < count * _LINE:
-        room = np.empty((count + 1) * _LINE, np.uint8)
-        _thread.room = room[-room.ctypes.data % _LINE :]
-    return np.ndarray((count, 2, lanes(kind)), np.finfo(kind).dtype, _thread.room)
+    return scratch("packs", (count, 2, lanes(kind)), np.finfo(kind).dtype)
 
 
 def in_blocks(columns: Complexes, kind: Any) -> Complexes:

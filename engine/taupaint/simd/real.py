@@ -8,29 +8,15 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from taupaint.arrays import Complexes, Floats, Integers, for_kernel
 from taupaint.cores import kernel
 from taupaint.simd.fft import fft, ifft, plan
-from taupaint.simd.packs import (
-    conj,
-    contiguous,
-    for_shares,
-    get,
-    integer,
-    numbers_of,
-    put,
-    shuffled,
-    vector_at,
-    zero,
-)
+from taupaint.simd.packs import conj, for_shares, get, put, zero
+from taupaint.simd.turning import into_lanes, out_of_lanes
 
 _TILE = 8
 _SINGLE = np.dtype(np.float32)
-_loops: Any = cgutils
 
 
 class RealFft:
@@ -99,56 +85,6 @@ def _mixture(sources: Any, weights: Any) -> tuple[Integers, Complexes]:
     return np.stack(sources, 1).astype(np.int64), np.stack(weights, 1).astype(np.complex64)
 
 
-def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
-    """Three rounds of shuffles, each of a kind that is one instruction."""
-    low = [0, 8, 1, 9, 4, 12, 5, 13], [0, 1, 8, 9, 4, 5, 12, 13], [0, 1, 2, 3, 8, 9, 10, 11]
-    pairs = [0, 1, 2, 3, 4, 5, 6, 7], [0, 2, 1, 3, 4, 6, 5, 7], [0, 4, 1, 5, 2, 6, 3, 7]
-    for picks, shift, order in zip(low, (2, 2, 4), pairs, strict=True):
-        vectors = [
-            shuffled(builder, vectors[left], vectors[right], [pick + more for pick in picks])
-            for left, right in zip(order[::2], order[1::2], strict=True)
-            for more in (0, shift)
-        ]
-    return vectors[::2] + vectors[1::2]
-
-
-def _turning(inward: bool) -> Any:
-    def typed(_: Any, rows: Any, first: Any, packs: Any, lead: Any, step: Any) -> Any:
-        def emit(context: Any, b: Any, signature: Any, given: Any) -> Any:
-            shape = context.make_array(rows)(context, b, given[0]).shape
-            height, width = b.extract_value(shape, 0), b.extract_value(shape, 1)
-            outer, inner = (numbers_of(context, b, signature.args[n], given[n]) for n in (0, 2))
-
-            def least(left: Any, right: Any) -> Any:
-                return b.select(b.icmp_signed("<", left, right), left, right)
-
-            # Past the edge, a tile repeats the last row and overlaps the last columns.
-            last = b.sub(height, integer(1))
-            starts = [b.mul(least(b.add(given[1], integer(n)), last), width) for n in range(_TILE)]
-            with _loops.for_range_slice(b, integer(0), width, integer(_TILE)) as (at, _):
-                at = least(at, b.sub(width, integer(_TILE)))
-                across = [vector_at(b, outer, b.add(start, at)) for start in starts]
-                place, step = b.add(at, given[3]), b.mul(given[4], integer(_TILE))
-                along = [
-                    vector_at(b, inner, b.mul(b.add(place, integer(n)), step)) for n in range(_TILE)
-                ]
-                sources, targets = (across, along) if inward else (along, across)
-                vectors = _transposed(b, [b.load(source, align=4) for source in sources])
-                for vector, target in zip(vectors, targets, strict=True):
-                    b.store(vector, target, align=4)
-            return context.get_dummy_value()
-
-        signature = types.none(rows, types.intp, packs, types.intp, types.intp)
-        fits = contiguous(rows, packs) and rows.dtype == packs.dtype == types.float32
-        return (signature, emit) if fits else None
-
-    return intrinsic(typed)
-
-
-# `(rows, first, packs, lead, step)`: column t of eight rows is vector `(lead + t) * step`.
-_into_lanes, _out_of_lanes = _turning(inward=True), _turning(inward=False)
-
-
 @kernel
 def _forward(
     rows: Floats,
@@ -165,12 +101,12 @@ def _forward(
     for first in range(0, len(rows), _TILE):
         for n in range(len(series) if step > 1 or rows.shape[1] < 2 * len(series) else 0):
             put(series, n, zero(series))
-        _into_lanes(rows, first, series, lead, step)
+        into_lanes(rows, first, series, lead, step)
         fft(series, stages, twiddles)
         for k in range(len(bins)):
             z, w = get(series, sources[k, 0]), get(series, sources[k, 1])
             put(bins, k, z * weights[k, 0] + conj(w) * weights[k, 1])
-        _out_of_lanes(spectra, first, bins, 0, 1)
+        out_of_lanes(spectra, first, bins, 0, 1)
 
 
 @kernel
@@ -189,7 +125,7 @@ def _inverse(
     end_weights: Complexes,
 ) -> None:
     for first in range(0, len(rows), _TILE):
-        _into_lanes(spectra, first, bins, 0, 1)
+        into_lanes(spectra, first, bins, 0, 1)
         for n in range(len(series)):
             z, w = get(bins, sources[n, 0]), get(bins, sources[n, 1])
             put(series, n, z * weights[n, 0] + conj(w) * weights[n, 1])
@@ -197,4 +133,4 @@ def _inverse(
             z = get(bins, ends[n, 0])
             put(series, 0, get(series, 0) + z * end_weights[n, 0] + conj(z) * end_weights[n, 1])
         ifft(series, stages, twiddles)
-        _out_of_lanes(rows, first, series, lead, step)
+        out_of_lanes(rows, first, series, lead, step)
