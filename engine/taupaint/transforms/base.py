@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from taupaint.arrays import Complexes, Floats
+from taupaint.arrays import Complexes, Flags, Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry, real_array
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
 Band = tuple[float, float]
+
+TOO_LITTLE_DAMPING = "The least-squares system is singular to working precision. Raise the damping."
 
 
 class ByFrequency(Protocol):
@@ -109,7 +111,7 @@ class Operator(ABC):
         def flattened(action: Callable[[Any], Floats], shape: tuple[int, int]) -> Any:
             def act(vector: Any) -> Any:
                 array = np.asarray(vector).reshape(shape)
-                real = np.iscomplexobj(array) is False
+                real = np.isrealobj(array)
                 answer = action(array) if real else action(array.real) + 1j * action(array.imag)
                 return answer.astype(np.result_type(array, np.float32), copy=False).ravel()
 
@@ -121,6 +123,12 @@ class Operator(ABC):
             rmatvec=flattened(self.adjoint, self.geometry.shape),
             dtype=np.float32,
         )
+
+    def passes(self, period: int) -> Flags:
+        """Which frequencies of a real FFT of `period` samples lie within the band."""
+        low, high = self.band or (0.0, math.inf)
+        frequencies = np.fft.rfftfreq(period, self.geometry.dt)
+        return (frequencies >= low) & (frequencies <= high)
 
     def forward_patch(self, values: Floats, new: Floats, old: Floats) -> Floats:
         """`forward(values * (new - old))` to about 1 %, for masks that differ in a small patch."""

@@ -12,7 +12,7 @@ from taupaint.cores import for_blocks, kernel
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
 from taupaint.memory import cached
-from taupaint.transforms.base import Band
+from taupaint.transforms.base import TOO_LITTLE_DAMPING, Band
 from taupaint.transforms.fourier import FourierOperator
 
 # The most that one operator keeps of its matrices, and of its factors. The rest is made anew.
@@ -234,9 +234,7 @@ class _CholeskyInverse:
         try:
             lower = np.linalg.cholesky(normal)
         except np.linalg.LinAlgError:
-            raise TaupaintError(
-                "The least-squares system is singular to working precision. Raise the damping."
-            ) from None
+            raise TaupaintError(TOO_LITTLE_DAMPING) from None
         return np.ascontiguousarray(lower[:, np.tri(size, dtype=bool)], np.complex128)
 
 

@@ -1,10 +1,12 @@
 """Inverses of many Hermitian positive definite Toeplitz matrices, one for each frequency.
 
-Levinson's recursion gives the first column `u` of each inverse, once for each geometry. The
-Gohberg-Semencul formula then applies the inverse with a few FFTs:
-`T^-1 = (A A^H - B B^H) / u[0]`, where `A` and `B` are lower triangular Toeplitz matrices with first
-columns `u` and `(0, conj(u[n-1]), ..., conj(u[1]))`. The second is the first turned round and
-delayed, so one spectrum serves for both.
+Levinson's recursion gives the first column `u` of each inverse, once for each geometry. Let `v` be
+`(0, conj(u[n-1]), ..., conj(u[0]))`, and pad both with zeros to any length above n. Then
+`T^-1 = (C(u) S(u)^H - C(v) S(v)^H) / (2 u[0])`, where `C` is the circulant matrix with that first
+column and `S` the skew-circulant one. This form of the Gohberg-Semencul formula takes six FFTs of
+that length, where the usual triangular factors need twice the length. `S` is diagonal at the
+frequencies half way between the FFT's own, and `v` is `u` turned round and delayed, so the spectra
+of `u` serve for both.
 """
 
 from typing import Any
@@ -16,8 +18,10 @@ from taupaint.cores import for_blocks, kernel
 from taupaint.errors import TaupaintError
 from taupaint.simd.fft import fast_length, fft, ifft, plan
 from taupaint.simd.packs import conj, for_shares, get, in_blocks, lanes, put, read, write, zero
+from taupaint.transforms.base import TOO_LITTLE_DAMPING
 
 _FREQUENCIES = 64
+_Tables = tuple[Complexes, Complexes, Complexes, Complexes, Integers, Floats]
 
 
 class ToeplitzInverse:
@@ -25,78 +29,72 @@ class ToeplitzInverse:
 
     def __init__(self, column: Complexes) -> None:
         count, frequencies = column.shape
-        self._size = fast_length(2 * count)
+        self._size = fast_length(count + 1)
         self._first = np.empty((frequencies, count), np.complex128)
-        self._factors: dict[np.dtype[Any], Complexes] = {}
+        self._tables: dict[np.dtype[Any], _Tables] = {}
 
         def factor(start: int, stop: int) -> None:
             columns = np.ascontiguousarray(column[:, start:stop].T)
             if not _levinson(columns, self._first[start:stop]):
-                raise TaupaintError(
-                    "The least-squares system is singular to working precision. Raise the damping."
-                )
+                raise TaupaintError(TOO_LITTLE_DAMPING)
 
         for_blocks(factor, frequencies, _FREQUENCIES)
 
     def __call__(self, right: Complexes) -> Complexes:
         right = for_kernel(right)
-        solution, factors = np.empty_like(right), self._spectra(right.dtype)
-        stages, twiddles, order = plan(self._size, right.real.dtype)
-        delay = np.exp(-2j * np.pi * len(right) / self._size * order).astype(right.dtype)
+        if right.dtype not in self._tables:
+            self._tables[right.dtype] = self._tabulate(right.dtype)
+        solution, tables = np.empty_like(right), self._tables[right.dtype]
 
         def solve(start: int, stop: int, work: Floats) -> None:
-            one, other = work[: self._size], work[self._size :]
-            _solve(right, solution, start, stop, factors, delay, stages, twiddles, one, other)
+            _solve(right, solution, start, stop, tables, work)
 
         for_shares(solve, right.shape[1], 2 * self._size, right.dtype)
         return solution
 
-    def _spectra(self, kind: np.dtype[Any]) -> Complexes:
-        """Those of `A` in one precision, `[block, place, lane]`."""
-        if kind not in self._factors:
-            frequencies, across = len(self._first), lanes(kind)
-            factors = np.empty((-(-frequencies // across), self._size, across), kind)
-            spectrum = plan(self._size, np.finfo(kind).dtype).spectrum
+    def _tabulate(self, kind: np.dtype[Any]) -> _Tables:
+        """What `_solve` needs in one precision. Spectra are `[block, place, lane]`."""
+        (frequencies, count), size, across = self._first.shape, self._size, lanes(kind)
+        passes = plan(size, np.finfo(kind).dtype)
+        twist = np.exp(-1j * np.pi / size * np.arange(size))
+        circulant, skew = np.empty((2, -(-frequencies // across), size, across), kind)
 
-            def transform(start: int, stop: int) -> None:
-                columns = in_blocks(self._first[start:stop].T * (1 / self._size), kind)
-                factors[start // across :][: len(columns)] = spectrum(columns)
+        def transform(start: int, stop: int) -> None:
+            columns = self._first[start:stop].T * (0.5**0.5 / size)
+            for table, each in ((circulant, columns), (skew, columns * twist[:count, None])):
+                spectra = passes.spectrum(in_blocks(each, kind))
+                table[start // across :][: len(spectra)] = spectra
 
-            for_blocks(transform, frequencies, _FREQUENCIES)
-            self._factors[kind] = factors
-        return self._factors[kind]
+        for_blocks(transform, frequencies, _FREQUENCIES)
+        delays = np.exp(-2j * np.pi * count / size * np.add.outer([0, 0.5], passes.order))
+        return circulant, skew, delays.astype(kind), twist.astype(kind), *passes[:2]
 
 
 @kernel
 def _solve(
-    right: Complexes,
-    solution: Complexes,
-    start: int,
-    stop: int,
-    factors: Complexes,
-    delay: Complexes,
-    stages: Integers,
-    twiddles: Floats,
-    one: Floats,
-    other: Floats,
+    right: Complexes, solution: Complexes, start: int, stop: int, tables: _Tables, work: Floats
 ) -> None:
-    (count, stride), size, across = right.shape, len(one), factors.shape[2]
+    circulant, skew, delays, twist, stages, twiddles = tables
+    one, other = work[: len(twist)], work[len(twist) :]
+    (count, stride), size, across = right.shape, len(one), skew.shape[2]
     for f in range(start, stop, across):
-        for n in range(size):
-            put(one, n, read(right, n * stride + f, stop - f) if n < count else zero(one))
+        for n in range(count):
+            put(one, n, read(right, n * stride + f, stop - f) * twist[n])
+        for n in range(count, size):
+            put(one, n, zero(one))
         fft(one, stages, twiddles)
         for n in range(size):
-            z, a = get(one, n), read(factors, f * size + n * across, 8)
-            put(one, n, z * conj(a))
-            put(other, n, z * conj(conj(a) * delay[n]))
+            z, u = get(one, n), read(skew, f * size + n * across, 8)
+            put(one, n, z * conj(u))
+            put(other, n, z * conj(conj(u) * delays[1, n]))
         for half in (other, one):
             ifft(half, stages, twiddles)
-            for n in range(count, size):
-                put(half, n, zero(half))
+            for n in range(size):
+                put(half, n, get(half, n) * twist[n].conjugate())
             fft(half, stages, twiddles)
         for n in range(size):
-            a = read(factors, f * size + n * across, 8)
-            put(one, n, get(one, n) * a - get(other, n) * conj(a) * delay[n])
+            u = read(circulant, f * size + n * across, 8)
+            put(one, n, get(one, n) * u - get(other, n) * conj(u) * delays[0, n])
         ifft(one, stages, twiddles)
         for n in range(count):
             write(solution, n * stride + f, stop - f, get(one, n))
