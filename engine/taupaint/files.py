@@ -72,6 +72,47 @@ def replacing(target: FileName, inputs: Iterable[FileName] = ()) -> Iterator[Pat
             partial.unlink()
 
 
+@contextmanager
+def replacing_folder(target: FileName, inputs: Iterable[FileName]) -> Iterator[Path]:
+    """Yield a new folder, which becomes `target` if the block succeeds.
+
+    A folder that is there already is replaced only if all it holds would be written anew.
+    """
+    final, inputs = Path(os.path.realpath(target)), list(inputs)
+    require_not_input(final, inputs)
+    for source in inputs:
+        for place in (Path(source).absolute().parent, Path(os.path.realpath(source)).parent):
+            require_not_input(final, [place])
+    hidden = f".{final.name[:40]}.{secrets.token_hex(4)}"
+    partial, former = final.parent / f"{hidden}.partial", final.parent / f"{hidden}.former"
+    try:
+        if final.exists() and not final.is_dir():
+            raise TaupaintError(
+                f"Cannot write {target}: it is a file. Name a folder for SAC files."
+            )
+        partial.mkdir()
+        yield partial
+        if not final.exists():
+            partial.rename(final)
+            return
+        for entry in final.iterdir():
+            if entry.is_dir() or not (partial / entry.name).exists():
+                raise TaupaintError(
+                    f"{target} holds other files, such as {entry.name}. Name a new or empty folder."
+                )
+        final.rename(former)
+        try:
+            partial.rename(final)
+        except OSError:
+            former.rename(final)
+            raise
+        shutil.rmtree(former, ignore_errors=True)
+    except OSError as error:
+        raise refusal("write", target, error) from error
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
 def user_folder(purpose: Literal["cache", "config", "state"]) -> Path:
     """Where the user's own files of one kind go. `TAUPAINT_HOME` moves them all to one place."""
     if home := os.environ.get("TAUPAINT_HOME"):

@@ -10,9 +10,9 @@ from taupaint.batch.column import Stacked
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.gather import Gather
+from taupaint.io.arrayfile import save_arrays
 from taupaint.io.export import SUFFIXES, ByteOrder, usual_su_order
 from taupaint.io.segy.stack import StackFile
-from taupaint.io.sinks import save_arrays
 from taupaint.qc.proof_semblance import has_moveout
 from taupaint.recipe import Recipe
 from taupaint.velocity.spectra import is_corrected

@@ -14,13 +14,13 @@ from taupaint import files, progress
 from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.gather import Gather, real_array
+from taupaint.io.arrayfile import ArrayFile, save_arrays
 from taupaint.io.dataset import Dataset, MemoryDataset
-from taupaint.io.sac import SacDataset
+from taupaint.io.sac import SacDataset, SacFolder
 from taupaint.io.segy.fresh import TraceFile
 from taupaint.io.segy.plan import CopyPlan
 from taupaint.io.segy.reader import SegyDataset
 from taupaint.io.segy.words import ENDIAN, HEADER, Order
-from taupaint.io.sinks import ArrayFile, SacFolder, replacing_folder, save_arrays
 from taupaint.io.writer import CopyWriter, Sink, SinkWriter, Writer, rows_of
 
 ByteOrder = Literal["big", "little"] | None
@@ -295,7 +295,7 @@ def _sink(
     inputs, suffix = (*data.paths, *inputs), _suffix(target, data)
     if isinstance(data, SacDataset) and not suffix:
         if len(data.stamps) > 1 or not Path(target).suffix or Path(target).is_dir():
-            with replacing_folder(target, inputs) as folder:
+            with files.replacing_folder(target, inputs) as folder:
                 yield SacFolder(folder, data)
             return
         with _replacing(target, inputs) as stream, tempfile.TemporaryDirectory() as scratch:

@@ -19,7 +19,7 @@ from taupaint.io.dataset import Dataset, Description
 from taupaint.io.distances import read_distance_table
 from taupaint.io.options import Distances, ReadOptions
 from taupaint.io.segy import peer
-from taupaint.io.segy.layout import NotSeismic, find_layout, not_seismic
+from taupaint.io.segy.detection import NotSeismic, find_layout, not_seismic
 from taupaint.io.segy.reader import SegyDataset, describe_segy
 from taupaint.io.shots import ShotFiles
 from taupaint.io.stamp import Stamp

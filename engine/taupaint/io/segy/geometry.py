@@ -10,7 +10,7 @@ from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.io.offsets import ASK, along_line
 from taupaint.io.segy.index import Columns
-from taupaint.io.segy.survey import Findings
+from taupaint.io.segy.meaning import Findings
 from taupaint.io.segy.words import SCALARS, WORDS, scaled
 
 _FOOT = 0.3048

@@ -14,7 +14,7 @@ from taupaint.arrays import Integers
 from taupaint.io.dataset import Kind
 from taupaint.io.segy.index import Columns
 from taupaint.io.segy.layout import Layout
-from taupaint.io.segy.survey import Findings, finite_column
+from taupaint.io.segy.meaning import Findings, finite_column
 from taupaint.io.segy.words import BINS, SU_BINS, WORDS, Word, find_word, spelt, word_name
 
 Key = tuple[Word, ...]

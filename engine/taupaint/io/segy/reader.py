@@ -17,9 +17,10 @@ from taupaint.io.dataset import Dataset, Description, Headers
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
 from taupaint.io.screening import blemish_notes, left_out, suspects, usable
-from taupaint.io.segy import geometry, keys, samples, survey, vertical, words
+from taupaint.io.segy import geometry, keys, meaning, samples, vertical, words
+from taupaint.io.segy.detection import find_layout, joined
 from taupaint.io.segy.index import Columns, read_columns
-from taupaint.io.segy.layout import Layout, find_layout, header_at, joined, read_at
+from taupaint.io.segy.layout import Layout, header_at, read_at
 from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order, Word
 from taupaint.io.stamp import Stamp
 
@@ -46,21 +47,21 @@ class SegyDataset(Dataset):
         offset_word = words.find_word(str(source)) if named else None
         with self.stamp.reading() as stream:
             layout, self.notes = find_layout(stream, self.stamp, options)
-            found = survey.Findings(self.notes)
+            found = meaning.Findings(self.notes)
             if options.sample_format is None:
-                layout = replace(layout, format=survey.true_format(stream, layout, found))
+                layout = replace(layout, format=meaning.true_format(stream, layout, found))
             else:
                 self.notes.append(f"The samples are read as {layout.format.label}s, as given.")
             more = [word for word in (*given, offset_word) if word]
             layout, columns = self._index(stream, layout, more, preview)
             count = len(columns[WORDS["ns"]])
-            survey.check_lengths(stream, self.stamp, layout, columns, found)
+            meaning.check_lengths(stream, self.stamp, layout, columns, found)
             self.text_header = _text_header(stream, layout)
         self.layout, self.complete, self._count = layout, count == layout.count, count
         self.format, self.suffix = ("SU", ".su") if layout.su else ("SEG-Y", ".sgy")
         self._find_times(columns, found)
-        self._live = survey.live_flags(columns, found)
-        self.weighted = survey.weighted(layout, columns, found)
+        self._live = meaning.live_flags(columns, found)
+        self.weighted = meaning.weighted(layout, columns, found)
         self.trace_intervals = np.flatnonzero(np.bincount(columns[WORDS["dt"]])[1:]) + 1
         self.key_words = keys.choose(layout, columns, found) if key is None else given
         self._find_gathers(columns, found)
@@ -94,16 +95,16 @@ class SegyDataset(Dataset):
             )
         return layout, columns
 
-    def _find_times(self, columns: Columns, found: survey.Findings) -> None:
+    def _find_times(self, columns: Columns, found: meaning.Findings) -> None:
         layout, options = self.layout, self.options
         self.vertical, self._intervals = "s", None
         if other := vertical.other_axis(layout, columns, self.text_header, options, found):
             self.vertical, self._dt, start = other
             self._starts = np.array([start])
             return
-        self._dt, self._intervals = survey.interval(self.stamp, layout, columns, options.dt, found)
+        self._dt, self._intervals = meaning.interval(self.stamp, layout, columns, options.dt, found)
         if options.t0 is None:
-            self._starts = survey.delays(layout, columns, found)
+            self._starts = meaning.delays(layout, columns, found)
         else:
             self._starts = np.array([options.t0])
             self.notes.append(f"The first sample is at {options.t0:g} s, as given.")
@@ -127,7 +128,7 @@ class SegyDataset(Dataset):
                 said += blemish_notes(self[index], f"{self.key_name} {self.keys[index]}")
         self.notes += {note[:12]: note for note in reversed(said)}.values()
 
-    def _find_gathers(self, columns: Columns, found: survey.Findings) -> None:
+    def _find_gathers(self, columns: Columns, found: meaning.Findings) -> None:
         key = self.key_words
         self.keys, self._bounds, self._order = keys.group(keys.numbers(columns, key, self.notes))
         self.key_name, self.kind = keys.named(key)
@@ -149,7 +150,7 @@ class SegyDataset(Dataset):
             self.keys, self._bounds = self.keys[:-1], self._bounds[:-1]
 
     def _find_offsets(
-        self, columns: Columns, word: Word | None, found: survey.Findings
+        self, columns: Columns, word: Word | None, found: meaning.Findings
     ) -> NDArray[Any] | tuple[float, ...] | Spaced:
         given = self.options.offsets
         if given is None:
@@ -166,7 +167,7 @@ class SegyDataset(Dataset):
             self.notes.append("The offsets are as given, not from the headers.")
             return given
         offsets = (
-            survey.finite_column(columns, word) if word else geometry.coordinate_offsets(columns)
+            meaning.finite_column(columns, word) if word else geometry.coordinate_offsets(columns)
         )
         self.notes.append(f"The offsets are from {words.word_name(word) if word else given}.")
         if len(offsets) > 1 and (offsets == offsets[0]).all():

@@ -9,7 +9,7 @@ import numpy as np
 
 from taupaint import units
 from taupaint.io.options import NeedsDecision, ReadOptions
-from taupaint.io.segy import survey
+from taupaint.io.segy import meaning
 from taupaint.io.segy.index import Columns
 from taupaint.io.segy.layout import Layout
 from taupaint.io.segy.words import WORDS
@@ -20,11 +20,11 @@ _FREQUENCY = (111, 112, 114, 116, 117, SU_SPECTRUM, 119, 122)
 
 
 def other_axis(
-    layout: Layout, columns: Columns, text: str, options: ReadOptions, found: survey.Findings
+    layout: Layout, columns: Columns, text: str, options: ReadOptions, found: meaning.Findings
 ) -> tuple[str, float, float] | None:
     """The stored unit, the interval and the start; None if the axis is time, as usual."""
     word = int(columns[WORDS["dt"]].max()) or layout.binary("dt")
-    step = survey.su_step(layout, columns)
+    step = meaning.su_step(layout, columns)
     unit, cause = options.vertical, "as given"
     if unit is None:
         unit, cause = _stated(layout, columns, text, options.unit)
@@ -33,12 +33,12 @@ def other_axis(
     if unit is None or units.symbol(unit) in ("s", "ms"):
         return None
     stored, factor = units.stored_unit(unit)
-    start = float(survey.delays(layout, columns, survey.Findings([]))[0]) * 1e3 * factor
+    start = float(meaning.delays(layout, columns, meaning.Findings([]))[0]) * 1e3 * factor
     # Revision 2 counts depths in whole units, and no one samples them every 100.
     whole = stored != "s" and cause.endswith(f"{DEPTH}") and word < 100
     dt = word * factor / (1 if whole else 1e3)
     if step and (stored != "s" or not word):
-        firsts = survey.su_floats(layout, columns, "f1")
+        firsts = meaning.su_floats(layout, columns, "f1")
         dt, start = step * factor, 0.0 if firsts is None else float(firsts[0]) * factor
     dt, start = options.dt or float(f"{dt:.12g}"), start if options.t0 is None else options.t0
     if not dt:

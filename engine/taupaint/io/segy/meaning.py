@@ -14,8 +14,9 @@ from taupaint.errors import TaupaintError
 from taupaint.io.options import NeedsDecision
 from taupaint.io.screening import left_out
 from taupaint.io.segy import samples
+from taupaint.io.segy.detection import require_one_length
 from taupaint.io.segy.index import Columns
-from taupaint.io.segy.layout import Layout, read_at, require_one_length, spread
+from taupaint.io.segy.layout import Layout, read_at, spread
 from taupaint.io.segy.words import SCALARS, SU_WORDS, WORDS, Word, scaled, word_name
 from taupaint.io.stamp import Stamp
 from taupaint.wording import counted, seconds
