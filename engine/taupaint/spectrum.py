@@ -64,12 +64,11 @@ def band_passed(samples: Floats, dt: float, corners: Corners) -> Floats:
     return np.ascontiguousarray(filtered[..., :length])
 
 
-def mean_spectrum(gather: Gather, gain: Floats | None = None) -> tuple[Floats, Floats]:
-    """Frequencies, and the RMS amplitude at each over the live traces, with `gain` on them."""
-    samples = gather.live_samples if gain is None else gather.live_samples * gain
-    samples = samples[:: -(-len(samples) // _TRACES)].astype(np.float64)
-    power = np.mean(np.abs(scipy.fft.rfft(samples)) ** 2, axis=0)
-    return scipy.fft.rfftfreq(samples.shape[1], gather.dt), np.sqrt(power)
+def mean_spectrum(gather: Gather) -> tuple[Floats, Floats]:
+    """Frequencies, and the RMS amplitude at each over the live traces, in data units per hertz."""
+    power = np.abs(scipy.fft.rfft(gather.samples[gather.live].astype(np.float64))) ** 2
+    amplitudes = gather.dt * np.sqrt(power.sum(axis=0) / max(len(power), 1))
+    return scipy.fft.rfftfreq(gather.samples.shape[1], gather.dt), amplitudes
 
 
 def round_figures(value: float, figures: int = 2) -> float:

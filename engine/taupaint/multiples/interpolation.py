@@ -142,8 +142,8 @@ def _summed(
     firsts, out = firsts.astype(np.int64), np.zeros(ages.shape, np.float32)
 
     def block(start: int, stop: int) -> None:
-        own = (each[start:stop] for each in (wanted, firsts, weights, ages, q, out))
-        _along(fine, known, *own)
+        own = slice(start, stop)
+        _along(fine, known, wanted[own], firsts[own], weights[own], ages[own], q[own], out[own])
 
     for_blocks(block, len(x), _ROWS)
     return out

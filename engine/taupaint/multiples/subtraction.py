@@ -1,8 +1,10 @@
 """Local matching of a prediction, as far as the data shows that it is needed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from taupaint.arrays import Complexes, Floats
@@ -45,12 +47,13 @@ def matched(slopes: Slopes, multiples: Floats, freedom: float) -> Matched:
     scatter = float(np.interp(match, (GOOD_MATCH - 0.12, GOOD_MATCH), _SCATTER)) / freedom
     width = _BAND / spread.period / tiles.frequencies[1]
     cells, extra = float(2 * np.sqrt(np.pi) * width), np.zeros_like(model[:, :1])
+
+    def pooled(terms: NDArray[Any]) -> Any:
+        return cells * gaussian_filter1d(terms.sum(axis=1, keepdims=True), width, axis=0)
+
     for _ in range(2):
         weight = weights(left - extra * model, 0.03)
-        pull, hold = (
-            cells * gaussian_filter1d((weight * each).sum(axis=1, keepdims=True), width, axis=0)
-            for each in (model.conj() * left, power(model))
-        )
+        pull, hold = pooled(weight * model.conj() * left), pooled(weight * power(model))
         # The variance of the true gains near here is that of the fitted ones, less their errors.
         excess, total = (
             gaussian_filter(each / (hold + 30 * scatter) ** 2, (width, 0, 2, 2))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import map_coordinates, spline_filter1d
+import scipy
 
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
@@ -72,7 +72,7 @@ class Beams:
         places = (self.times(turn)[:, None] + lags - gather.t0) / gather.dt
         return np.array(
             [
-                map_coordinates(spline, [at], prefilter=False)
+                scipy.ndimage.map_coordinates(spline, [at], prefilter=False)
                 for spline, at in zip(self._splines, places, strict=True)
             ]
         )
@@ -85,4 +85,4 @@ class Beams:
 
     @cached_property
     def _splines(self) -> Floats:
-        return np.asarray(spline_filter1d(self.gather.samples.astype(np.float64)))
+        return np.asarray(scipy.ndimage.spline_filter1d(self.gather.samples.astype(np.float64)))

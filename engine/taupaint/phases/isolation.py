@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy
 
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, require_gather
@@ -102,7 +102,7 @@ def _nearest_peak(panel: Panel, tau: float, p: float, signed: bool) -> Beams:
         )
     beams = Beams.of(panel.gather, path, tau, p)
     sizes = np.abs(panel.values) if signed else panel.envelope()
-    rows, columns = np.nonzero((sizes == maximum_filter(sizes, 3)) & (sizes > 0))
+    rows, columns = np.nonzero((sizes == scipy.ndimage.maximum_filter(sizes, 3)) & (sizes > 0))
     turns = panel.p - p
     lags = panel.tau[columns] - np.array([beams.point(0, turn)[0] for turn in turns])[rows]
     reach = (_REACH_SIGNED if signed else _REACH) * beams.period

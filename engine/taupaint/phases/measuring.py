@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy
 
 from taupaint import progress
 from taupaint.arrays import Floats
@@ -139,7 +139,7 @@ def _strongest(done: PassResult) -> tuple[Beams, float]:
         stack = panel.operator.adjoint(weighted.astype(np.float32))
         sizes = np.abs(stack)
         # The flank of a stronger neighbour may reach into the mask, and is no peak.
-        heights = sizes * mask * np.where(sizes == maximum_filter(sizes, 3), 1, 1e-3)
+        heights = sizes * mask * np.where(sizes == scipy.ndimage.maximum_filter(sizes, 3), 1, 1e-3)
         row, column = np.unravel_index(heights.argmax(), heights.shape)
         if best is None or heights[row, column] > best[0]:
             best = heights[row, column], panel, panel.tau[column], panel.p[row], stack[row, column]

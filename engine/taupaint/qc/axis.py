@@ -14,7 +14,7 @@ from taupaint.spectrum import Bandwidth, bandwidth, round_figures
 from taupaint.transforms import operator
 from taupaint.transforms.base import checked_band
 from taupaint.transforms.paths import RadonPath
-from taupaint.transforms.paths.base import spacing
+from taupaint.transforms.paths.sampling import spacing
 from taupaint.transforms.paths.search import Events
 
 _PROBES = 129

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
@@ -57,8 +58,6 @@ def leakage(filtered: Gather, removed: Gather, seconds: float = 0.1, traces: int
         >>> round(qc.leakage(gather, gather).mean, 2)  # Half of an event was removed.
         1.0
     """
-    from scipy.ndimage import convolve1d
-
     require_alike(filtered, removed, "filtered gather", "removed one")
     if not (0 < seconds < math.inf and 1 <= traces < math.inf):
         raise TaupaintError("The window must be above zero seconds and at least one trace wide.")
@@ -69,7 +68,7 @@ def leakage(filtered: Gather, removed: Gather, seconds: float = 0.1, traces: int
     def smooth(values: Floats) -> Floats:
         for axis, width in enumerate((traces, seconds / filtered.dt)):
             triangle = np.bartlett(2 * min(max(round(width), 1), values.shape[axis]) + 1)
-            values = convolve1d(values, triangle / triangle.sum(), axis)
+            values = scipy.ndimage.convolve1d(values, triangle / triangle.sum(), axis)
         return values
 
     similarity, mean = np.zeros(filtered.samples.shape, np.float32), 0.0

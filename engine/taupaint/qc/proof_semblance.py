@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from taupaint import progress
 from taupaint.arrays import Floats
@@ -105,5 +105,5 @@ def _along(gather: Gather, path: RadonPath, slopes: Floats, window: float) -> Fl
         # A few traces agree by chance, so where most are muted they count as more.
         fold = np.maximum(np.count_nonzero(moved, axis=0), len(rows) / 3)
         power[row], energy[row] = moved.sum(axis=0) ** 2, fold * np.einsum("xt,xt->t", moved, moved)
-    power, energy = (uniform_filter1d(each, width) for each in (power, energy))
+    power, energy = (scipy.ndimage.uniform_filter1d(each, width) for each in (power, energy))
     return np.asarray(np.clip(power / (energy + 1e-6 * energy.max() + 1e-30), 0, 1), np.float32)

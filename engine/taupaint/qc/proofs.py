@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import uniform_filter1d
 
 from taupaint import blemishes, progress
 from taupaint.arrays import Floats
@@ -173,7 +172,9 @@ def _spectra(before: Gather, after: Gather) -> Spectra:
     frequencies = spectra[0].frequencies
     shown = frequencies <= 1.3 * bandwidth(before).high
     width = int(shown.sum()) // 300 * 2 + 1
-    powers = np.array([uniform_filter1d(each.amplitudes**2, width)[shown] for each in spectra])
+    powers = np.array(
+        [scipy.ndimage.uniform_filter1d(each.amplitudes**2, width)[shown] for each in spectra]
+    )
     shares = np.maximum(powers / (powers[0].max() or 1.0), 10 ** (_DEEPEST_DB / 10))
     axis, (first, second, third) = Vertical.of(before), 10 * np.log10(shares)
     hertz = {"s": "Hz", "µs": "MHz", "ns": "GHz"}.get(axis.unit, f"1/{axis.unit}")

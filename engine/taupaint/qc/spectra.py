@@ -9,7 +9,8 @@ from taupaint.arrays import Floats
 from taupaint.cores import for_blocks
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
-from taupaint.transforms.paths.base import spacing
+from taupaint.spectrum import mean_spectrum
+from taupaint.transforms.paths.sampling import spacing
 
 _WAVENUMBERS = 64
 _FLOOR = 1e-10
@@ -56,11 +57,7 @@ def amplitude_spectrum(gather: Gather) -> AmplitudeSpectrum:
         >>> round(float(qc.amplitude_spectrum(gather).amplitudes.mean()), 4)  # Spikes of 4 ms.
         0.004
     """
-    power = np.abs(scipy.fft.rfft(gather.samples[gather.live].astype(np.float64))) ** 2
-    return AmplitudeSpectrum(
-        scipy.fft.rfftfreq(gather.samples.shape[1], gather.dt),
-        gather.dt * np.sqrt(power.sum(axis=0) / max(len(power), 1)),
-    )
+    return AmplitudeSpectrum(*mean_spectrum(gather))
 
 
 def fk_spectrum(gather: Gather, highest: float | None = None) -> FkSpectrum:

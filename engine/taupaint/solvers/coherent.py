@@ -1,6 +1,6 @@
 """Stacks that favour coherent arrivals. They sharpen the picture but distort amplitudes."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 import scipy.fft
@@ -9,7 +9,7 @@ from taupaint import papers, progress
 from taupaint.arrays import Complexes, Floats
 from taupaint.settings import Control
 from taupaint.solvers.base import Problem
-from taupaint.solvers.envelopes import dominant_period, smooth_rows
+from taupaint.solvers.envelopes import dominant_period, quadrature, smooth_rows
 from taupaint.solvers.stack import Stacking, mean_along_paths
 
 # Amplitudes below this fraction of the RMS are rounding, which must not be raised to full size.
@@ -133,12 +133,8 @@ class SemblanceWeighted(Stacking, frozen=True, tag="semblance_weighted"):
 
 def _analytic(problem: Problem) -> Complexes:
     """The analytic signal of each trace within the operator's band, lest noise set the phase."""
-    from scipy.signal import hilbert
-
-    length = problem.samples.shape[1]
-    size = scipy.fft.next_fast_len(2 * length, real=True)
-    frequencies = scipy.fft.rfftfreq(size, problem.operator.geometry.dt)
-    low, high = problem.operator.band or (0.0, np.inf)
-    spectra: Any = scipy.fft.rfft(problem.samples, size)
-    spectra[:, (frequencies < low) | (frequencies > high)] = 0
-    return np.asarray(hilbert(scipy.fft.irfft(spectra, size))[:, :length])
+    operator, length = problem.operator, problem.samples.shape[1]
+    period = scipy.fft.next_fast_len(2 * length, real=True)
+    spectra = scipy.fft.rfft(problem.samples, period) * operator.passes(period)
+    passed = scipy.fft.irfft(spectra, period)
+    return np.asarray(passed + 1j * quadrature(passed, period))[:, :length]

@@ -10,13 +10,16 @@ from taupaint.cores import kernel
 _RELAX = np.float32(1.8)
 
 
+def quadrature(values: Floats, period: int) -> Floats:
+    """The Hilbert transform along the last axis, which is padded with zeros to `period`."""
+    # Not scipy.signal.hilbert, whose import would hold the first picture back by a second.
+    return scipy.fft.irfft(-1j * scipy.fft.rfft(values, period), period)[..., : values.shape[-1]]
+
+
 def envelope(values: Floats) -> Floats:
     """The magnitude of the analytic signal along the last axis, in float32."""
-    # Not scipy.signal.hilbert, whose import would hold the first picture back by a second.
-    length = values.shape[-1]
-    padded = scipy.fft.next_fast_len(length + 32, real=True)
-    quadrature = scipy.fft.irfft(-1j * scipy.fft.rfft(values, padded), padded)[..., :length]
-    return np.asarray(np.hypot(values, quadrature), np.float32)
+    period = scipy.fft.next_fast_len(values.shape[-1] + 32, real=True)
+    return np.asarray(np.hypot(values, quadrature(values, period)), np.float32)
 
 
 def dominant_period(rows: Floats) -> float:

@@ -35,26 +35,25 @@ def fit_near(problem: Problem, coupling: float, gains: Floats) -> Fit:
 
 
 def _direct_fit(operator: ByFrequency, problem: Problem, coupling: float) -> Fit:
-    inverse = operator.damped_inverse(problem.weights, coupling)
-    weights = problem.weights.astype(np.float32)[:, None]
-    ridge = coupling * operator.diagonal(problem.weights)
+    # With these weights the damping adds 1 to the diagonal, and the prior needs no scaling.
+    scaled = problem.weights / (coupling * operator.diagonal(problem.weights) or 1.0)
+    inverse, weights = operator.damped_inverse(scaled, coupling), scaled.astype(np.float32)[:, None]
     weighted = problem.samples * weights  # Zero where muted.
     muted = None if problem.known is None else weights * ~problem.known
     stacked = operator.stack(operator.data_spectra(weighted))
+    fitted: Complexes | None = None
 
     def fit(prior: Floats) -> Floats:
-        nonlocal stacked
-        spectra = operator.panel_spectra(prior[0])
-        right = ridge * spectra
-        right += stacked
-        fitted = inverse(right)
-        if muted is not None:
+        nonlocal stacked, fitted
+        if muted is not None and fitted is not None:
             # A sample that equals its model pulls on nothing, so at the fixed point the muted
             # ones are outside the misfit (Dempster, Laird and Rubin 1977).
             filled = operator.to_samples(operator.spread(fitted))
             filled *= muted
             filled += weighted
             stacked = operator.stack(operator.data_spectra(filled))
+        spectra = operator.panel_spectra(prior[0])
+        fitted = inverse(spectra + stacked)
         # Outside the band the data has no say and the prior stands, so only the change returns.
         return operator.to_values(np.subtract(fitted, spectra, out=spectra))[None]
 

@@ -13,7 +13,7 @@ from taupaint.solvers.base import Iterate, Problem, Solver
 from taupaint.solvers.damped import Damped, Damping
 from taupaint.solvers.envelopes import blur, dominant_period, smooth_rows
 from taupaint.solvers.normal import NormalEquations
-from taupaint.solvers.sparse import Sparse, sparse_iterates
+from taupaint.solvers.sparse import Sparse
 from taupaint.transforms.paths.base import RadonPath
 
 _START_DAMPING = 0.1
@@ -32,7 +32,6 @@ class Reweighted(Damped, frozen=True):
     """
 
     weighs_whole_paths: ClassVar[bool] = True
-    span: ClassVar[tuple[float, float]] = (1e-5, 1.0)
     # The like penalty on the time-domain panel: `Sparse`'s damping over this one, and its focus.
     in_time: ClassVar[tuple[float, float]]
     # Whether half of each weight is shared with the paths within half of the resolution in p.
@@ -72,8 +71,9 @@ class Reweighted(Damped, frozen=True):
         raise NotImplementedError
 
     def runs_as(self, path: RadonPath) -> Solver:
-        if path.time_invariant:
-            return self
+        return self if path.time_invariant else self._as_sparse()
+
+    def _as_sparse(self) -> Sparse:
         ratio, focus = self.in_time
         damping, search = min(ratio * self.damping, 1e12), (self.rule, self.target, self.noise)
         return Sparse(damping, *search, focus, 9 * self.iterations, follow_noise=False)
@@ -86,7 +86,7 @@ class Reweighted(Damped, frozen=True):
                 f"These paths mix frequencies, so {self.label} runs as Sparse, with a damping of "
                 f"{ratio * damping:.3g} and a focus of {focus:g}."
             )
-            for iterate in sparse_iterates(problem, ratio * damping, focus, 3 * total):
+            for iterate in self._as_sparse().solve(problem, ratio * damping):
                 yield replace(iterate, note=note)
             return
         data = operator.data_spectra(problem.samples)

@@ -12,7 +12,7 @@ from taupaint.settings import Control
 from taupaint.solvers.base import Iterate, Problem, misfit
 from taupaint.solvers.damped import Damped
 from taupaint.solvers.descent import Descent
-from taupaint.transforms.base import ByFrequency
+from taupaint.transforms.base import TOO_LITTLE_DAMPING, ByFrequency
 
 
 class L2(Damped, frozen=True, tag="l2"):
@@ -81,7 +81,5 @@ def _direct(operator: ByFrequency, problem: Problem, damping: float) -> Floats:
     values = operator.to_values(inverse(operator.stack(data)))
     # Near singularity the factoring can succeed and still give a panel worse than none.
     if damping < 1e-8 and not misfit(problem, values) <= 1:
-        raise TaupaintError(
-            "The least-squares system is singular to working precision. Raise the damping."
-        )
+        raise TaupaintError(TOO_LITTLE_DAMPING)
     return values

@@ -39,9 +39,6 @@ def _residual(problem: Problem) -> Floats:
     for _ in range(_ITERATIONS):
         progress.check()
         descent.step()
-    length, (low, high) = problem.samples.shape[1], problem.operator.band or (0.0, np.inf)
-    frequencies = scipy.fft.rfftfreq(length, problem.operator.geometry.dt)
+    length = problem.samples.shape[1]
     spectra = scipy.fft.rfft(np.where(problem.samples != 0, descent.residual, 0))
-    return np.asarray(
-        scipy.fft.irfft(spectra * ((frequencies >= low) & (frequencies <= high)), length)
-    )
+    return np.asarray(scipy.fft.irfft(spectra * problem.operator.passes(length), length))

@@ -103,11 +103,11 @@ class Sparse(Damped, frozen=True, tag="sparse"):
             damping *= max(stacked_noise(problem) / _USUAL_NOISE, 1.0)
         total = self.iterations if problem.operator.by_frequency else -(-self.iterations // 3)
         total += total // 2 if self.order else 0
-        return sparse_iterates(problem, damping, self.focus, total, self.order)
+        return _iterates(problem, damping, self.focus, total, self.order)
 
 
-def sparse_iterates(
-    problem: Problem, damping: float, focus: float, total: int, order: int = 0
+def _iterates(
+    problem: Problem, damping: float, focus: float, total: int, order: int
 ) -> Iterator[Iterate]:
     """ADMM (Boyd and others 2011): fit the data near the last panel, shrink, and repeat."""
     # The coupling of the two halves is a damping that sets the speed of convergence. Below the

@@ -1,9 +1,11 @@
 """CMP gathers of random reflectivity, in the sizes of Hu, Fomel, Demanet and Ying (2013)."""
 
 import numpy as np
+import scipy
 
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
+from taupaint.synthetic.scene import wavelet
 
 BAND = (1.25, 26.0)
 SLOWNESSES = (1e-4, 7e-4)
@@ -18,8 +20,6 @@ def reflections(offsets: Floats, length: int, dt: float, seed: int = 0) -> Gathe
 
     A reflector of random strength lies about every 40 ms.
     """
-    import scipy.signal
-
     random = np.random.default_rng(seed)
     end = length * dt
     tau = random.uniform(0.1, max(end, 0.2), max(round(end / 0.04), 1))
@@ -28,8 +28,7 @@ def reflections(offsets: Floats, length: int, dt: float, seed: int = 0) -> Gathe
     # Spikes are shared between neighbours on a fine grid, on which the wavelet hardly changes.
     step = max(round(dt / _FINE), 1)
     fine, reach = dt / step, round(1.5 / _PEAK * step / dt)
-    u = np.square(np.pi * _PEAK * fine * np.arange(-reach, reach + 1))
-    wavelet = (1 - 2 * u) * np.exp(-u)
+    ricker = wavelet("ricker", _PEAK * fine * np.arange(-reach, reach + 1))
     grid = length * step + reach
     traces = np.empty((len(distances), length), np.float32)
     for trace, distance in zip(traces, distances, strict=True):
@@ -37,7 +36,7 @@ def reflections(offsets: Floats, length: int, dt: float, seed: int = 0) -> Gathe
         before = place.astype(np.intp)
         spikes = np.bincount(before, strengths * (1 - place + before), grid + 2)
         spikes += np.bincount(before + 1, strengths * (place - before), grid + 2)
-        trace[:] = scipy.signal.fftconvolve(spikes[:grid], wavelet, "same")[::step][:length]
+        trace[:] = scipy.signal.fftconvolve(spikes[:grid], ricker, "same")[::step][:length]
     samples = traces[rows]
     samples += 0.05 * samples.std() * random.standard_normal(samples.shape, np.float32)
     return Gather(samples, dt, offsets)

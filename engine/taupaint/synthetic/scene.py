@@ -143,14 +143,14 @@ class Scene(Settings, frozen=True):
             columns = centre[:, None] + np.arange(-reach, reach + 1)
             cycles = frequency * (columns * self.dt - arrivals[:, None])
             inside = (columns >= 0) & (columns < self.length)
-            wave = gain[:, None] * _wavelet(self.wavelet, cycles)
+            wave = gain[:, None] * wavelet(self.wavelet, cycles)
             samples[np.broadcast_to(rows, inside.shape)[inside], columns[inside]] += wave[inside]
         return samples
 
     def _dispersed(self, event: Event, frequency: float, offsets: Floats) -> Floats:
         period = 4 * self.length
         f, lags = np.fft.rfftfreq(period, self.dt), np.fft.fftfreq(period, 1 / (period * self.dt))
-        source = np.fft.rfft(_wavelet(self.wavelet, frequency * lags))
+        source = np.fft.rfft(wavelet(self.wavelet, frequency * lags))
         delays = event.tau - self.t0 + np.outer(offsets, event.slowness(f))
         return np.fft.irfft(source * np.exp(-2j * np.pi * f * delays))[:, : self.length]
 
@@ -168,7 +168,7 @@ class Scene(Settings, frozen=True):
         return Gather(samples, self.dt, self.offsets, self.t0, weights, unit=self.unit, key=1)
 
 
-def _wavelet(name: str, cycles: Floats) -> Floats:
+def wavelet(name: str, cycles: Floats) -> Floats:
     """A wavelet of unit peak, at times counted in periods of its peak frequency."""
     u = np.pi * cycles
     if name == "gabor":

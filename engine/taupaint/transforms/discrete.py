@@ -234,7 +234,7 @@ class DiscreteRadon:
     def _map(
         self, given: ArrayLike, row: str, rows: int, action: Callable[[slice, Complexes], Complexes]
     ) -> Floats:
-        """Apply `step` to the spectra `[bin, row, 1]` of `given`, a block of bins at a time."""
+        """Apply `action` to the spectra `[bin, row, 1]` of `given`, a block of bins at a time."""
         name, count = ("traces", self.traces) if row == "trace" else ("stacks", self.slopes)
         series = _finite(name, given, f"[{row}, n]")
         if series.shape != (count, self.n):
@@ -245,9 +245,8 @@ class DiscreteRadon:
         result = np.zeros((rows, self.n // 2 + 1), np.complex128)
 
         def block(start: int, stop: int) -> None:
-            result[:, self._k[start:stop]] = action(slice(start, stop), spectra[start:stop])[
-                ..., 0
-            ].T
+            bins = slice(start, stop)
+            result[:, self._k[bins]] = action(bins, spectra[bins])[..., 0].T
 
         for_blocks(block, len(self._k), self._block, blas=True)
         return scipy.fft.irfft(result, self.n)

@@ -35,10 +35,8 @@ class TracedOperator(Operator):
         super().__init__(geometry, geometry.times.copy(), p, band)
         self._times = times
         self._period = 2 * int(scipy.fft.next_fast_len(geometry.length, real=True)) + 1
-        frequencies = scipy.fft.rfftfreq(self._period, geometry.dt)
-        low, high = band or (0.0, math.inf)
-        self._passed = (frequencies >= low) & (frequencies <= high)
-        self._ratio = math.ceil(_POINTS * min(high * geometry.dt, 0.5))
+        self._passed = self.passes(self._period)
+        self._ratio = math.ceil(_POINTS * (min(band[1] * geometry.dt, 0.5) if band else 0.5))
         self._fine = self._ratio * geometry.length
 
     @property

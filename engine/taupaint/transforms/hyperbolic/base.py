@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from taupaint.arrays import Floats
 from taupaint.transforms.base import Operator
@@ -34,11 +34,7 @@ class HyperbolicOperator(Operator):
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout.geometry, layout.tau, layout.p, layout.band)
         self.layout = layout
-        traces = np.arange(len(layout.rows))
-        self._in_order = np.array_equal(layout.rows, traces)
-        self._merge = scipy.sparse.csr_array(
-            (np.ones(len(traces), np.float32), (layout.rows, traces))
-        )
+        self._in_order = np.array_equal(layout.rows, np.arange(len(layout.rows)))
 
     def diagonal(self, weights: Floats) -> float:
         return float(weights.sum()) * self.layout.passband.share
@@ -56,6 +52,13 @@ class HyperbolicOperator(Operator):
     @cached_property
     def _patch_model(self) -> PatchModel:
         return PatchModel(self.layout)
+
+    @cached_property
+    def _merge(self) -> "scipy.sparse.csr_array[np.float32]":
+        rows = self.layout.rows
+        return scipy.sparse.csr_array(
+            (np.ones(len(rows), np.float32), (rows, np.arange(len(rows))))
+        )
 
     def merged(self, samples: Floats) -> Floats:
         """The sum of the traces at each distance."""

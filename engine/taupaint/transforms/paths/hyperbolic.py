@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
-from taupaint import papers
+from taupaint import papers, units
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, Geometry
@@ -20,7 +20,6 @@ from taupaint.transforms.paths.base import RadonPath, straight_line
 from taupaint.transforms.paths.sampling import count_for
 
 _LEAST_TOLERANCE = 1e-5
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _VELOCITIES = (1300.0, 6000.0)  # In m/s: from below water to above the fastest stacking velocity.
 _FIT_STEPS = 20
 
@@ -223,7 +222,8 @@ def _usual_range(gather: Gather) -> tuple[float, float]:
     """The slownesses of rock if this geometry could record them, or else all that it could."""
     far = gather.geometry.far or 1.0
     end = max(float(gather.times[-1]), gather.dt * gather.samples.shape[1])
-    high, low = (_METRES.get(gather.unit, np.inf) / velocity for velocity in _VELOCITIES)
+    metres = units.METRES[gather.unit] if gather.unit in ("m", "km", "ft") else np.inf
+    high, low = (metres / velocity for velocity in _VELOCITIES)
     if low > 2 * end / far:
         high, low = end / far, 0.0
     # A small spread over soft ground holds slower events; a long one cannot record slow ones.
