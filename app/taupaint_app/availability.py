@@ -50,11 +50,8 @@ def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict
         ("next", document.view.gather >= len(document.data) - 1, "This is the last gather."),
         ("clear", not edits.mask_of(document.committed, document).shapes, "Nothing is painted."),
         ("invert clear export_panel", not on_pass, "Choose a Radon pass under Steps."),
-        (
-            "flip proof invert clear smaller larger",
-            not painting,
-            "This is for the Filter workspace.",
-        ),
+        ("invert clear smaller larger", not painting, "This is for Filter and Dispersion."),
+        ("flip proof", workspace.name != "Filter", "This is for the Filter workspace."),
         ("pick", painting and not hyperbolic, "Pick under Velocity, or on hyperbolic paths."),
         ("corrected reciprocal", workspace.name not in ("Filter", "QC"), "This is for Filter."),
         ("corrected", section and not moving, "A record section has no NMO."),
@@ -68,8 +65,7 @@ def _reasons(shared: SharedState, workspace: Workspace, exporting: bool) -> dict
             not document.data.complete,
             "The file is still being indexed.",
         ),
-        ("export export_panel", exporting, "An export is running."),
-        ("export_stack export_report", exporting, "An export is running."),
+        ("export export_panel export_stack export_report", exporting, "An export is running."),
     ):
         if wrong:
             reasons |= dict.fromkeys(names.split(), reason)

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer, QUrl
-from PySide6.QtGui import QAction, QDesktopServices
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
 
 from taupaint_app.commands import Commands
 from taupaint_app.controls.activity import Activity
 from taupaint_app.controls.navigator import KeyBox
+from taupaint_app.controls.number import percent
 from taupaint_app.controls.widgets import button, disable_if, plain_label, plain_tip
+from taupaint_app.dialogs.browser import open_in_browser
 from taupaint_app.theme import theme
 from taupaint_app.tools import toolbox
 from taupaint_app.workspaces.base import SharedState
@@ -135,7 +137,7 @@ class StatusBar(QStatusBar):
         self.report.show()
 
     def _open_report(self) -> None:
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._report))):
+        if not open_in_browser(QUrl.fromLocalFile(str(self._report))):
             self.say(f"No browser could be started. The report is {self._report}")
 
     def refresh(self) -> None:
@@ -149,10 +151,5 @@ class StatusBar(QStatusBar):
         if frame is None or behind or filtering.stale or not filtering.wanted:
             self.figures.clear()
         elif frame.removed_share is not None:
-            misfit = "" if frame.misfit is None else f"misfit {_percent(frame.misfit)}    "
-            self.figures.setText(f"{misfit}removed {_percent(frame.removed_share)}")
-
-
-def _percent(share: float) -> str:
-    """With a decimal near nothing and near all, so that neither is claimed by rounding."""
-    return f"{100 * share:.{int(0 < share < 0.0995 or 0.99 < share < 1)}f} %"
+            misfit = "" if frame.misfit is None else f"misfit {percent(frame.misfit)}    "
+            self.figures.setText(f"{misfit}removed {percent(frame.removed_share)}")

@@ -57,6 +57,12 @@ class Theme(QObject):
     def colours(self) -> Colours:
         return _colours(self.name)
 
+    def colour(self, which: str | int) -> str:
+        """Of "#rrggbb", of the name of one of the `colours`, or of a curve's number."""
+        if isinstance(which, int):
+            return self.colours.curves[which % len(self.colours.curves)]
+        return getattr(self.colours, which, which)
+
     def apply(self, name: str | None = None, large: bool | None = None) -> None:
         """Restyle the application. `name` is "light", "dark" or "system"."""
         application = QApplication.instance()

@@ -9,7 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from taupaint_app.commands import Commands
-from taupaint_app.controls.widgets import Note, button, plain_label, plain_tip
+from taupaint_app.controls.widgets import Note, button, column, plain_label, plain_tip, row
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import preferences
 from taupaint_app.keys import native
@@ -69,21 +69,23 @@ class Welcome(QScrollArea):
                 partial(self._borrow, "ss-precursors", "section"),
             ),
         )
-        self._recent = _list("Recent")
+        heading = partial(plain_label, role="heading")
+        self._recent = _list(heading("Recent"))
         lists = QHBoxLayout()
-        for column in (
-            _list("Examples", self.example, *(button(*each, "link") for each in examples)),
+        for links in (
+            _list(heading("Examples"), self.example, *(button(*each, "link") for each in examples)),
             self._recent,
-            _list("Lessons", *(button(*each, "link") for each in lessons)),
+            _list(heading("Lessons"), *(button(*each, "link") for each in lessons)),
         ):
-            lists.addWidget(column, 1, Qt.AlignmentFlag.AlignTop)
+            lists.addWidget(links, 1, Qt.AlignmentFlag.AlignTop)
 
         page = QVBoxLayout()
         page.setSpacing(14)
         page.addStretch(2)
-        page.addLayout(_line(logo, _column(title, plain_label(promise))))
+        left = Qt.AlignmentFlag.AlignLeft
+        page.addWidget(row(logo, _list(title, plain_label(promise)), spacing=14), 0, left)
         page.addLayout(jobs)
-        page.addLayout(_line(self.open, plain_label(_FORMATS, "note")))
+        page.addWidget(row(self.open, plain_label(_FORMATS, "note"), spacing=14), 0, left)
         page.addSpacing(4)
         page.addLayout(lists)
         page.addStretch(3)
@@ -117,23 +119,6 @@ class Welcome(QScrollArea):
         return self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 240)
 
 
-def _list(heading: str, *links: QWidget) -> QWidget:
-    return _column(plain_label(heading, "heading"), *links)
-
-
-def _column(*widgets: QWidget) -> QWidget:
-    made = QWidget()
-    layout = QVBoxLayout(made)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(1)
-    for widget in widgets:
-        layout.addWidget(widget)
+def _list(heading: QWidget, *lines: QWidget) -> QWidget:
+    column(made := QWidget(), heading, *lines, spacing=1)
     return made
-
-
-def _line(*widgets: QWidget) -> QHBoxLayout:
-    layout = QHBoxLayout()
-    for widget in widgets:
-        layout.addWidget(widget)
-    layout.addStretch()
-    return layout

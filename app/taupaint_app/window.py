@@ -1,4 +1,4 @@
-"""The main window, which only assembles."""
+"""The main window: it assembles the parts, and binds each command to one of them."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from taupaint import Invert
 from taupaint_app import availability
@@ -14,6 +14,7 @@ from taupaint_app.bars import StatusBar, ToolBar
 from taupaint_app.commands import Command, Commands
 from taupaint_app.controls.navigator import LineStrip
 from taupaint_app.controls.tabbing import step_focus
+from taupaint_app.controls.widgets import column
 from taupaint_app.dialogs import arrivals, ask, help, pictures, saving, velocities
 from taupaint_app.dialogs.exporting import Exporter
 from taupaint_app.dialogs.opening import Opener
@@ -34,13 +35,9 @@ from taupaint_app.workspaces.velocity import VelocityWorkspace
 
 AnyWorkspace = TypeVar("AnyWorkspace", bound=Workspace)
 
-# Ctrl+1 to Ctrl+4 are released keys, so Dispersion does not take its number from its place.
-_BY_KEY = sorted(WORKSPACES, key=lambda kind: {"Dispersion": 1, "Exhibit": 2}.get(kind.name, 0))
 _TABS = [
-    Command(
-        kind.name, f"&{kind.name}", kind.tip, f"Ctrl+{_BY_KEY.index(kind) + 1}", group="workspace"
-    )
-    for kind in WORKSPACES
+    Command(kind.name, f"&{kind.name}", kind.tip, f"Ctrl+{number}", group="workspace")
+    for number, kind in enumerate(WORKSPACES, 1)
 ]
 
 
@@ -63,12 +60,7 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(middle := QWidget())
-        column = QVBoxLayout(middle)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.strip)
-        column.addWidget(self._pages, 1)
-        column.addWidget(self.tutor.guide)
+        column(middle, self.strip, self._pages, self.tutor.guide, growing=self._pages)
         self.addToolBar(self.tools)
         self.setStatusBar(self.status)
         self._connect()
@@ -108,7 +100,8 @@ class Window(QMainWindow):
             signal.connect(self._refresh)
         theme.changed.connect(self._present)
         self.tutor.turned.connect(self._present)
-        self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
+        recent = self.commands.menus["Open recent"]
+        recent.aboutToShow.connect(partial(self.opener.list_recent, recent))
 
     def _bind(self) -> None:
         document, commands, toolbox = self.document, self.commands, self.shared.toolbox
@@ -157,7 +150,7 @@ class Window(QMainWindow):
             ground_roll=jobs.remove_ground_roll,
             corrected=lambda: jobs.show_corrected(commands["corrected"].isChecked()),
             reciprocal=lambda: self._display(reciprocal=commands["reciprocal"].isChecked()),
-            fill=self._fill,
+            fill=lambda: self._shown.toggle_fill(),
             mask_from_picks=lambda: edits.mask_from_picks(document),
             stop=lambda: (
                 self.status.work if self.status.export.isHidden() else self.status.export
@@ -251,21 +244,6 @@ class Window(QMainWindow):
 
     def _display(self, **changes: object) -> None:
         self.document.look(display=self.document.view.display.replace(**changes))
-
-    def _fill(self) -> None:
-        workspace = self._shown
-        plots = sorted(
-            workspace.plots, key=lambda plot: (plot.underMouse(), plot.hasFocus()), reverse=True
-        )
-        workspace.fill(plots[0] if plots and workspace.stage.filling is None else None)
-
-    def _list_recent(self) -> None:
-        menu, recent = self.commands.menus["Open recent"], preferences.recent_files()
-        menu.clear()
-        for path in recent:
-            menu.addAction(str(path).replace("&", "&&"), partial(self.opener.open, [path]))
-        if not recent:
-            menu.addAction("Nothing has been opened yet").setEnabled(False)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
         focus, plots = self.focusWidget(), self.workspace.plots if self.workspace else []

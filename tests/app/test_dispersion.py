@@ -50,6 +50,9 @@ def test_a_curve_for_dinver_takes_three_actions(ui, shot, tmp_path):
     assert np.allclose(factor, 1.0513, atol=1e-4) and not ui.document.modified
     scripted = tp.pick_dispersion(tp.dispersion(tp.open(shot[0])[0]))
     assert np.allclose(slowness * scripted.velocities, 1)
+    named = [name.toPlainText() for name in space.image.names if name.isVisible()]
+    assert named == ["Fundamental", "First higher"]
+    assert not ui.window.commands["proof"].isEnabled()
     assert ui.window.width() == 1280
     assert space.sidebar.widget().width() <= space.sidebar.viewport().width()
     ui.command("Filter")
@@ -98,9 +101,9 @@ def test_other_axes_and_methods_show_the_ridge_where_it_is(ui, space, across, up
 def test_the_traces_follow_the_brush_and_the_mask_is_saved(ui, space, shot, tmp_path):
     ui.command("brush")
     plane = space.image.plane
-    assert not space.removed.image.picture.values.any()
+    assert not space.traces.removed.image.picture.values.any()
     ui.drag(space.image, *((f, HIGHER(f) + 8) for f in (20, 30, 40)), release=False)
-    assert ui.document.previewing and space.removed.image.picture.values.any()
+    assert ui.document.previewing and space.traces.removed.image.picture.values.any()
     ui.release(space.image, 40, HIGHER(40) + 8)
     ui.settle()
     assert space.image.plane is plane and len(space.image.image.washes) == 1
@@ -111,7 +114,7 @@ def test_the_traces_follow_the_brush_and_the_mask_is_saved(ui, space, shot, tmp_
     kept = tp.Recipe.load(tmp_path / "kept.taupaint").apply(gather).filtered.samples
     assert score(shot[1][0], kept) > 15
     balanced = kept / gather.samples.std(axis=1, keepdims=True)
-    assert np.allclose(space.filtered.image.picture.values, balanced, atol=1e-3)
+    assert np.allclose(space.traces.filtered.image.picture.values, balanced, atol=1e-3)
     ui.choose(space.settings.settings.editors["of"].box, "Filtered")
     assert [each.mode for each in space.curves.automatic] == [0]
     space.set_range("band", (8, 60))

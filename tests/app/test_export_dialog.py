@@ -2,9 +2,14 @@
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel
 
 import taupaint as tp
+from taupaint.recipe import Source
+from taupaint.synthetic.scene import Event, Scene
+from taupaint_app.dialogs.export_dialog import ExportDialog
 from tests.app.driver import type_name
 from tests.app.test_opening import fill, overriding, paint
 from tests.engine.batch.test_formats import by_segyio
@@ -73,3 +78,35 @@ def test_the_stack_and_the_report_are_written_beside_the_output(ui, tmp_path):
     export(ui, tmp_path / "a.sgy", lambda dialog: (dialog.stack.click(), dialog.report.click()))
     assert by_segyio(tmp_path / "a_stack.sgy", ">")[0].shape == (3, 200)
     assert "in.sgy" in (tmp_path / "a_report.html").read_text("utf-8")
+
+
+def test_a_range_that_is_no_number_stops_the_export(ui, tmp_path):
+    gather = Scene((Event("linear", 0.1, 0.0),), traces=8, length=60).gather()
+    tp.write_gathers(tmp_path / "two.su", [gather.replace(key=key) for key in (1, 2)])
+    ui.open(tmp_path / "two.su")
+    dialog = ExportDialog(ui.window, ui.document, None)
+    dialog.show()
+    dialog.which.setCurrentText("A range")
+    dialog.last.selectAll()
+    QTest.keyClicks(dialog.last, "l")
+    QTest.keyClick(dialog.last, Qt.Key.Key_Return)
+    assert dialog.isVisible()
+    assert any("“l” is not a number" in label.text() for label in dialog.findChildren(QLabel))
+    dialog.last.selectAll()
+    QTest.keyClicks(dialog.last, "1")
+    QTest.keyClick(dialog.last, Qt.Key.Key_Return)
+    assert not dialog.isVisible() and dialog.request.gathers == (0,)
+
+
+def test_the_panel_that_is_exported_is_that_of_the_window_on_show(ui, tmp_path):
+    scene = Scene((Event("linear", 0.1, 2e-4),), traces=24, length=120)
+    step = tp.Pass(tp.Linear(-1e-3, 1e-3, 21), window=8)
+    ui.window.opener.start(Source(scene=scene), tp.Recipe([step]))
+    ui.settle()
+    for offset, panel in ((scene.offsets[0], 0), (scene.offsets[-1], -1)):
+        ui.document.look(offset=float(offset))
+        ui.answer(type_name(target := tmp_path / f"panel{panel}.npz"))
+        ui.command("export_panel")
+        with np.load(target) as written:
+            shown = ui.frame.radon.panels[panel].values
+            assert any(np.array_equal(each, shown) for each in written.values())

@@ -59,7 +59,7 @@ def overriding(**texts):
 
 def paint(ui):
     box = tp.Box([(0.1, ui.document.step.path.p_min), (0.3, 0)])
-    ui.document.edit("Box", edits.with_shape(ui.document, box))
+    ui.document.edit("Box", edits.with_shapes(ui.document, (box,)))
     ui.settle()
     return ui.document.committed
 

@@ -35,7 +35,7 @@ document = window.document
 window.opener.open([Path(sys.argv[1])])
 wait(lambda: not document.is_open)
 document.save(Path(sys.argv[2]))
-document.edit("Box", edits.with_shape(document, tp.Box([(1.0, 1e-8), (2.0, 4e-8)])))
+document.edit("Box", edits.with_shapes(document, (tp.Box([(1.0, 1e-8), (2.0, 4e-8)]),)))
 document.edit("Pick", edits.with_picks(document, tp.Velocity([1, 2], [1500, 2000])))
 wait(lambda: window.autosaver.worker.busy)
 print("edited", flush=True)
@@ -107,7 +107,7 @@ def test_each_window_keeps_its_own_work(example, new_window):
 
 
 def test_several_pieces_of_work_are_offered_in_turn(example, new_window):
-    recipe = edits.with_shape(example.document, BOX)
+    recipe = edits.with_shapes(example.document, (BOX,))
     for name in "abc":
         leave(name, recipe)
     ui = new_window()

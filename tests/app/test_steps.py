@@ -119,6 +119,6 @@ def test_a_doubtful_result_says_so_under_the_plots(ui, tmp_path):
     tp.write_gathers(tmp_path / "thin.su", gather)
     ui.open(tmp_path / "thin.su")
     assert not ui.filter.caution.isVisible()
-    ui.document.edit("Paint", edits.with_shape(ui.document, tp.CutLine([(0, 0)])))
+    ui.document.edit("Paint", edits.with_shapes(ui.document, (tp.CutLine([(0, 0)]),)))
     ui.settle()
     assert ui.filter.caution.isVisible() and "too few" in ui.filter.caution.message.text()

@@ -54,7 +54,7 @@ def demultiple(ui):
 
 def suppression(line, stacks):
     """In decibels, against the stack of the line without multiples: harm to primaries counts."""
-    picks, truth = stacks.order.recipe.picks, []
+    picks, truth = stacks.request.recipe.picks, []
     for index in stacks.indices.tolist():
         clean = line.without_multiples(index)
         truth.append(tp.stack_trace(tp.nmo(clean, picks.at(clean.key), stretch_mute=1.5)))

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from taupaint import ReadOptions
+from taupaint_app.dialogs.overrides import Overrides
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.panel_view import PanelView
 from tests.app.driver import type_name
@@ -41,6 +43,20 @@ def test_the_vertical_axis_is_labelled_for_what_it_is(ui, tmp_path, name, right)
     np.savetxt(tmp_path / "a.csv", table, delimiter=",", header=header)
     ui.open(tmp_path / "a.csv")
     assert captions(ui) == right
+
+
+@pytest.mark.parametrize(
+    ("vertical", "typed", "dt"),
+    [("", "2", 2e-3), ("m", "2", 2.0), ("ns", "0.4", 4e-10), ("ns", "1e-3 µs", 1e-9)],
+)
+def test_a_bare_interval_is_in_the_unit_of_the_axis(qapp, vertical, typed, dt):
+    form = Overrides()
+    form.put(ReadOptions(vertical=vertical or None))
+    form.boxes["dt"].setText(typed)
+    options = form.read()
+    assert options.dt == dt
+    form.put(options)
+    assert form.read() == options and form.boxes["dt"].text().endswith(" m") == (vertical == "m")
 
 
 def test_a_folder_of_tables_opens_as_shots(ui, tmp_path):

@@ -45,10 +45,10 @@ def test_brush_and_eraser(example):
 def test_a_mask_drawn_bit_by_bit_looks_as_if_drawn_at_once(example):
     ui, image = example, example.filter.panel.image
     ui.drag(ui.filter.panel, (300, 1.0), (500, 2.0), (0, 2.4), release=False)
-    window = image.window_at(1.0)
-    quick = image.pixels(image.picture, window)
+    viewport = image.viewport_at(1.0)
+    quick = image.pixels(image.picture, viewport)
     image._washed = None
-    assert np.array_equal(quick, image.pixels(image.picture, window))
+    assert np.array_equal(quick, image.pixels(image.picture, viewport))
     ui.release(ui.filter.panel, 0, 2.4)
 
 

@@ -85,7 +85,9 @@ def strokes(data):
         if document.recipe is before:  # A move of a pixel or so changes nothing.
             continue
         step = space.masks.step_of(document.recipe)
-        while space.painted.request.step != step or not all(p.image.painted for p in space.plots):
+        while space.traces.painted.request.step != step or not all(
+            p.image.painted for p in space.plots
+        ):
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
             assert time.perf_counter() < start + 120, "The window did not answer."
         times.append(time.perf_counter() - start)

@@ -15,6 +15,7 @@ from taupaint import batch, io, progress
 from taupaint.recipe import Source
 from taupaint_app.cli import main, watching
 from taupaint_app.cli.arguments import READING
+from taupaint_app.lessons import LESSONS
 from tests.engine.batch.lines import PICKS, RECIPE, filtering, line, names
 from tests.engine.io import made
 
@@ -45,11 +46,9 @@ def drawn(monkeypatch):
     def spy(name):
         return lambda *arguments: calls.append((name, *arguments)) or 0
 
-    lessons = [SimpleNamespace(name=n, title=f"About {n}") for n in ("aperture", "aliasing")]
     for module, content in {
         "launch": {"launch": spy("launch")},
         "figure": {"draw_figure": spy("figure"), "draw_lesson": spy("lesson")},
-        "lessons": {"LESSONS": lessons},
     }.items():
         monkeypatch.setitem(sys.modules, f"taupaint_app.{module}", SimpleNamespace(**content))
     return calls
@@ -123,18 +122,18 @@ def test_the_window_gets_the_files_and_the_flags(typed, drawn, flags, wanted):
 
 
 def test_the_commands_that_draw(typed, drawn):
-    for words in ("", "lesson", "lesson aliasing", "lesson aperture --figure a.png"):
+    for words in ("", "lesson", "lesson nmo", "lesson vsp --figure a.png"):
         assert typed(words)[0] == 0
     plain = io.ReadOptions()
     assert drawn == [
-        *(("launch", [], plain, lesson) for lesson in (None, "", "aliasing")),
-        ("lesson", "aperture", Path("a.png")),
+        *(("launch", [], plain, lesson) for lesson in (None, "", "nmo")),
+        ("lesson", "vsp", Path("a.png")),
     ]
     assert typed("figure r.taupaint in.sgy -o qc.png --gather 104")[0] == 0
     _, recipe, data, index, target = drawn[-1]
     assert (recipe.passes, data.name, index, target.name) == (RECIPE.passes, "in.sgy", 3, "qc.png")
     listed = typed("lesson --list")[1].splitlines()
-    assert [row.split()[0] for row in listed] == ["aperture", "aliasing"]
+    assert [row.split()[0] for row in listed] == [lesson.name for lesson in LESSONS]
 
 
 def test_info_gives_the_facts_and_every_assumption(typed, tmp_path):
@@ -182,7 +181,7 @@ def test_a_file_name_cannot_steer_the_terminal(typed):
         (f"{RUN} --gathers 101,", "FIRST:LAST"),
         ("figure r.taupaint in.sgy -o qc.png --gather 7", "no CDP 7."),
         ("figure r.taupaint in.sgy -o r.taupaint", "never overwritten"),
-        ("lesson nonsense", "aperture, aliasing"),
+        ("lesson nonsense", "slant-stack, least-squares"),
         ("lesson --figure a.png", "Name the lesson"),
     ],
 )

@@ -21,7 +21,6 @@ class Activity(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._watched: list[tuple[Worker, Stop, Callable[[], bool]]] = []
-        self._stop: Stop | None = None
         self._since: tuple[object, float, int] = (None, 0.0, 0)
         self.label = plain_label()
         self._bar = QProgressBar(textVisible=False)

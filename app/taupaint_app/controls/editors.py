@@ -54,7 +54,7 @@ class NumberEditor(Editor):
         self.box = NumberBox(whole, control.log)
         self.switch = QCheckBox() if optional else None
         super().__init__(control, *([self.switch] if self.switch else []), self.box)
-        self._whole, self._scale = whole, 1.0
+        self._whole, self._unit, self._scale = whole, "", 1.0
         self._last: float | None = None
         self.box.entered.connect(self._enter)
         self.box.garbled.connect(self.garbled)
@@ -71,7 +71,7 @@ class NumberEditor(Editor):
             self.box.stride = 10.0 ** math.floor(math.log10(span / 15)) if span else None
         if isinstance(automatic, float) and self.control.unit == "ms":
             automatic = float(f"{automatic:.3g}")
-        shown = automatic if value is None else value
+        self._unit, shown = unit, automatic if value is None else value
         self._last = self._last if shown is None else shown
         self.box.put(None if shown is None else shown * self._scale, unit, "off")
         if self.switch:
@@ -81,7 +81,22 @@ class NumberEditor(Editor):
             self.setToolTip(self.control.tip + how)
 
     def _enter(self, shown: float) -> None:
-        self.edited.emit(round(shown) if self._whole else float(f"{shown / self._scale:.15g}"))
+        value = round(shown) if self._whole else float(f"{shown / self._scale:.15g}")
+        if wanted := self._limit_passed(value):
+            self.garbled.emit(f"{self.control.label} must be {wanted.strip()}.")
+        else:
+            self.edited.emit(value)
+
+    def _limit_passed(self, value: float) -> str:
+        """The settings would refuse it too, but by its name in scripts and in stored units."""
+        low, high = self.control.low, self.control.high
+        if self.control.positive and value <= 0:
+            return "above zero"
+        if low is not None and value < low:
+            return f"at least {low * self._scale:g} {self._unit}"
+        if high is not None and value > high:
+            return f"at most {high * self._scale:g} {self._unit}"
+        return ""
 
     def _toggle(self, on: bool) -> None:
         low = self.control.low

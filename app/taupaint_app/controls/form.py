@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QLabel, QWidget
 
 from taupaint import TaupaintError
 from taupaint.settings import Control, Field, Settings, fields
 from taupaint_app.controls.editors import Editor, Units, editor_for
-from taupaint_app.controls.widgets import Note, plain_label
+from taupaint_app.controls.widgets import Note, column, plain_label
 
 _LABEL_WIDTH = 13
 
@@ -29,11 +29,7 @@ class Rows(QWidget):
         self._rows.setSpacing(4)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._rows.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addLayout(self._rows)
-        layout.addWidget(self.error)
+        column(self, self.error, spacing=4).insertLayout(0, self._rows)
 
     def add(self, name: str, kind: Any, control: Control, apply: Callable[[Any], object]) -> None:
         """A row for a value of type `kind`; `apply` hears each new one."""
@@ -47,13 +43,14 @@ class Rows(QWidget):
         else:
             self.add_widget(control.label, editor)
 
-    def add_widget(self, text: str, widget: QWidget) -> None:
+    def add_widget(self, text: str, widget: QWidget) -> QLabel:
         label = plain_label(text)
         label.setToolTip(widget.toolTip())
         label.setMinimumWidth(_LABEL_WIDTH * label.fontMetrics().horizontalAdvance("n"))
         label.setWordWrap(len(text) > _LABEL_WIDTH + 1)
         widget.setAccessibleName(text)
         self._rows.addRow(label, widget)
+        return label
 
     def put(self, name: str, value: Any, units: Units | None = None, automatic: Any = None) -> None:
         self.editors[name].put(value, units or Units(), automatic)
@@ -154,20 +151,4 @@ class Form(Rows):
 
     def _change(self, name: str, control: Control, value: Any) -> None:
         assert self._shown is not None
-        if isinstance(value, int | float) and not isinstance(value, bool):
-            _require_range(value, control, self._shown[1])
         self._hear(self._shown[0].replace(**{name: value}), control.label)
-
-
-def _require_range(value: float, control: Control, units: Units) -> None:
-    """The settings would refuse it too, but by its name in scripts and in stored units."""
-    unit = control.unit.replace("{x}", units.offset)
-    if control.positive and value <= 0:
-        wanted = "above zero"
-    elif control.low is not None and value < control.low:
-        wanted = f"at least {control.low * control.scale:g} {unit}"
-    elif control.high is not None and value > control.high:
-        wanted = f"at most {control.high * control.scale:g} {unit}"
-    else:
-        return
-    raise TaupaintError(f"{control.label} must be {wanted.strip()}.")

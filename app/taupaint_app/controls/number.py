@@ -7,6 +7,8 @@ from PySide6.QtCore import QLocale, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit
 
+from taupaint import TaupaintError
+
 _ROUND = (1, 2, 5)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -20,6 +22,21 @@ def read_number(text: str) -> float:
         return float(text.replace(",", "."))
     except ValueError:
         return math.nan
+
+
+def typed_number(typed: str, unit: str = "") -> float:
+    """The number in a field, or a refusal that says how to write one."""
+    number = typed.strip().removesuffix(unit).strip()
+    if math.isfinite(value := read_number(number)):
+        return value
+    if _THOUSANDS.fullmatch(number):
+        either = " or ".join(number.replace(",", mark) for mark in ("", "."))
+        raise TaupaintError(f"“{number}” can be read in two ways. Write {either}.")
+    raise TaupaintError(f"“{typed.strip()}” is not a number. Write one like 12.5 or 1e-3.")
+
+
+def percent(share: float) -> str:
+    return f"{round(100 * share, 3):.3g} %"
 
 
 def number_words(text: str) -> list[str]:
@@ -123,12 +140,27 @@ class NumberBox(QAbstractSpinBox):
         if typed == self._text:
             return
         self.lineEdit().setText(self._text)
-        number = typed.strip().removesuffix(self._unit).strip()
-        value = read_number(number)
-        if math.isfinite(value):
-            self.entered.emit(value)
-        elif _THOUSANDS.fullmatch(number):
-            either = " or ".join(number.replace(",", mark) for mark in ("", "."))
-            self.garbled.emit(f"“{number}” can be read in two ways. Write {either}.")
+        try:
+            value = typed_number(typed, self._unit)
+        except TaupaintError as error:
+            self.garbled.emit(str(error))
         else:
-            self.garbled.emit(f"“{typed.strip()}” is not a number. Write one like 12.5 or 1e-3.")
+            self.entered.emit(value)
+
+
+class DialogNumber(NumberBox):
+    """Text that is no number stays in the box, so that the dialog can refuse to go on."""
+
+    def __init__(self, value: float, stride: float, whole: bool = False) -> None:
+        super().__init__(whole)
+        self.stride = stride
+        self.put(value)
+        self.entered.connect(self.put)
+
+    def number(self) -> float:
+        typed = self.text()
+        return self.value or 0.0 if typed == self._text else typed_number(typed)
+
+    def _read(self) -> None:
+        if math.isfinite(read_number(self.text())):
+            super()._read()

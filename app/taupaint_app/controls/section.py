@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from taupaint_app.controls.editors import Units
 from taupaint_app.controls.form import Form
-from taupaint_app.controls.widgets import Elided
+from taupaint_app.controls.widgets import Elided, column
 from taupaint_app.document import edits, preferences
 from taupaint_app.document.document import Document
 from taupaint_app.theme import theme
@@ -160,12 +160,7 @@ class Sidebar(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setWidget(inside := QWidget())
-        self._column = QVBoxLayout(inside)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(0)
-        for section in sections:
-            self._column.addWidget(section)
-        self._column.addStretch()
+        column(inside, *sections).addStretch()
         theme.changed.connect(self._resize)
         self._resize()
 

@@ -73,7 +73,7 @@ class PicksSection(Section):
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
         self.demultiple = self.add(CommandButton(commands["demultiple"]))
         self.demultiple.lead(True)
-        self.mask_button = self.add(CommandButton(commands["mask_from_picks"]))
+        self.add(CommandButton(commands["mask_from_picks"]))
 
     def refresh(self) -> None:
         picks = self.document.recipe.picks

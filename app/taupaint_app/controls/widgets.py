@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QStyleOptionComboBox,
     QStylePainter,
     QToolButton,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -74,14 +75,26 @@ def disable_if(widget: QWidget, reason: str) -> None:
     widget.setToolTip(reason or widget.property("tip"))
 
 
-def row(*widgets: QWidget) -> QWidget:
+def row(*widgets: QWidget, spacing: int = 4) -> QWidget:
     made = QWidget()
     layout = QHBoxLayout(made)
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(4)
+    layout.setSpacing(spacing)
     for widget in widgets:
         layout.addWidget(widget)
     return made
+
+
+def column(
+    parent: QWidget, *widgets: QWidget, spacing: int = 0, growing: QWidget | None = None
+) -> QVBoxLayout:
+    """Lay `parent` out from the top, with no margins. Room to spare goes to `growing`."""
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for widget in widgets:
+        layout.addWidget(widget, widget is growing)
+    return layout
 
 
 class CommandButton(QPushButton):

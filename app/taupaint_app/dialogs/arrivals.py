@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 from taupaint import Arrival, TaupaintError, predict_arrivals, read_arrivals
 from taupaint.phases.arrivals import MODELS, unseen, usual_phases
 from taupaint.wording import counted
-from taupaint_app.controls.number import NumberBox
+from taupaint_app.controls.number import DialogNumber
 from taupaint_app.controls.widgets import Chooser, Note
 from taupaint_app.dialogs import ask
 from taupaint_app.document.document import Document
@@ -40,19 +40,14 @@ class ArrivalsDialog(QDialog):
         self.phases.setToolTip("TauP's names, with spaces between. S660S stands for S^660S.")
         self.zero.setPlaceholderText("The origin time")
         self.zero.setToolTip("The phase that the section is aligned on.")
-        self.source_depth = NumberBox()
-        self.source_depth.stride = 10
-        self.source_depth.put(0.0)
-        self.source_depth.entered.connect(self.source_depth.put)
+        self.source_depth = DialogNumber(0.0, 10)
         self.model = Chooser(MODELS)
         self.error = Note(role="error")
         self.worker = Worker(self)
         self.worker.produced.connect(self._adopt)
         self.worker.failed.connect(lambda error: self.error.say(str(error)))
-        buttons, role = (
-            QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel),
-            QDialogButtonBox.ButtonRole,
-        )
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        role = QDialogButtonBox.ButtonRole
         buttons.addButton("Draw", role.AcceptRole).setDefault(True)
         buttons.addButton("From a table…", role.ActionRole).clicked.connect(self._read)
         if drawn:
@@ -76,22 +71,25 @@ class ArrivalsDialog(QDialog):
         form.addRow(buttons)
 
     def _predict(self) -> None:
-        self.phases.setFocus()  # Enters a depth that was being typed.
+        try:
+            depth = self.source_depth.number()
+        except TaupaintError as error:
+            self.error.say(str(error))
+            return
         gather, zero = self._gather, self.zero.text().strip() or None
-        asked = self.phases.text(), zero, self.source_depth.value or 0.0, self.model.currentText()
+        asked = self.phases.text(), zero, depth, self.model.currentText()
         self._start(lambda: (predict_arrivals(gather, *asked), ()))
 
     def _read(self) -> None:
         unit, zero = self._gather.unit, self.zero.text().strip()
-        for path in ask.files_to_open(
-            self, "Read arrivals", [("Tables", "*.csv *.txt *.tsv *.dat")]
-        ):
+        paths = ask.files_to_open(self, "Read arrivals", [("Tables", "*.csv *.txt *.tsv *.dat")])
 
-            def read(path: object = path) -> Found:
-                found = read_arrivals(str(path), unit)
-                holds = any(each.name == zero for each in found[0])
-                return read_arrivals(str(path), unit, zero) if holds else found
+        def read() -> Found:
+            found = read_arrivals(paths[0], unit)
+            holds = any(each.name == zero for each in found[0])
+            return read_arrivals(paths[0], unit, zero) if holds else found
 
+        if paths:
             self._start(read)
 
     def _start(self, find: Callable[[], Found]) -> None:

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from taupaint import TaupaintError, batch, files
 from taupaint.io.export import SUFFIXES, ByteOrder, has_extra_headers, usual_su_order
 from taupaint.wording import counted
-from taupaint_app.controls.number import NumberBox
+from taupaint_app.controls.number import DialogNumber
 from taupaint_app.controls.widgets import (
     Chooser,
     Note,
@@ -43,7 +43,7 @@ _BYTE_ORDERS: dict[ByteOrder, str] = {
 
 
 @dataclass(frozen=True)
-class Order:
+class ExportRequest:
     output: Path
     removed: Path | None = None
     corrected: Path | None = None
@@ -66,36 +66,37 @@ class Order:
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, document: Document, last: Order | None) -> None:
+    def __init__(self, parent: QWidget, document: Document, last: ExportRequest | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self._document, data = document, document.data
-        self.order = last or Order(saving.suggested_name(document, f"_filtered{data.suffix}"))
-        self.name = QLineEdit(str(self.order.output))
+        self.request = last or ExportRequest(
+            saving.suggested_name(document, f"_filtered{data.suffix}")
+        )
+        self.name = QLineEdit(str(self.request.output))
         self.name.setMinimumWidth(400)
         self.name.setToolTip("Where the filtered data is written.")
         self.removed = check_box("What was removed", "As NAME_removed, beside the output.")
         self.corrected = check_box("The output after NMO", "As NAME_nmo, beside the output.")
-        self.removed.setChecked(self.order.removed is not None)
+        self.removed.setChecked(self.request.removed is not None)
         recipe = document.committed
         moved = recipe.picks or any(step.velocity for step in recipe.passes if step.enabled)
-        self.corrected.setChecked(bool(moved and self.order.corrected))
+        self.corrected.setChecked(bool(moved and self.request.corrected))
         disable_if(self.corrected, "" if moved else "There are no velocities. Pick some first.")
         self.stack = check_box("The stack", "As NAME_stack, beside the output.")
         self.report = check_box("A report", "Before and after, as NAME_report.html.")
-        self.stack.setChecked(self.order.stack is not None)
-        self.report.setChecked(self.order.report is not None)
+        self.stack.setChecked(self.request.stack is not None)
+        self.report.setChecked(self.request.report is not None)
         self.which = Chooser([f"All {len(data):,}", "The one on show", "A range"])
         whole = data.compound or not (data.keys % 1).any()
-        self.first, self.last = (NumberBox(whole=whole) for _ in range(2))
-        for box, key in ((self.first, data.keys.min()), (self.last, data.keys.max())):
-            box.stride = 1
-            box.put(float(key // 1 if data.compound else key))
-            box.entered.connect(box.put)
+        self.first, self.last = (
+            DialogNumber(float(key // 1 if data.compound else key), 1, whole)
+            for key in (data.keys.min(), data.keys.max())
+        )
         self.byte_order = Chooser(list(_BYTE_ORDERS.values()))
         self.byte_order.setToolTip("An SU file does not say its byte order, so readers assume one.")
         self.byte_order.setCurrentText(
-            _BYTE_ORDERS[self.order.su_byte_order or usual_su_order(data)]
+            _BYTE_ORDERS[self.request.su_byte_order or usual_su_order(data)]
         )
         tip = "They are from revision 2 of SEG-Y. With them, segyio cannot read the output."
         self.extras = check_box("Keep the extra trace headers and trailer", tip)
@@ -139,12 +140,12 @@ class ExportDialog(QDialog):
 
     def accept(self) -> None:
         try:
-            order = self._confirmed(self._read())
+            request = self._confirmed(self._read())
         except TaupaintError as error:
             self._error.say(str(error))
             return
-        if order is not None:
-            self.order = order
+        if request is not None:
+            self.request = request
             super().accept()
 
     def _is_su(self) -> bool:
@@ -156,12 +157,12 @@ class ExportDialog(QDialog):
         self._form.setRowVisible(self.extras, extras)
 
     def _browse(self) -> None:
-        name = Path(self.name.text() or self.order.output)
+        name = Path(self.name.text() or self.request.output)
         sac = [("SAC files, in a folder", "*")] * (self._document.data.format == "SAC")
         if found := ask.file_to_save(self, "Export to", name, (*FORMATS, *sac), confirm=False):
             self.name.setText(str(found))
 
-    def _read(self) -> Order:
+    def _read(self) -> ExportRequest:
         document, typed = self._document, Path(self.name.text().strip()).expanduser()
         if not typed.name:
             raise TaupaintError("Name a file to write.")
@@ -170,36 +171,38 @@ class ExportDialog(QDialog):
         if self.which.currentIndex() == 1:
             gathers = (document.view.gather,)
         elif self.which.currentIndex() == 2:
-            low, high = sorted(box.value or 0.0 for box in (self.first, self.last))
+            low, high = sorted(box.number() for box in (self.first, self.last))
             gathers = tuple(np.flatnonzero(data.between(low, high)).tolist())
             if not gathers:
                 raise TaupaintError(f"There is no {data.key_name} from {low:.10g} to {high:.10g}.")
         stem = output.stem.removesuffix("_filtered")
         removed = output.with_stem(f"{stem}_removed") if self.removed.isChecked() else None
         corrected = output.with_stem(f"{stem}_nmo") if self.corrected.isChecked() else None
-        order = list(_BYTE_ORDERS)[self.byte_order.currentIndex()] if self._is_su() else None
+        endian = list(_BYTE_ORDERS)[self.byte_order.currentIndex()] if self._is_su() else None
         # Choices that change nothing are left as `taupaint run` has them, so that either resumes.
-        order = None if order == usual_su_order(data) else order
+        endian = None if endian == usual_su_order(data) else endian
         extras = self.extras.isChecked() and has_extra_headers(data)
         # A stack is no set of stations, so beside a folder of SAC files it is an array.
         ending = output.suffix if output.suffix.lower() in SUFFIXES else data.suffix or ".npz"
         stack = output.with_name(f"{stem}_stack{ending}") if self.stack.isChecked() else None
         report = output.with_name(f"{stem}_report.html") if self.report.isChecked() else None
-        return Order(output, removed, corrected, gathers, False, order, extras, stack, report)
+        return ExportRequest(
+            output, removed, corrected, gathers, False, endian, extras, stack, report
+        )
 
-    def _confirmed(self, order: Order) -> Order | None:
+    def _confirmed(self, request: ExportRequest) -> ExportRequest | None:
         document = self._document
-        targets = order.targets
+        targets = request.targets
         for target in targets:
-            files.require_not_input(target, document.data.paths)
+            files.require_not_input(target, saving.inputs(document))
         if there := [path.name for path in targets if path.exists()]:
             heading = f"Replace {counted(len(there), 'file')}?"
             if ask.choose(self, heading, "\n".join(there), "&Replace") is None:
                 return None
         if not batch.can_resume(
-            document.complete_recipe, document.data, order.output, **order.options
+            document.complete_recipe, document.data, request.output, **request.options
         ):
-            return order
+            return request
         heading, text = "This export was begun before.", "It can go on from where it stopped."
         answer = ask.choose(self, heading, text, "&Resume", "&Start again")
-        return replace(order, resume=answer == "&Resume") if answer else None
+        return replace(request, resume=answer == "&Resume") if answer else None

@@ -11,7 +11,7 @@ from taupaint.io.segy.words import ENDIAN, su_note
 from taupaint.recipe.parts import part_at
 from taupaint.wording import counted
 from taupaint_app.dialogs import ask, saving
-from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, Order
+from taupaint_app.dialogs.export_dialog import FORMATS, ExportDialog, ExportRequest
 from taupaint_app.document.exported import Exported
 from taupaint_app.document.filtering import Filtering
 from taupaint_app.document.worker import Worker
@@ -27,7 +27,7 @@ class Exporter(QObject):
     def __init__(self, window: QWidget, filtering: Filtering) -> None:
         super().__init__(window)
         self._window, self._filtering, self._document = window, filtering, filtering.document
-        self._last: Order | None = None
+        self._last: ExportRequest | None = None
         self._running = False  # The worker also has other exports, which cannot be resumed.
         self.worker = Worker(self)
         self.worker.busy_changed.connect(self._follow_worker)
@@ -37,24 +37,24 @@ class Exporter(QObject):
 
     def export(self) -> None:
         dialog = ExportDialog(self._window, self._document, self._last)
-        accepted, order = dialog.exec() == QDialog.DialogCode.Accepted, dialog.order
+        accepted, request = dialog.exec() == QDialog.DialogCode.Accepted, dialog.request
         dialog.deleteLater()
         if accepted:
-            self.run(order)
+            self.run(request)
 
-    def run(self, order: Order) -> None:
-        document, self._last = self._document, order
+    def run(self, request: ExportRequest) -> None:
+        document, self._last = self._document, request
         recipe, data = document.complete_recipe, document.data
-        inputs = [document.path] if document.path else []
+        inputs = saving.inputs(document)
 
         def job() -> Iterator[Exported]:
             report = batch.run(
                 recipe,
                 data,
-                order.output,
-                resume=order.resume,
+                request.output,
+                resume=request.resume,
                 inputs=inputs,
-                **order.options,
+                **request.options,
             )
             failed = [
                 f"{data.key_name} {each.key:.10g} was passed through unchanged: {each.failure}"
@@ -63,10 +63,10 @@ class Exporter(QObject):
             more = [f"The record beside the output lists all {len(failed)}."] * (
                 len(failed) > _LISTED
             )
-            done = f"Exported {counted(len(report.figures), 'gather')} to {order.output.name}"
-            if beside := [path.name for path in order.targets[1:]]:
+            done = f"Exported {counted(len(report.figures), 'gather')} to {request.output.name}"
+            if beside := [path.name for path in request.targets[1:]]:
                 done += f", with {', '.join(beside)}"
-            yield Exported(done, [*failed[:_LISTED], *more, *report.notes], order.report)
+            yield Exported(done, [*failed[:_LISTED], *more, *report.notes], request.report)
 
         self.worker.submit(job)
         self._running = True
@@ -85,10 +85,10 @@ class Exporter(QObject):
             target := ask.file_to_save(self._window, "Export the panel", suggested, FORMATS)
         ) is None:
             return
-        axis, inputs, key = frame.request.axes[0], document.data.paths, document.key
+        axis, inputs, key = frame.request.axes[0], saving.inputs(document), document.key
         # The second side of a split spread goes beside the first. Of windows, the one on show.
         windowed = frame.request.radon.window is not None
-        shown = part_at(done.prepared.parts, document.committed.view.offset)
+        shown = part_at(done.prepared.parts, document.view.offset)
         panels = done.panels[shown : shown + 1] if windowed else done.panels
         targets: list[Path] = [target, target.with_stem(f"{target.stem}_negative")]
 

@@ -1,19 +1,16 @@
 """The manual: which page tells of what, and showing it."""
 
-import os
 import re
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QCursor, QDesktopServices, QImage, QShowEvent
+from PySide6.QtGui import QCursor, QImage, QShowEvent
 from PySide6.QtWidgets import QApplication, QTextBrowser, QWidget
 
 from taupaint_app.controls.section import Section
 from taupaint_app.controls.widgets import button
+from taupaint_app.dialogs.browser import open_in_browser
 from taupaint_app.dialogs.reading import show_text
 from taupaint_app.document.document import Document
 from taupaint_resources import FOLDER
@@ -69,10 +66,8 @@ def show(parent: QWidget, topic: str) -> None:
     """In the user's browser if the site has been built, and otherwise from its Markdown."""
     page, _, anchor = topic.partition("#")
     for site in SITES:
-        if (path := site / f"{page}.html").exists():
-            with _system_libraries():
-                if QDesktopServices.openUrl(_address(path, anchor)):
-                    return
+        if (path := site / f"{page}.html").exists() and open_in_browser(_address(path, anchor)):
+            return
     folder = next(each for each in SOURCES if (each / "glossary.md").exists())
     pages, contents = Pages(_address(folder / f"{page}.md", anchor)), _address(folder / "index.md")
     back = button("Back", "The page before.", pages.backward)
@@ -126,16 +121,3 @@ def _address(path: Path, anchor: str = "") -> QUrl:
     if anchor:
         address.setFragment(anchor)
     return address
-
-
-@contextmanager
-def _system_libraries() -> Iterator[None]:
-    """A browser that is started from the bundle must not load the bundle's libraries."""
-    ours = os.environ.get("LD_LIBRARY_PATH") if getattr(sys, "frozen", False) else None
-    if ours:
-        os.environ["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
-    try:
-        yield
-    finally:
-        if ours:
-            os.environ["LD_LIBRARY_PATH"] = ours

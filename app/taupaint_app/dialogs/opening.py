@@ -3,10 +3,11 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QMenu, QWidget
 
 from taupaint import ReadOptions, Recipe, TaupaintError, io
 from taupaint.recipe import Source
@@ -65,6 +66,13 @@ class Opener(QObject):
 
     def browse_folder(self) -> None:
         self.open(ask.folder_to_open(self._window, "Open a folder of stations or shots"))
+
+    def list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in preferences.recent_files():
+            menu.addAction(str(path).replace("&", "&&"), partial(self.open, [path]))
+        if menu.isEmpty():
+            menu.addAction("Nothing has been opened yet").setEnabled(False)
 
     def example(self) -> None:
         self.start(Source(scene=cases.example(), example="cmp"))

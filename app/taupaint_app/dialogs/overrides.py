@@ -15,7 +15,7 @@ from taupaint.io.options import SampleFormat
 from taupaint.io.sac import MARKERS
 from taupaint.io.segy.samples import FORMATS
 from taupaint.settings import fields
-from taupaint.units import Vertical
+from taupaint.units import Vertical, stored_unit, symbol
 from taupaint.wording import counted
 from taupaint_app.controls.number import number_words, read_number
 from taupaint_app.controls.widgets import Chooser, Note, button, plain_label
@@ -45,9 +45,6 @@ _WAYS = {
 }
 _FILE, _WORD, _COORDINATES, _SPACED, _VALUES, _TABLE = _WAYS
 _TEXTS = ("matrix", "times", "align", "channel", "time_range", "unit", "vertical")
-_TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "s": 1.0}
-# Other axes are stored in their own unit.
-_TIME_UNITS |= dict.fromkeys(("km", "m", "ft", "Hz"), 1.0)
 _PAIRS = (("cdp", "trid"), ("fldr", "trid"), ("iline", "xline"), ("cdp", "iline"))
 
 
@@ -63,7 +60,7 @@ class Overrides(QWidget):
         self._lists: dict[str, QComboBox] = {}
         self._labels: dict[str, QLabel] = {}
         self._table: Distances | tuple[float, ...] | None = None
-        self._format = ""
+        self._format, self._stored = "", "s"
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setSpacing(4)
@@ -98,8 +95,10 @@ class Overrides(QWidget):
         for name, words in _LISTS.items():
             self._lists[name].setCurrentIndex([None, *words].index(getattr(options, name)))
         texts = {name: getattr(options, name, None) for name in self._lines}
-        texts["dt"] = options.dt and f"{options.dt * 1e3:.15g} ms"
-        texts["t0"] = None if options.t0 is None else f"{options.t0:.15g} s"
+        stored = stored_unit(options.vertical)[0] if options.vertical else "s"
+        unit, scale = ("ms", 1e3) if stored == "s" else (stored, 1.0)
+        texts["dt"] = options.dt and f"{options.dt * scale:.15g} {unit}"
+        texts["t0"] = None if options.t0 is None else f"{options.t0:.15g} {stored}"
         given, way = options.offsets, _FILE
         if isinstance(given, Spaced):
             way, texts["first"], texts["spacing"] = _SPACED, *_written(given.first, given.spacing)
@@ -123,10 +122,10 @@ class Overrides(QWidget):
             name: [None, *words][self._lists[name].currentIndex()] for name, words in _LISTS.items()
         }
         values |= {name: self._text(name) or None for name in _TEXTS}
-        dt = self._seconds("dt", "ms")
+        dt = self._along_axis("dt", "ms")
         if dt is not None and dt <= 0:
             raise TaupaintError("The sample interval must be above zero.")
-        key, t0 = self._word("gather_key"), self._seconds("t0", "s")
+        key, t0 = self._word("gather_key"), self._along_axis("t0", "s")
         return ReadOptions(dt=dt, t0=t0, gather_key=key, offsets=self._offsets(), **values)
 
     def follow(self, inspection: Inspection) -> None:
@@ -150,6 +149,7 @@ class Overrides(QWidget):
         found = {}
         if (gather := inspection.gather) is not None and inspection.data is not None:
             axis = Vertical.of(gather)
+            self._stored = self._stored if inspection.options.vertical else gather.vertical
             found = {"dt": axis.interval(gather.dt), "t0": axis.text(gather.t0)}
             found |= {"unit": gather.unit, "vertical": axis.unit}
             found["gather_key"] = inspection.data.key_name
@@ -229,12 +229,15 @@ class Overrides(QWidget):
             raise TaupaintError(f"{self._labels[name].text()}: {wrong}. Write one like 12.5.")
         return value
 
-    def _seconds(self, name: str, usual: str) -> float | None:
+    def _along_axis(self, name: str, usual: str) -> float | None:
+        """In the stored unit. A bare number is in the `usual` one, or in that of another axis."""
         if not (text := self._text(name)):
             return None
-        unit = next((unit for unit in _TIME_UNITS if text.endswith(unit)), usual)
-        value = self._number(name, text.removesuffix(unit).strip())
-        return float(f"{value * _TIME_UNITS[unit]:.15g}")
+        own = symbol(self._text("vertical")) or self._stored
+        number, word = re.findall(r"(.*?)([^\W\d]*)$", text)[0]
+        if symbol(word) is None:
+            number, word = text, usual if own in ("s", "ms") else own
+        return float(f"{self._number(name, number.strip()) * stored_unit(word)[1]:.15g}")
 
     def _offsets(self) -> Any:
         way = self._lists["offsets"].currentText()

@@ -27,7 +27,7 @@ def save(plots: Sequence[Plot], document: Document) -> None:
     if (target := ask.file_to_save(window, "Save a picture", suggested, _FORMATS)) is None:
         return
     try:
-        printing.save(plots, target, document.data.paths)
+        printing.save(plots, target, saving.inputs(document))
     except TaupaintError as error:
         ask.tell(window, "The picture was not saved.", error)
     else:

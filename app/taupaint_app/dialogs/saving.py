@@ -17,6 +17,11 @@ def suggested_name(document: Document, ending: str) -> Path:
     return ask.folder() / f"{stem.replace(' ', '_').replace('/', '_')}{ending}"
 
 
+def inputs(document: Document) -> list[Path]:
+    """The files that no export may replace: the data and the recipe."""
+    return [*document.data.paths, *filter(None, [document.path])]
+
+
 def save(parent: QWidget, document: Document, rename: bool = False) -> bool:
     """Whether the recipe is now saved."""
     path = document.path

@@ -65,7 +65,7 @@ def write(parent: QWidget, document: Document) -> None:
     if (target := ask.file_to_save(parent, "Export velocities", suggested, _FORMATS)) is None:
         return
     try:
-        require_not_input(target, document.data.paths)
+        require_not_input(target, saving.inputs(document))
         picks = document.committed.picks
         if picks.key is None and document.data.key_name == "Shot":
             picks = picks.replace(key="shot")

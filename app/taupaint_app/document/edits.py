@@ -44,10 +44,6 @@ def with_mask(document: Document, mask: Mask) -> Recipe:
     return _with(document, editing.with_mask(_pass(document), document.key, mask))
 
 
-def with_shape(document: Document, shape: AnyShape) -> Recipe:
-    return with_mask(document, mask_of(document.committed, document).added(shape))
-
-
 def with_shapes(document: Document, shapes: tuple[AnyShape, ...]) -> Recipe:
     return with_mask(document, mask_of(document.committed, document).replace(shapes=shapes))
 

@@ -13,7 +13,7 @@ from taupaint.solvers.envelopes import envelope
 from taupaint.synthetic.scene import Scene
 from taupaint.velocity.spectra import Spectrum
 from taupaint_app.document.pictures import clip_level
-from taupaint_app.document.scenes import Score, scored
+from taupaint_app.document.scoring import Score, scored
 from taupaint_app.lessons.base import Findings, Slide
 from taupaint_app.lessons.charts import Curve, Rows, image, traces
 

@@ -4,7 +4,6 @@ import numpy as np
 from PySide6.QtCore import QTimer
 
 from taupaint import Stroke
-from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 from taupaint_app.tools.canvas import Canvas, Masks, with_added
 from taupaint_app.tools.toolbox import Toolbox
@@ -19,7 +18,7 @@ class Brush(Tool):
     """Round on the screen, whatever the zoom. Shift swaps painting and erasing."""
 
     def __init__(
-        self, view: Canvas, document: Document, toolbox: Toolbox, erase: bool, masks: Masks = edits
+        self, view: Canvas, document: Document, toolbox: Toolbox, erase: bool, masks: Masks
     ) -> None:
         self._view, self._document, self._toolbox, self._erase = view, document, toolbox, erase
         self._masks = masks

@@ -114,7 +114,7 @@ class EventTool(Tool):
         return scene
 
     def _places(self, offsets: Floats) -> Floats:
-        return np.asarray(np.interp(offsets, self._view.offsets, self._view.places))
+        return np.array([self._view.place_of(offset) for offset in offsets])
 
     def _under(self, at: Pointer) -> tuple[int | None, int | str]:
         """The event under the mouse, and which handle of it, or else "whole" or "new"."""

@@ -7,7 +7,6 @@ import numpy as np
 from taupaint import Box, CutLine, Polygon
 from taupaint.mask import AnyShape
 from taupaint.mask.shapes import Point
-from taupaint_app.document import edits
 from taupaint_app.document.document import Document
 from taupaint_app.tools.canvas import Canvas, Masks, with_added
 from taupaint_app.views.pointer import Pointer, Tool
@@ -27,7 +26,7 @@ class OutlineTool(Tool):
 
     label: ClassVar[str]
 
-    def __init__(self, view: Canvas, document: Document, masks: Masks = edits) -> None:
+    def __init__(self, view: Canvas, document: Document, masks: Masks) -> None:
         self._view, self._document, self._masks = view, document, masks
         self._handles = view.dots("#ffffff", "s", 7)
         self._rubber = view.curve("#ffffff", 1.2)

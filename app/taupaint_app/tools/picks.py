@@ -1,6 +1,7 @@
 """Velocity picks on any plot that has velocity across it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -51,13 +52,13 @@ class PickMarks:
             self.across(np.array(own.values if own else [])), own.times if own else []
         )
 
-    def _draw(self, item: object, functions: list[Velocity]) -> None:
+    def _draw(self, item: Any, functions: list[Velocity]) -> None:
         grid, x, y = np.linspace(*self.plot.ys.whole, 2 if self.product is None else 60), [], []
         for function in functions:
             times = np.union1d(grid, function.times[:: len(function.times) // 200 + 1])
             x += [*self.across(function(times)), np.nan]
             y += [*times, np.nan]
-        item.setData(np.array(x), np.array(y))  # type: ignore[attr-defined]
+        item.setData(np.array(x), np.array(y))
 
 
 class PickTool(Tool):

@@ -69,13 +69,6 @@ class Series:
     x: Floats
     y: Floats
 
-    @property
-    def paint(self) -> str:
-        look = theme.colours
-        if isinstance(self.colour, int):
-            return look.curves[self.colour % len(look.curves)]
-        return str(getattr(look, self.colour, self.colour))
-
 
 class Chart(Plot):
     """`log` names the logarithmic axes: "x", "y" or "xy". Their spans hold logarithms."""
@@ -151,7 +144,7 @@ class Chart(Plot):
         super().restyle()
         for series in self.series:
             if series.markers is not None:
-                series.markers.setBrush(series.paint)
+                series.markers.setBrush(theme.colour(series.colour))
                 series.markers.setPen(theme.colours.base)
         self._legend.update()
 
@@ -176,12 +169,13 @@ class _Legend(pg.GraphicsWidget):  # type: ignore[misc]
         for series in self._series:
             if not (series.name and len(series.x)):
                 continue
+            colour = QColor(theme.colour(series.colour))
             if series.line is not None:
-                painter.fillRect(QRectF(left, middle - 1, 14, 2.5), QColor(series.paint))
+                painter.fillRect(QRectF(left, middle - 1, 14, 2.5), colour)
             elif series.markers is not None:
                 painter.save()
                 painter.translate(QPointF(left + 7, middle))
-                symbol, brush = series.markers.opts["symbol"], pg.mkBrush(series.paint)
+                symbol, brush = series.markers.opts["symbol"], pg.mkBrush(colour)
                 pg.graphicsItems.ScatterPlotItem.drawSymbol(
                     painter, symbol, 10, pg.mkPen(None), brush
                 )

@@ -76,6 +76,10 @@ class GatherView(Plot):
         self.y_axis.measure(picture)
         self.draw(shown, gather_colours(display), washes)
 
+    def forget(self) -> None:
+        super().forget()
+        self._given = self._led = None
+
     def show_path(self, times: Floats | None) -> None:
         """Draw a curve with one time for each trace."""
         if times is not None and len(times) == len(self.places):

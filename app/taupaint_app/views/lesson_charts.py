@@ -1,4 +1,4 @@
-"""Draws a chart."""
+"""The plots of a lesson's charts."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from taupaint_app.lessons.charts import Chart, Curve
-from taupaint_app.theme import MASK
 from taupaint_app.views import chart as charting
 from taupaint_app.views.image import Wash
 from taupaint_app.views.pointer import Pointer
@@ -27,9 +26,7 @@ class ChartView(charting.Chart):
         if (picture := chart.picture) is None:
             self.cover(margin=0.03)
         else:
-            self.draw(
-                picture, chart.colours, () if chart.mask is None else (Wash(chart.mask, MASK),)
-            )
+            self.draw(picture, chart.colours, Wash.of_mask(chart.mask, keeps=False))
             self.cover_x(picture, 1.5 if chart.colours == "wiggle" else 0.5)
             self.ys.cover(*picture.y_range)
         across = [curve.x for curve in chart.curves] if picture is None else [picture.x]

@@ -7,7 +7,6 @@ from taupaint.recipe import Display
 from taupaint.transforms.paths import Axis
 from taupaint.transforms.paths.base import spacing
 from taupaint_app.document.pictures import Picture
-from taupaint_app.theme import KEPT, MASK
 from taupaint_app.views.axes import even_ticks, named, reciprocal_ticker
 from taupaint_app.views.image import Wash
 from taupaint_app.views.plot import Plot
@@ -25,7 +24,6 @@ class PanelView(Plot):
         super().__init__(title, x, y)
         self.axes: tuple[Axis, ...] = (Axis("p", "", 1.0),)
         self._labelled: Axis | None = None
-        self._wash: Wash | None = None
         self.y_axis.describe("Intercept time τ (s)")
 
     @property
@@ -40,7 +38,6 @@ class PanelView(Plot):
         mask: Floats | None = None,
         keeps: bool = False,
     ) -> None:
-        """A mask that `keeps` what it covers has another colour than one that removes it."""
         axis = next((each for each in axes if each.reciprocal and display.reciprocal), axes[0])
         if axes != self.axes:
             self.xs.show(None)
@@ -52,11 +49,8 @@ class PanelView(Plot):
         self.y_axis.measure(picture, "Intercept {lower} τ")
         if picture is not None:
             self.cover_x(picture, 0)
-        colour, wash = KEPT if keeps else MASK, self._wash
-        if mask is None or wash is None or mask is not wash.factors or colour != wash.colour:
-            self._wash = None if mask is None else Wash(mask, colour)
         colours = "viridis" if display.panel_style == "envelope" else display.colours
-        self.draw(picture, colours, (self._wash,) if self._wash else ())
+        self.draw(picture, colours, Wash.of_mask(mask, keeps))
 
     def point(self, at: Pointer) -> tuple[float, float]:
         """The `(tau, p)` under the mouse."""

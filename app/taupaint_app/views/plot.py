@@ -6,6 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import (
     QEnterEvent,
+    QHideEvent,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -18,7 +19,7 @@ from taupaint.transforms.paths.base import spacing
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import theme
 from taupaint_app.views.axes import Ruler
-from taupaint_app.views.heading import Heading
+from taupaint_app.views.heading import Heading, small_font
 from taupaint_app.views.image import Image, Wash
 from taupaint_app.views.pointer import Pointer, Tool
 from taupaint_app.views.span import Span
@@ -54,7 +55,6 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         super().__init__()
         self.xs, self.ys = x or Span(self), y or Span(self)
         self.tool: Tool | None = None
-        self.print_ratio: float | None = None
         self.box = pg.ViewBox(enableMenu=False, enableMouse=False, invertY=down)
         self.box.disableAutoRange()
         self.image = Image(self.box)
@@ -93,6 +93,10 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.image.draw(picture, colours, washes)
         self.heading.put(bar=picture and (colours, picture.low, picture.high))
 
+    def forget(self) -> None:
+        """Show no picture, and let go of all that the last one was made from."""
+        self.draw(None, "grey")
+
     def cover_x(self, picture: Picture, margin: float = 0.5) -> None:
         """Fit the x axis to a picture, with a `margin` of so many columns."""
         extra = margin and margin * spacing(picture.x)
@@ -101,7 +105,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     def curve(
         self, colour: str | int, width: float = 1.5, style: Qt.PenStyle = Qt.PenStyle.SolidLine
     ) -> pg.PlotCurveItem:
-        """A new, empty line. `colour` is "#rrggbb", a theme colour's name or a curve's number."""
+        """A new, empty line. `colour` is any that `theme.colour` takes."""
         item = pg.PlotCurveItem(antialias=True, connect="finite")
         item.hide()
         item.sigPlotChanged.connect(_hide_if_empty)
@@ -116,6 +120,15 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         item.setZValue(10)
         item.hide()
         item.sigPlotChanged.connect(_hide_if_empty)
+        self.box.addItem(item, ignoreBounds=True)
+        return item
+
+    def label(self, colour: str, text: str = "") -> pg.TextItem:
+        """New words on a dark ground, to be read over any picture."""
+        item = pg.TextItem(text, colour, fill="#101010b0")
+        item.setFont(small_font())
+        item.textItem.document().setDocumentMargin(2)
+        item.setZValue(11)
         self.box.addItem(item, ignoreBounds=True)
         return item
 
@@ -167,11 +180,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self._pen(*mark)
 
     def _pen(self, item: Any, colour: str | int, width: float, style: Qt.PenStyle) -> None:
-        look = theme.colours
-        if isinstance(colour, int):
-            colour = look.curves[colour % len(look.curves)]
         width *= self.devicePixelRatioF()  # These pens count device pixels.
-        item.setPen(pg.mkPen(getattr(look, colour, colour), width=width, style=style))
+        item.setPen(pg.mkPen(theme.colour(colour), width=width, style=style))
 
     def _follow(self) -> None:
         self.box.setRange(xRange=self.xs.visible, yRange=self.ys.visible, padding=0)
@@ -258,6 +268,10 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self.xs.zoom(factor, at.x)
         if not at.shift:
             self.ys.zoom(factor, at.y)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.image.drop_pixels()
+        super().hideEvent(event)
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # Keys follow the mouse. Leaving a field also enters what was typed in it.

@@ -111,7 +111,7 @@ def _for_paper(plots: Sequence[Plot]) -> Iterator[None]:
     with theme.on_paper():
         first.number_y(True)
         for plot in plots:
-            plot.print_ratio = _RATIO
+            plot.image.print_ratio = _RATIO
             if plot.tool is not None:
                 plot.tool.hover(None)
             plot.centralWidget.layout.activate()
@@ -120,7 +120,7 @@ def _for_paper(plots: Sequence[Plot]) -> Iterator[None]:
         finally:
             first.number_y(numbered)
             for plot in plots:
-                plot.print_ratio = None
+                plot.image.print_ratio = None
 
 
 @contextmanager

@@ -27,7 +27,7 @@ _TAPS = 3
 
 
 @dataclass(frozen=True)
-class Window:
+class Viewport:
     """The part of a plot that `width` by `height` device pixels show, `ratio` to a logical one."""
 
     left: float
@@ -50,7 +50,7 @@ class Window:
 
 def density(
     picture: Picture,
-    window: Window,
+    viewport: Viewport,
     table: Pixels,
     blank: int,
     before: tuple[Picture, Pixels] | None = None,
@@ -59,15 +59,15 @@ def density(
 
     Given the picture `before` and its pixels, only the rows in which the two differ are made again.
     """
-    first, step = window.rows(picture)
-    top, bottom = 0, window.height
+    first, step = viewport.rows(picture)
+    top, bottom = 0, viewport.height
     if before is not None and _alike(before[0], picture):
-        top, bottom = rows_that_differ(before[0].values, picture.values, picture, window)
+        top, bottom = rows_that_differ(before[0].values, picture.values, picture, viewport)
         pixels = before[1].copy()
     else:
-        pixels = np.empty((window.height, window.width), np.uint32)
+        pixels = np.empty((viewport.height, viewport.width), np.uint32)
     if top < bottom:
-        order, starts, stops, left, right, share = _columns(picture, window)
+        order, starts, stops, left, right, share = _columns(picture, viewport)
         swings = _extremes(
             picture.values, order, starts, stops, first + top * step, step, bottom - top
         )
@@ -80,11 +80,13 @@ def density(
     return pixels
 
 
-def rows_that_differ(one: Floats, other: Floats, like: Picture, window: Window) -> tuple[int, int]:
+def rows_that_differ(
+    one: Floats, other: Floats, like: Picture, viewport: Viewport
+) -> tuple[int, int]:
     """The top and bottom of the pixel rows in which two arrays on the grid of `like` can differ."""
-    (first, step), (start, stop) = window.rows(like), _differing(one, other)
+    (first, step), (start, stop) = viewport.rows(like), _differing(one, other)
     top, bottom = (start - _TAPS - first) / step - 1, (stop + _TAPS - first) / step + 3
-    return int(min(max(top, 0), window.height)), int(min(max(bottom, 0), window.height))
+    return int(min(max(top, 0), viewport.height)), int(min(max(bottom, 0), viewport.height))
 
 
 def _alike(one: Picture, other: Picture) -> bool:
@@ -107,56 +109,59 @@ def _differing(one: Floats, other: Floats) -> tuple[int, int]:
     return (found[0], found[-1] + 1) if len(found) else (len(differs) + 9, -9)
 
 
-def wiggles(picture: Picture, window: Window, table: Pixels) -> Pixels:
+def wiggles(picture: Picture, viewport: Viewport, table: Pixels) -> Pixels:
     """Traces with their positive lobes filled, in `table`'s shades from paper to ink."""
-    step = spacing(picture.x) / window.pixel
-    every = max(int(np.ceil(_CLOSEST_WIGGLES * window.ratio / step)), 1)
+    step = spacing(picture.x) / viewport.pixel
+    every = max(int(np.ceil(_CLOSEST_WIGGLES * viewport.ratio / step)), 1)
     order = np.argsort(picture.x, kind="stable")[::every]
-    centres, reach = (picture.x[order] - window.left) / window.pixel, _EXCURSION * every * step
-    reach = min(reach, window.width / 6)
-    seen = np.flatnonzero((centres > -2 * reach) & (centres < window.width + 2 * reach))
+    centres, reach = (picture.x[order] - viewport.left) / viewport.pixel, _EXCURSION * every * step
+    reach = min(reach, viewport.width / 6)
+    seen = np.flatnonzero((centres > -2 * reach) & (centres < viewport.width + 2 * reach))
     least, most = _extremes(
-        picture.values, order, seen, seen + 1, *window.rows(picture), window.height
+        picture.values, order, seen, seen + 1, *viewport.rows(picture), viewport.height
     )
-    ink = np.zeros((window.height, window.width), np.uint8)
-    _wiggle(least, most, centres[seen], reach / picture.high, 1.6 * reach, 0.4 * window.ratio, ink)
+    ink = np.zeros((viewport.height, viewport.width), np.uint8)
+    _wiggle(
+        least, most, centres[seen], reach / picture.high, 1.6 * reach, 0.4 * viewport.ratio, ink
+    )
     return table[ink]
 
 
 def tint(
-    pixels: Pixels, factors: Floats, like: Picture, window: Window, colour: int, top: int = 0
+    pixels: Pixels, factors: Floats, like: Picture, viewport: Viewport, colour: int, top: int = 0
 ) -> None:
     """Wash `colour` over `pixels` where `factors`, on the grid of `like`, are above zero.
 
-    The pixels are the window's rows from `top` on.
+    The pixels are the viewport's rows from `top` on.
     """
-    order, starts, _, left, right, share = _columns(like, window)
+    order, starts, _, left, right, share = _columns(like, viewport)
     columns = np.append(order[starts], -1)
-    first, step = window.rows(like)
+    first, step = viewport.rows(like)
     places = first + step * (np.arange(len(pixels)) + top + 0.5)
     _tint(factors, columns[left], columns[right], share, places, colour, pixels)
 
 
-def _columns(picture: Picture, window: Window) -> _Columns:
+def _columns(picture: Picture, viewport: Viewport) -> _Columns:
     """Groups `order[starts:stops]` of the picture's columns, and for each pixel the two groups
     that it lies between (-1 for none) with the right one's share."""
-    return _laid_out(np.asarray(picture.x, np.float64).tobytes(), picture.smooth, window)
+    return _laid_out(np.asarray(picture.x, np.float64).tobytes(), picture.smooth, viewport)
 
 
 @lru_cache(maxsize=16)
-def _laid_out(positions: bytes, smooth: bool, window: Window) -> _Columns:
+def _laid_out(positions: bytes, smooth: bool, viewport: Viewport) -> _Columns:
     order = np.argsort(np.frombuffer(positions), kind="stable")
     x = np.frombuffer(positions)[order]
     usual = spacing(x)
-    centres = window.left + window.pixel * (np.arange(window.width) + 0.5)
-    share = np.zeros(window.width, np.float32)
+    centres = viewport.left + viewport.pixel * (np.arange(viewport.width) + 0.5)
+    share = np.zeros(viewport.width, np.float32)
     if smooth:
         place = np.interp(centres, x, np.arange(len(x)))
         empty = (centres < x[0] - usual / 2) | (centres > x[-1] + usual / 2)
-        if window.pixel > usual:  # No column may be skipped: a sparse panel's spike could be in it.
+        # No column may be skipped: a sparse panel's spike could be in it.
+        if viewport.pixel > usual:
             starts = place.astype(np.intp)
             stops = np.maximum(np.append(starts[1:], 0), starts + 1)
-            own = np.where(empty, -1, np.arange(window.width))
+            own = np.where(empty, -1, np.arange(viewport.width))
             return order, starts, stops, own, own, share
         left = place.astype(np.intp)
         right, share = np.minimum(left + 1, len(x) - 1), (place - left).astype(np.float32)
@@ -164,7 +169,7 @@ def _laid_out(positions: bytes, smooth: bool, window: Window) -> _Columns:
         left = right = np.searchsorted((x[1:] + x[:-1]) / 2, centres)
         away = np.abs(centres - x[left])
         gaps = np.diff(x, prepend=-np.inf, append=np.inf)[np.searchsorted(x, centres)]
-        empty = (gaps > 1.6 * usual) & (away > max(usual, window.pixel) / 2)
+        empty = (gaps > 1.6 * usual) & (away > max(usual, viewport.pixel) / 2)
     starts = np.union1d(left, right)
     left, right = (np.where(empty, -1, np.searchsorted(starts, side)) for side in (left, right))
     return order, starts, starts + 1, left, right, share
@@ -329,7 +334,7 @@ def _tint(
 def warm() -> None:
     """Compile the kernels, so that the GUI thread never has to."""
     picture = Picture(np.zeros((2, 2), np.float32), np.arange(2.0), 0.0, 1.0, -1.0, 1.0)
-    window, table = Window(0.0, 1.0, 0.0, 1.0, 8, 8), np.zeros(256, np.uint32)
-    before = picture, density(picture, window, table, 0)
-    tint(density(picture, window, table, 0, before), picture.values, picture, window, 0)
-    wiggles(picture, window, table)
+    viewport, table = Viewport(0.0, 1.0, 0.0, 1.0, 8, 8), np.zeros(256, np.uint32)
+    before = picture, density(picture, viewport, table, 0)
+    tint(density(picture, viewport, table, 0, before), picture.values, picture, viewport, 0)
+    wiggles(picture, viewport, table)

@@ -5,14 +5,16 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 
 def stacked(*parts: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:
-    return fill(QSplitter(Qt.Orientation.Vertical), parts, shares)
+    return share_out(QSplitter(Qt.Orientation.Vertical), parts, shares)
 
 
 def abreast(*parts: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:
-    return fill(QSplitter(), parts, shares)
+    return share_out(QSplitter(), parts, shares)
 
 
-def fill(splitter: QSplitter, parts: tuple[QWidget, ...], shares: tuple[int, ...]) -> QSplitter:
+def share_out(
+    splitter: QSplitter, parts: tuple[QWidget, ...], shares: tuple[int, ...]
+) -> QSplitter:
     """Each part takes room in proportion to its share; without `shares`, equally."""
     splitter.setChildrenCollapsible(False)
     for part in parts:

@@ -8,11 +8,12 @@ from taupaint_app.workspaces.qc import QcWorkspace
 from taupaint_app.workspaces.survey import SurveyWorkspace
 from taupaint_app.workspaces.velocity import VelocityWorkspace
 
+# In the order of their tabs and of their keys, of which Ctrl+1 to Ctrl+4 are released.
 WORKSPACES: tuple[type[Workspace], ...] = (
     VelocityWorkspace,
     FilterWorkspace,
-    DispersionWorkspace,
     QcWorkspace,
     SurveyWorkspace,
+    DispersionWorkspace,
     ExhibitWorkspace,
 )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from taupaint import Arrival
@@ -23,7 +22,8 @@ class ArrivalMarks:
     """They are left off wherever NMO or trace windows have changed what a time means."""
 
     def __init__(self, panel: PanelView, gathers: Sequence[GatherView]) -> None:
-        self._panel, self._shown = panel, None
+        self._panel = panel
+        self._shown: object = None
         self.points = panel.dots(_COLOUR, "o", 7)
         self.curves = {view: view.curve(_LINE, 1.4, Qt.PenStyle.DashLine) for view in gathers}
         self.labels: list[tuple[Plot, Any]] = []
@@ -39,7 +39,7 @@ class ArrivalMarks:
             state = arrivals, places, moved, fitted and step.path, self._panel.axes, small_font()
         if state == self._shown:
             return
-        self._shown = state  # type: ignore[assignment]
+        self._shown = state
         for plot, label in self.labels:
             plot.box.removeItem(label)
         self.labels.clear()
@@ -67,10 +67,7 @@ class ArrivalMarks:
     def _label(
         self, plot: Plot, name: str, x: float, y: float, anchor: tuple[float, float]
     ) -> None:
-        label = pg.TextItem(name, _COLOUR, anchor=anchor, fill=pg.mkBrush("#101010c0"))
-        label.setFont(small_font())
-        label.textItem.document().setDocumentMargin(1)
+        label = plot.label(_COLOUR, name)
+        label.setAnchor(anchor)
         label.setPos(x, y)
-        label.setZValue(11)
-        plot.box.addItem(label, ignoreBounds=True)
         self.labels.append((plot, label))

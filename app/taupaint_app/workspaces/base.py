@@ -6,11 +6,12 @@ from typing import ClassVar, NamedTuple, TypeVar
 
 from PySide6.QtCore import QByteArray, QObject, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from taupaint_app.commands import Commands
 from taupaint_app.controls.banner import Banner, Caution
 from taupaint_app.controls.section import Sidebar
+from taupaint_app.controls.widgets import column
 from taupaint_app.dialogs import pictures
 from taupaint_app.document import edits, preferences
 from taupaint_app.document.document import Document
@@ -23,6 +24,7 @@ from taupaint_app.views import raster
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
+from taupaint_app.views.splitting import abreast
 from taupaint_app.workspaces.filling import Stage
 
 AnyPlot = TypeVar("AnyPlot", bound=Plot)
@@ -121,22 +123,25 @@ class Workspace(QWidget):
 
         plot.hovered.connect(read_out)
         plot.addAction(action := QAction("Enlarge the plot", plot))
-        action.triggered.connect(lambda: self.fill(plot if self.stage.filling is None else None))
+        action.triggered.connect(lambda: self.toggle_fill(plot))
         pictures.offer(plot, self.document)
         self._plots.append(plot)
         return plot
 
     def add_worker(
-        self, take: Callable[..., None], stop: Callable[[], None] | None = None
+        self,
+        take: Callable[..., None],
+        stop: Callable[[], None] | None = None,
+        fail: Callable[[object], None] | None = None,
     ) -> Worker:
-        """A worker whose products go to `take`, and whose refusals become the `problem`."""
-        worker = Worker(self)
+        """A worker whose products go to `take`, and refusals to `fail` or else the banner."""
+        worker, fail = Worker(self), fail or self.fail
         worker.produced.connect(take)
-        worker.failed.connect(self.fail)
+        worker.failed.connect(fail)
 
         def stopped() -> None:
             worker.stop()
-            self.fail("Stopped.")
+            fail("Stopped.")
 
         self.workers.append(worker)
         self.shared.enlisted.emit((worker, stop or stopped))
@@ -144,12 +149,10 @@ class Workspace(QWidget):
 
     def side_by_side(self, *plots: QWidget, shares: tuple[int, ...] = ()) -> QSplitter:
         """Plots on one time axis, in a splitter that remembers how it was left."""
-        splitter, name = QSplitter(childrenCollapsible=False), f"layout/{self.name}/{len(plots)}"
+        splitter, name = abreast(*plots, shares=shares), f"layout/{self.name}/{len(plots)}"
         for place, plot in enumerate(plots):
-            splitter.addWidget(plot)
             if isinstance(plot, Plot):
                 plot.number_y(place == 0)
-        splitter.setSizes([10 * share for share in shares or [100] * len(plots)])
         if (state := preferences.recall(name, QByteArray)) is not None:
             splitter.restoreState(state)
         splitter.splitterMoved.connect(lambda: preferences.remember(name, splitter.saveState()))
@@ -158,27 +161,27 @@ class Workspace(QWidget):
     def assemble(self, sidebar: Sidebar, stage: QWidget) -> None:
         self.sidebar, self.stage = sidebar, Stage(stage)
         right = QWidget()
-        column = self.strips = QVBoxLayout(right)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.banner)
-        column.addWidget(self.stage, 1)
-        column.addWidget(self.caution)
+        self.strips = column(right, self.banner, self.stage, self.caution, growing=self.stage)
         outer = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         outer.setProperty("role", "outer")
         outer.addWidget(sidebar)
         outer.addWidget(right)
         outer.setStretchFactor(1, 1)
         outer.setSizes([sidebar.minimumWidth(), 10_000])
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(outer)
+        column(self, outer)
 
     def fill(self, plot: Plot | None) -> None:
         """Let one plot fill the window, or with None show them all again."""
         self.stage.fill(plot)
         self._show_sidebar()
         self.shared.commands["fill"].setChecked(plot is not None)
+
+    def toggle_fill(self, plot: Plot | None = None) -> None:
+        """Enlarge `plot`, or else that under the mouse or with the focus; or show all again."""
+        likely = max(
+            self.plots, key=lambda each: (each.underMouse(), each.hasFocus()), default=None
+        )
+        self.fill((plot or likely) if self.stage.filling is None else None)
 
     def present(self, presented: Presented | None) -> None:
         """Show only what a lecture needs, or with None everything."""

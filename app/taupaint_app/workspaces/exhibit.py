@@ -1,11 +1,12 @@
 """The page on which a lesson shows what no other workspace can."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from taupaint.settings import Settings
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section, Sidebar
+from taupaint_app.controls.widgets import column
 from taupaint_app.lessons.charts import Rows
 from taupaint_app.views.lesson_charts import abreast
 from taupaint_app.workspaces.base import SharedState, Workspace
@@ -26,9 +27,7 @@ class ExhibitWorkspace(Workspace):
         self._section = Section("Exhibit", self.document)
         self.form = self._section.add(Form(self._turn))
         self._sheet = QWidget()
-        self._stage = QVBoxLayout(stage := QWidget())
-        self._stage.setContentsMargins(0, 0, 0, 0)
-        self._stage.addWidget(self._sheet)
+        self._stage = column(stage := QWidget(), self._sheet)
         self.assemble(Sidebar(self._section), stage)
 
     @property
@@ -40,11 +39,9 @@ class ExhibitWorkspace(Workspace):
         self.fill(None)
         old, self._sheet = self._sheet, QWidget()
         self._plots.clear()
-        column = QVBoxLayout(self._sheet)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
+        lines = column(self._sheet)
         for charts in rows:
-            column.addLayout(line := QHBoxLayout(), 1)
+            lines.addLayout(line := QHBoxLayout(), 1)
             for plot in abreast(charts):
                 line.addWidget(self.add_plot(plot), 10 + 2 * plot.y_axis.numbered)
         self._stage.replaceWidget(old, self._sheet)

@@ -1,7 +1,8 @@
 """Letting one plot of a workspace fill the window."""
 
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
+from taupaint_app.controls.widgets import column
 from taupaint_app.views.plot import Plot
 
 
@@ -12,8 +13,7 @@ class Stage(QStackedWidget):
         super().__init__()
         self.filling: Plot | None = None
         self._numbered = True
-        self._alone = QVBoxLayout(alone := QWidget())
-        self._alone.setContentsMargins(0, 0, 0, 0)
+        self._alone = column(alone := QWidget())
         self._stand_in = QWidget(self)
         self._stand_in.hide()
         self.addWidget(layout)

@@ -1,7 +1,7 @@
 """The Filter workspace: paint on the panel, and watch the gather follow."""
 
 from taupaint.settings import Control
-from taupaint_app.controls.display import DisplaySection
+from taupaint_app.controls.display import PANELS, DisplaySection
 from taupaint_app.controls.form import Rows
 from taupaint_app.controls.inversion import InversionSection
 from taupaint_app.controls.jobs import JobsSection, ReasonsSection
@@ -12,21 +12,20 @@ from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.steps import StepSettingsSection, StepsSection
 from taupaint_app.controls.transform import TransformSection
 from taupaint_app.document.frames import Frame, path_axes
-from taupaint_app.tools.brush import Brush
+from taupaint_app.theme import MASK
 from taupaint_app.tools.lines import GatherLineTool
-from taupaint_app.tools.outlines import BoxTool, LineTool, PolygonTool
+from taupaint_app.tools.painting import PAINTING, painting_tools
 from taupaint_app.tools.picks import SNAP, PickMarks, PickTool
 from taupaint_app.tools.traces import Killer, Tracer
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.image import rasterise
 from taupaint_app.views.notice import Notice
 from taupaint_app.views.panel_view import PanelView
-from taupaint_app.views.pointer import Tool
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.arrival_marks import ArrivalMarks
 from taupaint_app.workspaces.base import Presented, SharedState, Workspace
 from taupaint_app.workspaces.guides import Guides
-from taupaint_app.workspaces.part_marks import PartMarks
+from taupaint_app.workspaces.part_marks import PartMarks, on_side
 from taupaint_app.workspaces.phases import PhaseSection
 from taupaint_app.workspaces.proof import ProofStrip
 from taupaint_app.workspaces.sandbox import Sandbox
@@ -39,7 +38,7 @@ _SIDE = Control("Show the negative side's panel", "Each side has its own panel, 
 class FilterWorkspace(Workspace):
     name = "Filter"
     tip = "Paint on the Radon panel and see the filtered gather."
-    tools = ("pan", "brush", "eraser", "polygon", "box", "line", "pick", "kill", "event")
+    tools = ("pan", *PAINTING, "pick", "kill", "event")
 
     def __init__(self, shared: SharedState) -> None:
         super().__init__(shared)
@@ -56,23 +55,19 @@ class FilterWorkspace(Workspace):
         self._line = GatherLineTool(self.input, document)
         self.guides = Guides(self.filtering, self.panel, self.gathers)
         self.picks = PickMarks(self.panel, document)
-        self._killed = self.input.dots("#ff5a3c", "t", 10)
+        self._killed = self.input.dots(MASK, "t", 10)
         self._killed_shown: object = None
-        self._panel_tools: dict[str, Tool] = {
-            "brush": Brush(self.panel, document, shared.toolbox, erase=False),
-            "eraser": Brush(self.panel, document, shared.toolbox, erase=True),
-            "polygon": PolygonTool(self.panel, document),
-            "box": BoxTool(self.panel, document),
-            "line": LineTool(self.panel, document),
-            "pick": PickTool(self.picks, lambda at: self.panel.peak(at, SNAP) or (at.x, at.y)),
-        }
+        self._panel_tools = painting_tools(self.panel, document, shared.toolbox, self.masks)
+        self._panel_tools["event"] = self._panel_tools["brush"]
+        self._panel_tools["pick"] = PickTool(
+            self.picks, lambda at: self.panel.peak(at, SNAP) or (at.x, at.y)
+        )
         self._tracers = [Tracer(view, self.guides.follow) for view in self.gathers]
         self.widening = WideningOffer(document, self.panel)
         for view in self.gathers:
             view.released.connect(self._traced)
         self._killer = Killer(self.input, document)
-        self._panel_tools["event"] = self._panel_tools["brush"]
-        self.sandbox = Sandbox(self, *plots)
+        self.sandbox = Sandbox(self, self.input, self.notices)
 
         self.steps, self.settings = StepsSection(document), StepSettingsSection(self.filtering)
         self.phases = PhaseSection(self, self.panel)
@@ -81,7 +76,7 @@ class FilterWorkspace(Workspace):
         self.transform = TransformSection(self.filtering, shared.jobs)
         self.inversion = InversionSection(self.filtering)
         self.masking, self.output = MaskSection(document, shared.commands), OutputSection(document)
-        self.display = DisplaySection(document)
+        self.display = DisplaySection(document, *PANELS, "gained", "corrected")
         self.side = self.display.add(Rows())
         self.side.add("negative", bool, _SIDE, self._show_side)
         self.jobs = JobsSection(document, shared.commands, shared.jobs)
@@ -109,6 +104,10 @@ class FilterWorkspace(Workspace):
 
     def forget(self) -> None:
         self.sandbox.forget()
+        self.exhibits.forget()
+        self.parts.show(None)
+        for plot in (self.panel, *self.gathers):
+            plot.forget()
 
     def catch_up(self) -> None:
         super().catch_up()
@@ -126,15 +125,14 @@ class FilterWorkspace(Workspace):
             self._arrange(frame)
         if frame is None:
             for plot in (self.panel, *self.gathers):
-                plot.draw(None, "grey")
+                plot.forget()
         elif frame.done is None:
             self._draw_input(frame)
         else:
             self._draw_input(frame)
             self._draw_results(frame)
-        coming = self.filtering.working and not self.sandbox.empty
-        for plot, notice in self.notices.items():
-            notice.say("Computing…" * (coming and plot.image.picture is None))
+        for plot, notice in () if self.sandbox.empty else self.notices.items():
+            notice.say("Computing…" * (self.filtering.working and plot.image.picture is None))
         current = frame is not None and frame.request.gather is self.document.gather
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, *self.exhibits.plots, self.filtered, self.removed):
@@ -233,5 +231,4 @@ class FilterWorkspace(Workspace):
             self.widening.reach(self.guides.marked[1])
 
     def _show_side(self, negative: bool) -> None:
-        offset = abs(self.document.view.offset or 0.0) or 1e-9
-        self.document.look(offset=-offset if negative else offset)
+        self.document.look(offset=on_side(self.document.view.offset, negative))

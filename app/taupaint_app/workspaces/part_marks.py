@@ -17,6 +17,12 @@ from taupaint_app.views.pointer import Pointer
 _REST = 200
 
 
+def on_side(offset: float | None, negative: bool) -> float:
+    """An offset as far from the source, on the side that is asked for."""
+    distance = abs(offset or 0.0) or 1e-9
+    return -distance if negative else distance
+
+
 class PartMarks:
     def __init__(self, document: Document, views: Sequence[GatherView]) -> None:
         self._document, self._view = document, views[0]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from taupaint import Mask, Pass, Phase, Recipe, Sparse, TaupaintError, isolate_phase, measure_phase
+from taupaint import Mask, Pass, Phase, Recipe, Sparse, isolate_phase, measure_phase
 from taupaint.recipe import PassResult
 from taupaint.recipe.defaults import default_pass, default_view
 from taupaint_app.controls.section import Section
@@ -43,11 +43,8 @@ class PhaseSection(Section):
         self._measured: object = None
         self._overview: tuple[float, float] | None = None
         self._problem = ""
-        self._isolating = workspace.add_worker(lambda made: self._adopt(*made))
-        self._measuring = workspace.add_worker(self._take)
-        for worker in (self._isolating, self._measuring):
-            worker.failed.disconnect(workspace.fail)
-            worker.failed.connect(self._fail)
+        self._isolating = workspace.add_worker(lambda made: self._adopt(*made), fail=self._fail)
+        self._measuring = workspace.add_worker(self._take, fail=self._fail)
         self.hint, self.figures = self.add(Note()), self.add(Note(role=""))
         self.figures.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.figures.setToolTip(
@@ -168,7 +165,7 @@ class PhaseSection(Section):
         self.phase, self._problem = phase, ""
         self._workspace.catch_up()
 
-    def _fail(self, error: TaupaintError) -> None:
+    def _fail(self, error: object) -> None:
         self._problem = str(error)
         self._workspace.catch_up()
 

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from taupaint_app.controls.widgets import button, plain_label
+from taupaint_app.controls.widgets import button, column, plain_label
 from taupaint_app.document.proving import ProofPictures, Prover
-from taupaint_app.theme import theme
+from taupaint_app.theme import PICK, theme
 from taupaint_app.views.axes import Ticks, named
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.gather_view import offset_caption
@@ -36,9 +36,7 @@ class ProofStrip(QWidget):
         self._asked: object = None
         self._shown: object = None
         self._problem = ""
-        self._worker = workspace.add_worker(self._take, self._stop)
-        self._worker.failed.disconnect(workspace.fail)
-        self._worker.failed.connect(self._fail)
+        self._worker = workspace.add_worker(self._take, fail=self._fail)
         times, speeds, offsets, lags = workspace.shared.times, Span(self), Span(self), Span(self)
         self.semblances = [Plot(when, speeds, times, bar=False) for when in _WHEN]
         self.correlations = [Plot(when, offsets, lags, bar=False) for when in _WHEN]
@@ -47,7 +45,7 @@ class ProofStrip(QWidget):
         for name, colour in zip(("Input", "Filtered", "Removed"), _COLOURS, strict=True):
             self.spectrum.add(name, colour)
         self.traces = [self.stack.curve(colour, 1.0) for colour in _COLOURS]
-        self._picks = [plot.curve("#35e0ff", 1, Qt.PenStyle.DashLine) for plot in self.semblances]
+        self._picks = [plot.curve(PICK, 1, Qt.PenStyle.DashLine) for plot in self.semblances]
         self.semblances[0].y_axis.describe("Time (s)")
         self.correlations[0].y_axis.describe("Lag (s)")
         self.stack.xs.cover(-0.6, 2.6)
@@ -77,12 +75,7 @@ class ProofStrip(QWidget):
 
     def under(self, stage: QWidget) -> QWidget:
         """`stage` with the strip's bar below it, and the strip below that."""
-        upper = QWidget()
-        column = QVBoxLayout(upper)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(stage, 1)
-        column.addWidget(self.bar)
+        column(upper := QWidget(), stage, self.bar, growing=stage)
         return stacked(upper, self, shares=(150, 100))
 
     def refresh(self, flipped: bool) -> None:
@@ -162,10 +155,6 @@ class ProofStrip(QWidget):
         chart.xs.cover(0.0, float(x[-1]))
         chart.ys.cover(spectra.floor, float(np.max(levels)) + 3)
 
-    def _stop(self) -> None:
-        self._worker.stop()
-        self._fail("Stopped.")
-
     def _fail(self, error: object) -> None:
         self._problem = str(error)
         self._workspace.catch_up()
@@ -173,6 +162,9 @@ class ProofStrip(QWidget):
     def _forget(self) -> None:
         self.pictures, self._prover = None, Prover()
         self._asked = self._shown = None
+        self._problem = ""
+        for plot in self.plots:
+            plot.forget()
 
     def _restyle(self) -> None:
         for label in self._titles:
@@ -226,13 +218,8 @@ class _Bar(QWidget):
 
 
 def _titled(title: QWidget, *plots: Plot) -> QWidget:
-    made = QWidget()
-    column, row = QVBoxLayout(made), QHBoxLayout()
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(0)
     title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    column.addWidget(title)
-    column.addLayout(row, 1)
+    column(made := QWidget(), title).addLayout(row := QHBoxLayout(), 1)
     for plot, share in zip(plots, (5, 4), strict=False):  # The first has the axis.
         row.addWidget(plot, share)
     return made

@@ -6,7 +6,7 @@ from taupaint import write_gathers
 from taupaint_app.controls.sandbox import SandboxSection
 from taupaint_app.dialogs import ask, saving
 from taupaint_app.dialogs.export_dialog import FORMATS
-from taupaint_app.document import scenes
+from taupaint_app.document import scenes, scoring
 from taupaint_app.document.frames import Frame
 from taupaint_app.theme import theme
 from taupaint_app.tools.events import EventTool
@@ -23,15 +23,17 @@ _EMPTY = (
 
 
 class Sandbox:
-    """`results` are the plots of the panel, Filtered and Removed.
+    """`notices` are those of the panel, Filtered and Removed, which it fills while it is empty.
 
     `score` is that of the newest frame, and None while nothing on the gather is wanted.
     """
 
-    def __init__(self, workspace: Workspace, source: GatherView, *results: Plot) -> None:
-        self._notices = {plot: Notice(plot) for plot in results}
-        self._workspace, self._document, self._filtered = workspace, workspace.document, results[1]
-        self.score: scenes.Score | None = None
+    def __init__(
+        self, workspace: Workspace, source: GatherView, notices: dict[Plot, Notice]
+    ) -> None:
+        self._workspace, self._document, self._notices = workspace, workspace.document, notices
+        _, self._filtered, _ = notices
+        self.score: scoring.Score | None = None
         self.tool = EventTool(source, self._document, workspace.catch_up)
         self.section = SandboxSection(self._document, self.tool, self.export)
         self._scoring = workspace.add_worker(self._take)
@@ -66,19 +68,19 @@ class Sandbox:
     def refresh(self) -> None:
         """Call this once the plots are drawn."""
         self.tool.refresh()
-        for (plot, notice), words in zip(self._notices.items(), _EMPTY, strict=True):
-            notice.say(words * self.empty)
-            if self.empty:
-                plot.draw(None, "grey")
+        if self.empty:
+            self.score = None
+            for (plot, notice), words in zip(self._notices.items(), _EMPTY, strict=True):
+                notice.say(words)
+                plot.forget()
                 plot.heading.put(remark="", warning="")
-                self.score = None
         document, frame = self._document, self._workspace.filtering.frame
         scene = document.cache.source.scene
         if frame and frame.result and scene and frame.request.gather is document.gather:
             before, after = frame.request.gather, frame.result.output
 
-            def job() -> Iterator[tuple[scenes.Score | None]]:
-                yield (scenes.scored(scene, before, after),)
+            def job() -> Iterator[tuple[scoring.Score | None]]:
+                yield (scoring.scored(scene, before, after),)
 
             if frame is not self._frame:
                 self._frame = frame
@@ -97,14 +99,14 @@ class Sandbox:
 
         self._writing.submit(job)
 
-    def _take(self, found: tuple[scenes.Score | None]) -> None:
+    def _take(self, found: tuple[scoring.Score | None]) -> None:
         (self.score,) = found
         self._show_score()
 
     def _show_score(self) -> None:
         score, words, remark = self.score, "", ""
         if score is not None and score.matters:
-            before, after = scenes.decibels(score.before), scenes.decibels(score.after)
+            before, after = scoring.decibels(score.before), scoring.decibels(score.after)
             words = f"Score {after} (input {before})"
             remark = after if theme.large else f"score {after}"  # Large type leaves little room.
             remark *= self.section.head.isChecked() or not self._plain

@@ -35,6 +35,11 @@ class StepPlots(QWidget):
         traces = sum(isinstance(plot, GatherView) for plot in self.plots)
         return traces + (traces < len(self.plots))
 
+    def forget(self) -> None:
+        self._drawn = None
+        for plot in self._made.values():
+            plot.forget()
+
     def show_frame(self, frame: Frame | None) -> None:
         exhibits = frame.exhibits if frame else ()
         if frame is not None and exhibits is not self._drawn:

@@ -6,7 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from taupaint import Gain, Gather, Pass, Recipe, Velocity, autopick, progress
-from taupaint_app.controls.display import DisplaySection
+from taupaint_app.controls.display import GATHERS, DisplaySection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.velocity import Choices, NmoSection, PicksSection, SemblanceSection
 from taupaint_app.document.analysis import (
@@ -56,7 +56,7 @@ class VelocityWorkspace(Workspace):
         self.scanning = SemblanceSection(document, self.choose)
         self.picking = PicksSection(document, self.choose, shared.commands)
         self.nmo = NmoSection(document, self.choose)
-        sections = self.picking, self.scanning, self.nmo, DisplaySection(document, panel=False)
+        sections = self.picking, self.scanning, self.nmo, DisplaySection(document, *GATHERS)
         stage = self.side_by_side(*self._plots, shares=(115, 130, 100, 30))
         self.assemble(Sidebar(*sections), stage)
         shared.toolbox.changed.connect(self.catch_up)
@@ -87,7 +87,7 @@ class VelocityWorkspace(Workspace):
         self._nmo_asked: NmoRequest | None = None
         self._to_pick = None
         for plot in self._plots:
-            plot.draw(None, "grey")
+            plot.forget()
         self._trace.setData([], [])
 
     def refresh(self) -> None:

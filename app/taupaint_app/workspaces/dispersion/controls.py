@@ -18,7 +18,7 @@ from taupaint_app.workspaces.dispersion.host import Host
 
 _RANGES = {
     "band": ("Band (Hz)", "The frequencies of the image, and of the waves that can be painted."),
-    "velocities": ("Velocities", "The phase velocities of the image, and of the waves to paint."),
+    "velocities": ("Velocity", "The phase velocities of the image, and of the waves to paint."),
     "channels": ("Channels", "The traces that make the image, counted from 1 in the file's order."),
 }
 _TAPER = Control("Taper", "The width of the paint's soft edge.", "Hz", low=0)
@@ -96,11 +96,11 @@ class ImageSection(Section):
         super().__init__("Image", space.document)
         self._space = space
         self.settings = self.add(Form(self._set, omit=("stack",)))
-        self.rows, self.ranges = self.add(Rows()), {}
+        self.rows, self.ranges, self._labels = self.add(Rows()), {}, {}
         for name, (label, tip) in _RANGES.items():
             boxes = RangeBoxes(label, tip, name == "channels", partial(self._set_range, name))
             self.ranges[name] = boxes
-            self.rows.add_widget(label, boxes)
+            self._labels[name] = self.rows.add_widget(label, boxes)
             for box in boxes.boxes:
                 box.garbled.connect(self.rows.error.say)
         tip = "Lets the band, the velocities and the channels follow each shot again."
@@ -114,6 +114,7 @@ class ImageSection(Section):
         self.stack.show_settings(document.view.imaging if len(document.data) > 1 else None)
         self.ranges["band"].put(imaging.band or space.masks.fresh.band)
         self.ranges["velocities"].put(imaging.velocities or space.masks.fresh.velocities)
+        self._labels["velocities"].setText(f"Velocity ({document.gather.unit}/s)")
         self.ranges["channels"].put(imaging.channels or (1, len(document.gather.offsets)))
         given = imaging if self.more.isChecked() else document.view.imaging
         self.reset.setHidden(not (given.band or given.velocities or given.channels))
@@ -157,8 +158,6 @@ class PaintSection(Section):
         self.document.edit(label, self._space.masks.with_settings(**changes), merge=True)
 
     def _set_taper(self, taper: float) -> None:
-        if taper < 0:
-            raise TaupaintError("Taper must be at least 0 Hz.")
         masks, document = self._space.masks, self.document
         mask = masks.mask_of(document.committed, document).replace(taper=taper)
         document.edit(_TAPER.label, masks.with_settings(mask=mask), merge=True)

@@ -31,7 +31,7 @@ def export(parent: QWidget, document: Document, curves: Curves, choices: Choices
     suggested = saving.suggested_name(document, ending)
     if (target := ask.file_to_save(parent, "Export the curve", suggested, [kind])) is None:
         return
-    least, inputs = choices.min_spread, (*document.data.paths, *filter(None, [document.path]))
+    least, inputs = choices.min_spread, saving.inputs(document)
     try:
         write_dispersion(
             target, curves, choices.format, min_spread=least, wave=choices.wave, inputs=inputs

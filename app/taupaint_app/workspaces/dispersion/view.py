@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from taupaint import DispersionCurve, ModeFilter
-from taupaint.arrays import Floats
+from taupaint.arrays import Floats, Integers
 from taupaint.mask.shapes import Point
-from taupaint_app.theme import KEPT, MASK, PICK
+from taupaint_app.theme import PICK
 from taupaint_app.views.axes import even_ticks
 from taupaint_app.views.chart import log_ticks
 from taupaint_app.views.heading import small_font
 from taupaint_app.views.image import Wash
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
+from taupaint_app.workspaces.dispersion.choices import MODES
 from taupaint_app.workspaces.dispersion.plane import Plane
 
 # None of them is in the image's colour map.
@@ -27,13 +27,12 @@ class DispersionView(Plot):
     def __init__(self) -> None:
         super().__init__("Dispersion image", down=False)
         self.plane: Plane | None = None
-        self._wash: Wash | None = None
         self._shown: object = None
         self._limits = [self.curve("#ffffff", 1.2, Qt.PenStyle.DashLine) for _ in range(2)]
-        self._labels = [pg.TextItem(color="#ffffff", fill="#101010a0") for _ in range(2)]
-        for label in self._labels:
+        self._labels = [self.label("#ffffff") for _ in range(2)]
+        self.names = [self.label(*each) for each in zip(_MODE_COLOURS, MODES, strict=True)]
+        for label in (*self._labels, *self.names):
             label.hide()
-            self.box.addItem(label, ignoreBounds=True)
         self._others = self.curve("#ffffff90", 1)
         self._mean = self.curve("#101010", 3.2), self.curve("#ffffff", 1.4)
         self._edge = self.curve("#101010c0", 3.6)
@@ -43,6 +42,7 @@ class DispersionView(Plot):
         self._limited = False
         for span in (self.xs, self.ys):
             span.changed.connect(self._show_limits)
+            span.changed.connect(self._name_curves)
         self.x_axis.describe("Frequency (Hz)")
         self.y_axis.describe("Phase velocity")
 
@@ -58,10 +58,14 @@ class DispersionView(Plot):
             self.plane, self._limited = plane, limits
             self._show_limits()
         factors = plane.wash(step.mask) if plane and step and step.mask.shapes else None
-        colour, wash = KEPT if step and step.mode == "keep" else MASK, self._wash
-        if factors is None or wash is None or factors is not wash.factors or colour != wash.colour:
-            self._wash = None if factors is None else Wash(factors, colour)
-        self.draw(plane.picture if plane else None, "viridis", (self._wash,) if self._wash else ())
+        washes = Wash.of_mask(factors, step is not None and step.mode == "keep")
+        self.draw(plane.picture if plane else None, "viridis", washes)
+
+    def forget(self) -> None:
+        self.use(None)
+        self.show_plane(None, False)
+        self.show_curves(())
+        self.unframe()
 
     def frame(self, curves: Sequence[DispersionCurve]) -> None:
         """Zoom to the curves with room to spare, as the ranges that are searched are generous.
@@ -107,6 +111,7 @@ class DispersionView(Plot):
             cells = np.floor(x / np.ptp(self.xs.visible) * _MOST_DOTS)
             seen = np.isfinite(x) & dotted & (np.diff(cells, prepend=np.nan) != 0)
             dots.setData(x[seen], y[seen])
+        self._name_curves()
         self._edge.setData(*self._placed([(e.frequencies, e.velocities) for e in own]))
         self._others.setData(*self._placed([(e.frequencies, e.velocities) for e in others]))
         pieces = []
@@ -144,7 +149,7 @@ class DispersionView(Plot):
 
     def restyle(self) -> None:
         super().restyle()
-        for label in self._labels:
+        for label in (*self._labels, *self.names):
             label.setFont(small_font())
 
     def _placed(self, pieces: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
@@ -156,6 +161,22 @@ class DispersionView(Plot):
             for part in zip(*pieces, strict=True)
         )
         return self.plane.place(f, v)
+
+    def _in_sight(self, x: Floats, y: Floats) -> Integers:
+        (left, right), (bottom, top) = self.xs.visible, self.ys.visible
+        return np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+
+    def _name_curves(self) -> None:
+        """Each name stands past the right end of its curve, or above it if there is no room."""
+        left, right = self.xs.visible
+        for line, name in zip(self._curves, self.names, strict=True):
+            x, y = line.getData()
+            seen = self._in_sight(x, y)
+            name.setVisible(len(seen) > 0)
+            if len(seen):
+                end = seen[x[seen].argmax()]
+                name.setAnchor((-0.1, 0.5) if x[end] < left + 0.72 * (right - left) else (1, 1.4))
+                name.setPos(x[end], y[end])
 
     def _show_limits(self) -> None:
         for line, label in zip(self._limits, self._labels, strict=True):
@@ -172,12 +193,11 @@ class DispersionView(Plot):
             x, y = plane.place(v / length, v)
             # Each corner of a dashed line costs time at every move of the brush.
             line.setData(x[::20], y[::20])
-            if len(seen := np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))):
+            if len(seen := self._in_sight(x, y)):
                 # At the line's fast end, and towards the middle of the plot.
                 end = seen[-1]
                 high = y[end] > (bottom + top) / 2
                 label.setAnchor((float(x[end] > (left + right) / 2), float(not high)))
                 label.setText(f"λ = {name.lower()}, {length:.4g} {image.gather.unit}")
-                label.setFont(small_font())
                 label.setPos(x[end], y[end])
                 label.show()

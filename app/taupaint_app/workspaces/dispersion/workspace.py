@@ -4,23 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
-
 from taupaint import Recipe
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.editing import around, with_curves
 from taupaint.wording import counted
-from taupaint_app.controls.display import DisplaySection
+from taupaint_app.controls.display import GATHERS, DisplaySection
 from taupaint_app.controls.section import Sidebar
-from taupaint_app.tools.brush import Brush
-from taupaint_app.tools.outlines import BoxTool, LineTool, PolygonTool
+from taupaint_app.tools.painting import PAINTING, painting_tools
 from taupaint_app.tools.traces import Killer
 from taupaint_app.views import raster
-from taupaint_app.views.gather_view import GatherView
-from taupaint_app.views.image import Wash, rasterise
-from taupaint_app.views.pointer import Tool
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.dispersion import exporting
@@ -32,14 +24,12 @@ from taupaint_app.workspaces.dispersion.imaging import (
     Imaged,
     Imager,
     ImageRequest,
-    Painted,
-    Painter,
     PaintRequest,
 )
 from taupaint_app.workspaces.dispersion.picking import CurveTool
+from taupaint_app.workspaces.dispersion.traces import PaintedTraces, ShotView
 from taupaint_app.workspaces.dispersion.view import DispersionView
 
-_PAINTING = ("brush", "eraser", "polygon", "box", "line")
 _NO_EVIDENCE = (
     "No surface wave can be followed. Check the offsets, widen the ranges, or stack more blows."
 )
@@ -49,7 +39,7 @@ _NOT_SHOTS = "These are CMP gathers, not shots, so the ridges may be reflections
 class DispersionWorkspace(Workspace):
     name = "Dispersion"
     tip = "Pick dispersion curves, and separate the modes of surface waves."
-    tools = ("pick", "pan", *_PAINTING, "kill")
+    tools = ("pick", "pan", *PAINTING, "kill")
 
     masks: ModeEdits
 
@@ -58,34 +48,21 @@ class DispersionWorkspace(Workspace):
         document, offsets = self.document, Span(self)
         self.choices = Choices()
         self.masks, self.curves = ModeEdits(document), CurveEdits(document)
-        self.gather = self.add_plot(GatherView("Shot", offsets, shared.times))
+        self.gather = self.add_plot(ShotView("Shot", offsets, shared.times))
         self.image = self.add_plot(DispersionView())
-        self.filtered, self.removed = (
-            self.add_plot(GatherView(title, offsets, shared.times))
-            for title in ("Filtered", "Removed")
-        )
+        self.traces = PaintedTraces(self, offsets)
         self._picker = CurveTool(self.image, document, self.curves)
         self._killer = Killer(self.gather, document)
-        self._tools: dict[str, Tool] = {
-            "brush": Brush(self.image, document, shared.toolbox, False, self.masks),
-            "eraser": Brush(self.image, document, shared.toolbox, True, self.masks),
-            "polygon": PolygonTool(self.image, document, self.masks),
-            "box": BoxTool(self.image, document, self.masks),
-            "line": LineTool(self.image, document, self.masks),
-        }
+        self._tools = painting_tools(self.image, document, shared.toolbox, self.masks)
         self._tool_before: str | None = None
-        self._imaging, self._painting = self.add_worker(self._take), self.add_worker(self._follow)
-        self._picking = self.add_worker(self._adopt)
+        self._imaging, self._picking = self.add_worker(self._take), self.add_worker(self._adopt)
         self.forget()
 
-        self._results = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._results.addWidget(self.filtered)
-        self._results.addWidget(self.removed)
-        stage = self.side_by_side(self.gather, self.image, self._results, shares=(28, 46, 26))
+        stage = self.side_by_side(self.gather, self.image, self.traces, shares=(28, 46, 26))
         self.image.number_y(True)
         self.picks, self.settings = PicksSection(self), ImageSection(self)
         self.painting = PaintSection(self)
-        display = DisplaySection(document, panel=False)
+        display = DisplaySection(document, *GATHERS)
         self.assemble(Sidebar(self.picks, self.settings, self.painting, display), stage)
         shared.toolbox.changed.connect(self.catch_up)
 
@@ -122,16 +99,12 @@ class DispersionWorkspace(Workspace):
 
     def forget(self) -> None:
         self.imaged: Imaged | None = None
-        self.painted: Painted | None = None
-        self._imager, self._painter = Imager(), Painter()
+        self._imager = Imager()
         self._image_asked: ImageRequest | None = None
-        self._paint_asked: PaintRequest | None = None
         self.curves.automatic = ()
-        self.image.use(None)
-        self.image.show_plane(None, False)
-        self.image.unframe()
-        for plot in (self.gather, self.filtered, self.removed):
-            plot.draw(None, "grey")
+        self.traces.forget()
+        for plot in self._plots:
+            plot.forget()
 
     def choose(self, choices: Choices, label: str = "") -> None:
         self.choices = choices
@@ -195,12 +168,11 @@ class DispersionWorkspace(Workspace):
             "invert": waiting,
             "autopick": waiting,
             "clear": "" if painted else "Nothing is painted.",
-            "flip": "This is for the Filter workspace.",
             "export_curve": self.why_not_export(),
         }
 
     def warnings(self) -> tuple[str, ...] | None:
-        made, painted = self.imaged, self.painted
+        made, painted = self.imaged, self.traces.painted
         if self.problem or made is None or made.plane is None:
             return () if self.problem else None
         own = painted.warnings if painted and self.masks.place(self.document.committed)[1] else ()
@@ -216,8 +188,8 @@ class DispersionWorkspace(Workspace):
         if not document.previewing:
             self._ask_image()
         name = self.shared.toolbox.name if self.shared.toolbox.name in self.tools else "pick"
-        painting = name in _PAINTING or self.masks.place(recipe)[1]
-        self._results.setHidden(not painting)
+        painting = name in PAINTING or self.masks.place(recipe)[1]
+        self.traces.setHidden(not painting)
         made, current = self.imaged, self.ready
         if made is not None and made.plane is not None:
             step = self.masks.step_of(recipe)
@@ -242,7 +214,7 @@ class DispersionWorkspace(Workspace):
             self.image.tool.refresh()
         self.gather.use(self._killer if name == "kill" else None)
         remarks = {
-            "to paint, put frequency across": name in _PAINTING and current and not paintable,
+            "to paint, put frequency across": name in PAINTING and current and not paintable,
             "with automatic picks": self.curves.key not in self.curves.picked(recipe)
             and self.curves.automatic,
         }
@@ -278,18 +250,11 @@ class DispersionWorkspace(Workspace):
             self._imaging.submit(job)
 
     def _ask_paint(self) -> None:
-        document, painter, before = self.document, self._painter, self._paint_asked
+        document = self.document
         earlier = self._before(self.masks.place(document.committed)[0])
         step, display = self.masks.step_of(document.recipe), document.view.display
         drafting = document.previewing and step != self.masks.step_of(document.committed)
-        request = PaintRequest(earlier, step, document.gather, display, drafting)
-        if request != before:
-            self._paint_asked, self.problem = request, None
-            # Modes that are half fitted would be lost, so work on the same ones is left to run.
-            other = before is None or before.costly != request.costly
-            self._painting.submit(lambda: painter.frames(request), other)
-            for plot in (self.filtered, self.removed) if other else ():
-                plot.mark_stale(True)
+        self.traces.ask(PaintRequest(earlier, step, document.gather, display, drafting))
 
     def _take(self, made: Imaged) -> None:
         before, request = self.imaged, made.request
@@ -298,45 +263,10 @@ class DispersionWorkspace(Workspace):
             self.curves.key, self.curves.automatic = key, made.automatic
         self.masks.fresh = made.fresh or self.masks.fresh
         if before is None or before.picture is not made.picture:
-            self._draw_shot(made)
+            self.gather.show_shot(made)
+        self.traces.stacked = len(made.blows) > 1
         # The commands that wait for the picks are enabled by the window.
         self.document.changed.emit()
-
-    def _draw_shot(self, made: Imaged) -> None:
-        request, shot = made.request, made.shot
-        numbers = np.arange(1, len(shot.offsets) + 1)
-        first, last = request.imaging.channels or (1, len(numbers))
-        unused = ((numbers < first) | (numbers > last) | ~shot.live).astype(np.float32)
-        factors = np.repeat(unused[:, None], shot.samples.shape[1], axis=1)
-        washes = (Wash(factors, "#3a6ea5"),) if unused.any() else ()
-        self.gather.show_gather(made.picture, shot.unit, request.display, washes)
-        steps = [each for each in request.recipe.steps if each.enabled and not each.idle(shot)]
-        remarks = {
-            f"{len(made.blows)} blows": len(made.blows) > 1,
-            f"after {counted(len(steps), 'step')}": steps,
-            "balanced": True,
-        }
-        self.gather.heading.put(remark=", ".join(text for text, holds in remarks.items() if holds))
-
-    def _follow(self, painted: Painted) -> None:
-        self.painted, request = painted, painted.request
-        stale = self._paint_asked is None or self._paint_asked.costly != request.costly
-        for plot, picture in ((self.filtered, painted.filtered), (self.removed, painted.removed)):
-            plot.show_gather(picture, request.gather.unit, request.display, leads=False)
-            plot.mark_stale(stale)
-        rasterise([self.filtered.image, self.removed.image])
-        if not request.draft:
-            after = self.document.committed.steps[len(request.recipe.steps) + 1 :]
-            later = sum(each.enabled and not each.idle(request.gather) for each in after)
-            remarks = {
-                "switched off": not request.step.enabled,
-                f"before {counted(later, 'more step')}": later,
-                "this blow": self.imaged and len(self.imaged.blows) > 1,
-            }
-            self.filtered.heading.put(remark=next((w for w, holds in remarks.items() if holds), ""))
-            blank = request.step.idle(request.gather)
-            self.removed.heading.put(remark="paint on the image" * blank)
-            self.catch_up()
 
     def _adopt(self, found: dict[float | None, Curves]) -> None:
         self.abandon()

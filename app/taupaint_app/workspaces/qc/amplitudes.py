@@ -8,11 +8,12 @@ import numpy as np
 from taupaint import TaupaintError, qc
 from taupaint.arrays import Floats
 from taupaint.recipe import Display, PassResult
+from taupaint_app.controls.number import percent
 from taupaint_app.document.pictures import Picture, gather_picture
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.gather_view import GatherView, offset_caption
 from taupaint_app.workspaces.base import SharedState
-from taupaint_app.workspaces.qc.page import Measure, Page, percent
+from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.panel import JudgedPanel
 from taupaint_app.workspaces.qc.subject import Point, Subject, preparation
 

@@ -7,11 +7,12 @@ from taupaint import Panel, progress
 from taupaint.memory import cached
 from taupaint.recipe import Display
 from taupaint.solvers import Solver, tradeoff
+from taupaint_app.controls.number import percent
 from taupaint_app.document.pictures import Picture, panel_picture
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import SharedState
-from taupaint_app.workspaces.qc.page import Measure, Page, percent
+from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.subject import Setup, Subject
 
 # A misfit this far from the target, as a share of it, is not the same misfit.
@@ -69,6 +70,10 @@ class ComparePage(Page):
         for panel in self.panels[1:]:
             panel.number_y(False)
         self.place(*self.panels, shares=(119, 100, 100, 100))
+
+    def forget(self) -> None:
+        super().forget()
+        self.found.clear()
 
     def measures(self, subject: Subject) -> list[Measure]:
         scale = subject.frame.request.axes[0].scale

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QSizePolicy, QToolButton
 
 from taupaint.settings import Control, Settings
-from taupaint_app.controls.display import DisplaySection
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
 from taupaint_app.controls.widgets import Note, plain_label
@@ -72,12 +71,3 @@ class PageSection(Section):
         self.guide = self.add(Note())
         self.side = self.add(Form(choose, ("negative",)))
         self.target = self.add(Form(choose, ("target",)))
-
-
-class QcDisplaySection(DisplaySection):
-    """Gathers here always have the gain and NMO that the transform saw."""
-
-    def refresh(self) -> None:
-        super().refresh()
-        self.gained.show_settings(None)
-        self.corrected.show_settings(None)

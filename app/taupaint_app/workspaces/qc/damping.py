@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from taupaint import Panel
 from taupaint.solvers import Solver, tradeoff
 from taupaint.spectrum import round_figures
+from taupaint_app.controls.number import percent
 from taupaint_app.document import edits
 from taupaint_app.theme import theme
 from taupaint_app.tools.clicks import Clicker
@@ -17,7 +18,7 @@ from taupaint_app.views.heading import small_font
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.fit import Fit, fit_of
-from taupaint_app.workspaces.qc.page import Measure, Page, percent
+from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.panel import JudgedPanel
 from taupaint_app.workspaces.qc.subject import Setup, Subject
 
@@ -117,6 +118,10 @@ class DampingPage(Page):
     def follow(self, subject: Subject) -> None:
         self._subject = subject
         self.panel.follow(subject)
+
+    def forget(self) -> None:
+        super().forget()
+        self._subject = self._drawn_for = None
 
     def measures(self, subject: Subject) -> list[Measure]:
         setup, solver = subject.setup, subject.step.solver

@@ -11,13 +11,14 @@ from taupaint.recipe import Display, PassResult
 from taupaint.recipe.inversion import Inversion, Transform
 from taupaint.recipe.prepared import Prepared
 from taupaint.spectrum import bandwidth
+from taupaint_app.controls.number import percent
 from taupaint_app.document.pictures import Picture, gather_picture
 from taupaint_app.views.chart import Chart, whole_ticks
 from taupaint_app.views.gather_view import GatherView, offset_caption
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import stacked
 from taupaint_app.workspaces.base import SharedState
-from taupaint_app.workspaces.qc.page import Measure, Page, percent
+from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.subject import Subject, preparation
 
 

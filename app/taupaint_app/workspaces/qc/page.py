@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from taupaint_app.views.plot import Plot
-from taupaint_app.views.splitting import fill
+from taupaint_app.views.splitting import share_out
 from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.subject import Subject
 
@@ -53,10 +53,15 @@ class Page(QSplitter):
         return _plots_in(self)
 
     def place(self, *parts: QWidget, shares: tuple[int, ...]) -> None:
-        fill(self, parts, shares)
+        share_out(self, parts, shares)
 
     def follow(self, subject: Subject) -> None:
         """Draw what needs no computing. The solver may still be at work."""
+
+    def forget(self) -> None:
+        """Let go of the last subject, and of what was measured on it."""
+        for plot in self.plots:
+            plot.forget()
 
     def measures(self, subject: Subject) -> list[Measure]:
         """What to compute of a finished pass, the quickest first."""
@@ -67,7 +72,3 @@ def _plots_in(part: QWidget | None) -> list[Plot]:
     if isinstance(part, QSplitter):
         return [plot for place in range(part.count()) for plot in _plots_in(part.widget(place))]
     return [part] if isinstance(part, Plot) else []
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.3g} %"

@@ -56,6 +56,10 @@ class JudgedPanel(PanelView):
         if self._mark is not None:
             self._mark.setData([subject.point[1] * self.p_scale], [subject.point[0]])
 
+    def forget(self) -> None:
+        super().forget()
+        self._subject, self._measured = None, (None, None)
+
     def measure(self, subject: Subject) -> Measure:
         """The limits are only marks: the panel is shown with or without them."""
         geometry = _geometry(subject)
@@ -79,7 +83,8 @@ class JudgedPanel(PanelView):
             )
         words = "aliases outside the dashes" if places else "is not aliased"
         if len(places) == 1:
-            words = f"aliases {'left' if math.isfinite(found.p_low) else 'right'} of the dashes"
+            left = math.isfinite(found.p_low) != self.box.xInverted()
+            words = f"aliases {'left' if left else 'right'} of the dashes"
         elif found.p_low == found.p_high:
             words = "aliases everywhere"
         self.heading.put(remark=f"{found.frequency:.3g} Hz {words}")

@@ -6,13 +6,14 @@ import numpy as np
 
 from taupaint import qc
 from taupaint.solvers import Solver
+from taupaint_app.controls.number import percent
 from taupaint_app.document.pictures import Picture
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.panel_view import PanelView
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import stacked
 from taupaint_app.workspaces.base import SharedState
-from taupaint_app.workspaces.qc.page import Measure, Page, percent
+from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.panel import JudgedPanel
 from taupaint_app.workspaces.qc.subject import Point, Setup, Subject
 

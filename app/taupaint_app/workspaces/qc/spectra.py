@@ -8,13 +8,14 @@ from taupaint import Gather, qc
 from taupaint.arrays import Floats
 from taupaint.recipe import PassResult
 from taupaint.spectrum import bandwidth
+from taupaint_app.controls.number import percent
 from taupaint_app.document.pictures import Picture
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.span import Span
 from taupaint_app.views.splitting import abreast, stacked
 from taupaint_app.workspaces.base import SharedState
-from taupaint_app.workspaces.qc.page import Measure, Page, percent
+from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.subject import Subject, as_transformed, preparation
 
 _NAMES = "Input", "Filtered", "Removed"

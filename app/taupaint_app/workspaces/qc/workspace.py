@@ -2,21 +2,23 @@
 
 from collections import defaultdict
 
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from taupaint.recipe.parts import part_at
+from taupaint_app.controls.display import PANELS, DisplaySection
 from taupaint_app.controls.inversion import InversionSection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.steps import StepsSection
 from taupaint_app.controls.transform import TransformSection
-from taupaint_app.controls.widgets import plain_label
+from taupaint_app.controls.widgets import column, plain_label
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.notice import Notice
 from taupaint_app.views.plot import Plot
 from taupaint_app.workspaces.base import SharedState, Workspace
+from taupaint_app.workspaces.part_marks import on_side
 from taupaint_app.workspaces.qc.amplitudes import AmplitudesPage
 from taupaint_app.workspaces.qc.compare import ComparePage
-from taupaint_app.workspaces.qc.controls import Choices, PageSection, QcDisplaySection, Tabs
+from taupaint_app.workspaces.qc.controls import Choices, PageSection, Tabs
 from taupaint_app.workspaces.qc.damping import DampingPage
 from taupaint_app.workspaces.qc.fit import FitPage
 from taupaint_app.workspaces.qc.leakage import LeakagePage
@@ -57,17 +59,13 @@ class QcWorkspace(Workspace):
         self.reading = PageSection(self.document, self.choose)
         self.transform = TransformSection(self.filtering, shared.jobs)
         self.inversion = InversionSection(self.filtering)
-        column = QVBoxLayout(stage := QWidget())
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.tabs)
-        column.addWidget(self._stack, 1)
         self.finding = plain_label()
         self.finding.setContentsMargins(10, 3, 10, 5)
         self.finding.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        column.addWidget(self.finding)
+        column(stage := QWidget(), self.tabs, self._stack, self.finding, growing=self._stack)
         sections = self.reading, self.transform, self.inversion, StepsSection(self.document)
-        self.assemble(Sidebar(*sections, QcDisplaySection(self.document)), stage)
+        # Gathers here always have the gain and NMO that the transform saw.
+        self.assemble(Sidebar(*sections, DisplaySection(self.document, *PANELS)), stage)
 
     @property
     def page(self) -> Page:
@@ -94,6 +92,8 @@ class QcWorkspace(Workspace):
         self._ledgers: dict[Page, Ledger] = defaultdict(Ledger)
         self._asked = None
         self._subject: Subject | None = None
+        for page in self._pages.values():
+            page.forget()
 
     def refresh(self) -> None:
         page, subject = self.page, self._current()
@@ -119,8 +119,8 @@ class QcWorkspace(Workspace):
         frame = self.filtering.frame
         if frame is None or frame.radon is None:
             return None
-        offset = abs(self.document.view.offset or 0.0) or 1e-9
-        part = part_at(frame.radon.prepared.parts, -offset if self.choices.negative else offset)
+        offset = on_side(self.document.view.offset, self.choices.negative)
+        part = part_at(frame.radon.prepared.parts, offset)
         subject = Subject(frame, part, self.document.view.qc_point, self.choices.target)
         if subject != self._subject:
             self._subject = subject

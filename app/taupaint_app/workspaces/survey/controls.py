@@ -6,8 +6,6 @@ from typing import Annotated
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
-from taupaint import Gain
-from taupaint.recipe import Display
 from taupaint.settings import Control, Settings
 from taupaint_app.commands import Commands
 from taupaint_app.controls.form import Form
@@ -84,18 +82,3 @@ class StackSection(Section):
         self.report = self.add(CommandButton(commands["export_report"]))
         self.note, self.warning = self.add(Note()), self.add(Note(role="warning"))
         self.failures = self.add(Note(role="error"))
-
-
-class SectionDisplay(Section):
-    def __init__(self, document: Document) -> None:
-        super().__init__("Display", document)
-        self.always = self.add(Form(self._set, ("style", "colours", "clip")))
-        self.gained = self.add(Form(self._set, ("gained",)))
-
-    def refresh(self) -> None:
-        display = self.document.view.display
-        self.always.show_settings(display)
-        self.gained.show_settings(display if self.document.radon.gain != Gain() else None)
-
-    def _set(self, display: Display, label: str) -> None:
-        self.document.look(display=display)

@@ -32,7 +32,7 @@ class LineExport:
     ) -> None:
         self._window, self._document, self._worker = window, document, worker
         self._recipe, self._data, self._columns = document.committed, document.data, columns
-        self._inputs = [document.path] if document.path else []
+        self._inputs = saving.inputs(document)
 
     def stack(self) -> None:
         if target := self._name("Export the stack", "_stack.sgy", FORMATS):

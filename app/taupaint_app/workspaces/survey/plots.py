@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from taupaint import VelocityField
 from taupaint.recipe import Display
 from taupaint.transforms.paths.base import spacing
+from taupaint_app.controls.number import percent
 from taupaint_app.document.document import Document
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import CURVE
@@ -37,9 +38,10 @@ class LinePlots:
         self._document, self._opened = document, opened
         self._stacks: Stacks | None = None
         self.keys = keys = Span(times)
-        self.before, self.after, self.difference = self.sections = [
+        self.sections = [
             Plot(title, keys, times) for title in ("Stack before", "Stack after", "Difference")
         ]
+        self.before, self.after, _ = self.sections
         self.velocity = Plot("Stacking velocity", keys, times)
         self.misfit = Chart("Misfit", "", "Misfit (%)", x=keys)
         self.removed = Chart("Removed", "", "Energy removed (%)", x=keys)
@@ -66,7 +68,7 @@ class LinePlots:
     def follow(self) -> None:
         """Cover the line, and mark the gather on show."""
         data, wiggles = self._document.data, self._document.view.display.style == "wiggle"
-        every = self._stacks.order.every * self._stacks.stride if self._stacks else 1
+        every = self._stacks.request.every * self._stacks.stride if self._stacks else 1
         margin = spacing(data.keys[:1000]) * (1.5 if wiggles else 0.5) * every
         self.keys.cover(data.keys.min() - margin, data.keys.max() + margin)
         here = float(data.keys[min(self._document.view.gather, len(data) - 1)])
@@ -88,12 +90,12 @@ class LinePlots:
                 chart.wipe()
             return
         order = np.argsort(stacks.keys)
-        failed = stacks.order.cache.data.keys[list(stacks.failures)]
+        failed = stacks.request.cache.data.keys[list(stacks.failures)]
         for chart, shares in zip(self.charts, (stacks.misfits, stacks.removed), strict=True):
             figures, failures = chart.series
             chart.put(figures, stacks.keys[order], 100 * shares[order])
             assert figures.markers is not None
-            figures.markers.setVisible(len(stacks.order.indices) <= _FEW)
+            figures.markers.setVisible(len(stacks.request.indices) <= _FEW)
             top = 115 * float(np.nan_to_num(shares).max()) or 100.0
             chart.put(failures, failed, np.full(len(failed), 0.06 * top))
             chart.ys.cover(0, top)
@@ -130,7 +132,7 @@ class LinePlots:
             parts.append("failed")
         elif stacks is not None and len(rows := np.flatnonzero(stacks.indices == index)):
             figures = ("misfit", stacks.misfits[rows[0]]), ("removed", stacks.removed[rows[0]])
-            parts += [f"{name} {100 * share:.3g} %" for name, share in figures if share >= 0]
+            parts += [f"{name} {percent(share)}" for name, share in figures if share >= 0]
         return "    ".join(parts)
 
     def _click(self, plot: Plot, at: Pointer) -> None:

@@ -24,7 +24,7 @@ _PAUSE_PER_SAMPLE = 3e-7
 
 
 @dataclass(frozen=True)
-class Order:
+class StackRequest:
     """Stack every `every`-th gather. `recipe` holds only what changes the stack."""
 
     cache: GatherCache
@@ -32,7 +32,7 @@ class Order:
     every: int
 
     @classmethod
-    def of(cls, cache: GatherCache, recipe: Recipe, every: int) -> "Order":
+    def of(cls, cache: GatherCache, recipe: Recipe, every: int) -> "StackRequest":
         return cls(cache, Recipe(recipe.steps, recipe.picks, killed=recipe.killed), every)
 
     @property
@@ -49,7 +49,7 @@ class Stacks:
     `stride`-th, failed or not, and `warnings` has each doubt once, with its gathers.
     """
 
-    order: Order
+    request: StackRequest
     indices: Integers
     misfits: Floats
     removed: Floats
@@ -62,18 +62,18 @@ class Stacks:
 
     @property
     def keys(self) -> Floats:
-        return np.asarray(self.order.cache.data.keys[self.indices], np.float64)
+        return np.asarray(self.request.cache.data.keys[self.indices], np.float64)
 
     @property
     def complete(self) -> bool:
-        return len(self.indices) == len(self.order.indices)
+        return len(self.indices) == len(self.request.indices)
 
 
 @dataclass(eq=False)
 class Stacker:
-    """One thread's collector of an order. If it is stopped, it goes on from there."""
+    """One thread's collector of a request. If it is stopped, it goes on from there."""
 
-    order: Order
+    request: StackRequest
     _figures: list[tuple[float | None, float | None]] = field(default_factory=list)
     _failures: dict[int, str] = field(default_factory=dict)
     _remarks: list[tuple[float, tuple[str, ...]]] = field(default_factory=list)
@@ -81,13 +81,13 @@ class Stacker:
 
     @property
     def _stride(self) -> int:
-        return math.ceil(len(self.order.indices) / MOST_COLUMNS)
+        return math.ceil(len(self.request.indices) / MOST_COLUMNS)
 
     def stacks(self) -> Iterator[Stacks | None]:
         """Now and then, and at the end."""
-        order, due = self.order, 0.0
-        if left := order.indices[len(self._figures) :]:
-            with closing(batch.survey(order.recipe, order.cache.data, gathers=left)) as columns:
+        request, due = self.request, 0.0
+        if left := request.indices[len(self._figures) :]:
+            with closing(batch.survey(request.recipe, request.cache.data, gathers=left)) as columns:
                 for column in columns:
                     self._add(column)
                     if time.monotonic() < due:
@@ -111,8 +111,8 @@ class Stacker:
         good = [column for column in self._columns if column.failure is None]
         before, after = sections(good) if good else (None, None)
         return Stacks(
-            self.order,
-            np.array(self.order.indices[: len(self._figures)]),
+            self.request,
+            np.array(self.request.indices[: len(self._figures)]),
             misfits,
             removed,
             dict(self._failures),
@@ -120,7 +120,7 @@ class Stacker:
             before,
             after,
             tuple(self._columns),
-            tuple(grouped(self._remarks, self.order.cache.data.key_name)),
+            tuple(grouped(self._remarks, self.request.cache.data.key_name)),
         )
 
 

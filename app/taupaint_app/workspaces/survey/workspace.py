@@ -11,6 +11,7 @@ from taupaint.recipe import Display
 from taupaint.velocity import autopick_line
 from taupaint.velocity.line import usual_step
 from taupaint.wording import counted
+from taupaint_app.controls.display import STACKS, DisplaySection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.widgets import disable_if
 from taupaint_app.document.pictures import Picture
@@ -21,11 +22,10 @@ from taupaint_app.workspaces.base import SharedState, Workspace
 from taupaint_app.workspaces.survey.controls import (
     Choices,
     LinePicksSection,
-    SectionDisplay,
     StackSection,
 )
 from taupaint_app.workspaces.survey.plots import LinePlots
-from taupaint_app.workspaces.survey.stacking import Order, Stacker, Stacks, section_pictures
+from taupaint_app.workspaces.survey.stacking import Stacker, StackRequest, Stacks, section_pictures
 from taupaint_app.workspaces.survey.velocities import Scanned, field_picture
 
 # Up to this many gathers are stacked without being asked for.
@@ -63,7 +63,8 @@ class SurveyWorkspace(Workspace):
         )
         self.stacking = StackSection(document, self.choose, self._press, commands)
         self.forget()
-        sidebar = Sidebar(self.picking, self.stacking, SectionDisplay(document))
+        display = DisplaySection(document, *STACKS, "gained", folded=False)
+        sidebar = Sidebar(self.picking, self.stacking, display)
         self.assemble(sidebar, self.line.arranged())
 
     @property
@@ -71,13 +72,13 @@ class SurveyWorkspace(Workspace):
         return False
 
     @property
-    def order(self) -> Order:
+    def request(self) -> StackRequest:
         """The stack that the document calls for."""
-        return Order.of(self.document.cache, self.document.committed, self.choices.every)
+        return StackRequest.of(self.document.cache, self.document.committed, self.choices.every)
 
     @property
     def stale(self) -> bool:
-        return self.stacks is not None and self.stacks.order != self.order
+        return self.stacks is not None and self.stacks.request != self.request
 
     @property
     def columns(self) -> tuple[Stacked, ...] | None:
@@ -97,8 +98,8 @@ class SurveyWorkspace(Workspace):
 
     def start(self) -> None:
         """Stack the line, or what a stop has left of it."""
-        if self._stacker is None or self._stacker.order != self.order:
-            self._stacker = Stacker(self.order)
+        if self._stacker is None or self._stacker.request != self.request:
+            self._stacker = Stacker(self.request)
         self.problem = None
         self._stacking.submit(self._stacker.stacks)
 
@@ -141,11 +142,11 @@ class SurveyWorkspace(Workspace):
         self.line.show_field(None, VelocityField(), "")
 
     def refresh(self) -> None:
-        document, order = self.document, self.order
+        document, request = self.document, self.request
         times = document.gather.times
         self.shared.times.cover(float(times[0]), float(times[-1]))
-        begun = self._stacker is not None and self._stacker.order == order
-        if not begun and document.data.complete and len(order.indices) <= SHORT:
+        begun = self._stacker is not None and self._stacker.request == request
+        if not begun and document.data.complete and len(request.indices) <= SHORT:
             self.start()
         self._ask_pictures()
         self._ask_field()
@@ -162,7 +163,7 @@ class SurveyWorkspace(Workspace):
     def _running(self) -> bool:
         """Whether the stack that is called for is being made."""
         stacker = self._stacker
-        return self._stacking.busy and stacker is not None and stacker.order == self.order
+        return self._stacking.busy and stacker is not None and stacker.request == self.request
 
     def _press(self) -> None:
         running = self._running
@@ -184,7 +185,7 @@ class SurveyWorkspace(Workspace):
         self._drawing.submit(job, interrupt=False)
 
     def _ask_field(self) -> None:
-        data, recipe, times = self.document.data, self.order.recipe, self.shared.times.whole
+        data, recipe, times = self.document.data, self.request.recipe, self.shared.times.whole
         velocities = [each.velocity for each in recipe.passes if each.enabled]
         asked = data, recipe.picks, velocities, times
         if asked == self._field_asked:
@@ -269,7 +270,7 @@ class SurveyWorkspace(Workspace):
 
 
 def _account(stacks: Stacks) -> str:
-    done, total = len(stacks.indices), len(stacks.order.indices)
+    done, total = len(stacks.indices), len(stacks.request.indices)
     words = f"Stacked {done:,} of {total:,} gathers."
     if stacks.complete:
         words = f"Stacked {counted(total, 'gather')}."
@@ -280,6 +281,6 @@ def _account(stacks: Stacks) -> str:
 def _failures(stacks: Stacks) -> str:
     if not stacks.failures:
         return ""
-    data, (index, cause) = stacks.order.cache.data, next(iter(stacks.failures.items()))
+    data, (index, cause) = stacks.request.cache.data, next(iter(stacks.failures.items()))
     count = counted(len(stacks.failures), "gather")
     return f"{count} failed. {data.key_name} {data.keys[index]:.10g}: {cause}"
