@@ -102,6 +102,6 @@ def test_receiver_functions_are_aligned_on_p(data_folder):
     assert abs(np.median(gather.times[gather.samples.argmax(axis=1)])) < 0.1
 
 
-def test_no_field_record_is_taken_to_have_a_bias(data_folder):
-    for name in ("ss_precursors_schultz_gu.mat", "marine_viking_graben_cmp807.sgy"):
-        assert not blemishes.find(io.open(data_folder / "field" / name)[0])
+def test_no_field_record_is_taken_to_have_a_blemish(data_folder):
+    for path in (data_folder / "field").iterdir():
+        assert not any(map(blemishes.find, io.open(path))), path
