@@ -1,4 +1,4 @@
-"""Compiles the engine's kernels into the package while it is built, so that first use is quick.
+"""Compiles the kernels into the package while it is built, so that first use is quick.
 
 TAUPAINT_PRECOMPILE=no skips this. If it fails, the package only compiles on first use.
 """
@@ -31,7 +31,9 @@ class Precompile(BuildHookInterface[Any]):
             self._temporary = tempfile.TemporaryDirectory()
             folder = Path(self._temporary.name)
             build_data["force_include"][str(folder)] = "taupaint/compiled"
-        # Run from there, so that this source is imported and not an installed copy.
-        command = [sys.executable, "-B", "-m", "taupaint.precompiling", str(folder)]
-        if subprocess.run(command, cwd=engine).returncode:
+        # This source goes first, so that it is imported and not an installed copy.
+        places = str(engine), str(engine.with_name("app")), os.environ.get("PYTHONPATH")
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, places))}
+        command = [sys.executable, "-B", "-m", "taupaint_app.precompiling", str(folder)]
+        if subprocess.run(command, env=environment).returncode:
             self.app.display_warning("Some kernels will be compiled on first use instead.")

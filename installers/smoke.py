@@ -113,10 +113,11 @@ def dispersion(trial: Trial) -> None:
 
 
 def other_kernels_are_cached(trial: Trial) -> None:
-    """Those that draw are compiled on first use."""
-    (trial.folder / "elsewhere").mkdir()
-    arguments = "figure", "../job.taupaint", "../in.su", "-o", "qc.png"
-    said = trial.run(*arguments, inside="elsewhere", NUMBA_DEBUG_CACHE="1")
+    """For a processor that is named, the shipped kernels do not serve."""
+    arguments = "run", "../job.taupaint", "../in.su", "-o", "out.su"
+    for folder in "first", "second":
+        (trial.folder / folder).mkdir()
+        said = trial.run(*arguments, inside=folder, NUMBA_DEBUG_CACHE="1", NUMBA_CPU_NAME="generic")
     require("data saved" not in said, f"kernels were compiled again:\n{said}")
     require(str(trial.folder / "kernels") in said.replace("\\\\", "\\"), "the cache has strayed")
 

@@ -128,9 +128,13 @@ class _Ledger:
         self._fresh += 1 / _ENTRIES + _weight(entry.value, set(), 4) / (_SHARE * most + 1)
         if self._fresh >= 1:
             self.weigh(most)
-        if hasattr(_LIBC, "malloc_trim") and time.monotonic() > self._trimmed + _TRIM_SECONDS:
+        if time.monotonic() > self._trimmed + _TRIM_SECONDS:
+            self.hand_back()
+
+    def hand_back(self) -> None:
+        if hasattr(_LIBC, "malloc_trim"):
             _LIBC.malloc_trim(0)  # glibc keeps what was freed, which can come to half of all.
-            self._trimmed = time.monotonic()
+        self._trimmed = time.monotonic()
 
     def latest_first(self) -> list[_Entry]:
         return sorted(self.entries, key=lambda entry: -entry.used)
@@ -219,6 +223,15 @@ def share_one_heap() -> None:
     """For a long-lived program of many threads, each of which glibc would give a heap to hoard."""
     if hasattr(_LIBC, "malloc_trim"):
         _LIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def make_room(size: int) -> None:
+    """Before `size` bytes are made for a cache, drop what would have to go afterwards."""
+    most = budget()
+    if size > _SHARE * most:
+        with _ledger.lock:
+            _ledger.weigh(max(most - size, 0))
+            _ledger.hand_back()
 
 
 def held() -> int:

@@ -31,6 +31,14 @@ def test_the_oldest_of_any_cache_makes_room():
     assert memory.held() == 9 * 10**6
 
 
+def test_room_is_made_before_something_large_is_built():
+    cache = memory.Cache(9)
+    for key in "abc":
+        cache.get(key, lambda: megabytes(3))
+    memory.make_room(6 * 10**6)
+    assert [cache.find(key) is None for key in "abc"] == [True, True, False]
+
+
 def test_what_is_shared_counts_once_and_what_grows_later_counts_too():
     cache, shared, late = memory.Cache(9), megabytes(4), []
     for key in range(5):

@@ -113,7 +113,7 @@ def wiggles(picture: Picture, viewport: Viewport, table: Pixels) -> Pixels:
     """Traces with their positive lobes filled, in `table`'s shades from paper to ink."""
     step = spacing(picture.x) / viewport.pixel
     every = max(int(np.ceil(_CLOSEST_WIGGLES * viewport.ratio / step)), 1)
-    order = np.argsort(picture.x, kind="stable")[::every]
+    order = np.argsort(picture.x, kind="stable")[::every].copy()
     centres, reach = (picture.x[order] - viewport.left) / viewport.pixel, _EXCURSION * every * step
     reach = min(reach, viewport.width / 6)
     seen = np.flatnonzero((centres > -2 * reach) & (centres < viewport.width + 2 * reach))

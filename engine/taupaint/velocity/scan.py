@@ -132,7 +132,9 @@ class Scan:
             counts = np.zeros((last - first, 4, length + 1))
             traces = phases, self.firsts, gather.offsets, weights
             _sum(*traces, start, slownesses, lean, ab, sums, counts)
-            _ratio(sums, counts, ab, half, least, quiet, values[rows], power[rows], fold[rows])
+            _ratio(
+                sums, counts, ab, half, float(least), quiet, values[rows], power[rows], fold[rows]
+            )
 
         for_blocks(block, len(velocities), _BLOCK)
         return values, power, fold

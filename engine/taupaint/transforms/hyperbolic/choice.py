@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from taupaint import progress
+from taupaint import memory, progress
 from taupaint.errors import TaupaintError
 from taupaint.gather import Geometry
-from taupaint.memory import Cache
 from taupaint.transforms.base import Band
 from taupaint.transforms.hyperbolic.base import HyperbolicOperator
 from taupaint.transforms.hyperbolic.exact import ExactOperator
@@ -19,7 +18,7 @@ _ACCEPTED = 0.6
 _ACCEPTED_RAW = 0.8  # For `raw_error`, whose data are uneven already.
 _ATTEMPTS = 4
 
-_kept: Cache[HyperbolicOperator] = Cache(8)
+_kept: memory.Cache[HyperbolicOperator] = memory.Cache(8)
 
 
 def shared_operator(request: Request, geometry: Geometry, band: Band | None) -> HyperbolicOperator:
@@ -27,12 +26,12 @@ def shared_operator(request: Request, geometry: Geometry, band: Band | None) -> 
     key = request, geometry, band
     if (operator := _kept.find(key)) is None:
         operator = _kept.get(key, lambda: new_operator(request, request.layout(geometry, band)))
-        _make_room(request.budget)
+        _keep_only(request.budget)
     return operator
 
 
-def _make_room(budget: float) -> None:
-    _kept.trim(budget, lambda operator: operator.nbytes)
+def _keep_only(size: float) -> None:
+    _kept.trim(size, lambda operator: operator.nbytes)
 
 
 def new_operator(request: Request, layout: Layout) -> HyperbolicOperator:
@@ -45,7 +44,8 @@ def new_operator(request: Request, layout: Layout) -> HyperbolicOperator:
         option = cheapest(aim, layout)
         if option is None:
             raise TaupaintError(refusal(request, aim, layout))
-        _make_room(request.budget - option.nbytes)
+        _keep_only(min(request.budget, memory.budget()) - option.nbytes)
+        memory.make_room(option.nbytes)
         operator = option.build()
         needed = max(operator.error / _ACCEPTED, operator.raw_error / _ACCEPTED_RAW)
         if needed <= request.tolerance or request.dictated:

@@ -1,7 +1,7 @@
-"""`python -m taupaint.precompiling [FOLDER]` compiles the kernels that ship with the package.
+"""`python -m taupaint_app.precompiling [FOLDER]` compiles the kernels that ship with the package.
 
 Each job below does a user's work on a small gather, so the kernels are compiled for just the types
-that real work hands them. Whatever no job reaches is compiled on first use.
+that real work hands them. Whatever no job reaches is compiled on first use. No job needs Qt.
 """
 
 import os
@@ -10,14 +10,17 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
 import taupaint as tp
 from taupaint import kernels
 from taupaint.cores import core_count
+from taupaint.prepare.resample import Interpolant
 from taupaint.recipe import Pipeline
 from taupaint.synthetic.marine import Line, raw_cmp
+from taupaint_app.views import raster
 
 _BAND = (2.0, 45.0)
 _LINE = Line(count=3, traces=48, spacing=50, length=400, dt=0.008, frequency=14)
@@ -45,12 +48,15 @@ def parabolas() -> None:
         _filter(_PARABOLAS, solver, gather, gain=tp.Gain(power=2), matching=tp.Matching())
         _filter(_PARABOLAS, solver, gather.select(np.arange(6)))
     _filter(tp.Formula(0, 0.4, 12, "(p + p^2) * (x / 2500)^2"), tp.L2(), gather)
-    tp.inverse_nmo(tp.nmo(gather, _VELOCITY), _VELOCITY)
 
 
 def velocities() -> None:
     tp.autopick(tp.semblance(_LINE[0]))
     tp.autopick_line(_LINE)
+    tp.inverse_nmo(tp.nmo(_LINE[0], _VELOCITY), _VELOCITY)
+    for interpolant in get_args(Interpolant):
+        nmo = tp.NmoSettings(interpolant=interpolant)
+        _filter(_PARABOLAS, tp.L2(), _LINE[0], velocity=_VELOCITY, nmo=nmo)
 
 
 def hyperbolas() -> None:
@@ -67,7 +73,7 @@ def suggestions() -> None:
         tp.dispersion(gather, np.linspace(500, 3000, 20), (5, 30), method)
 
 
-_JOBS = {job.__name__: job for job in (parabolas, velocities, hyperbolas, suggestions)}
+_JOBS = {job.__name__: job for job in (parabolas, velocities, hyperbolas, suggestions, raster.warm)}
 
 
 def precompile(folder: Path) -> bool:
@@ -80,7 +86,7 @@ def precompile(folder: Path) -> bool:
         environment = {**os.environ, **processor, **places}
 
         def run(job: str) -> int:
-            command = [sys.executable, "-B", "-m", "taupaint.precompiling", job]
+            command = [sys.executable, "-B", "-m", "taupaint_app.precompiling", job]
             return subprocess.run(command, env=environment).returncode
 
         return not any(list(pool.map(run, _JOBS)))
