@@ -143,7 +143,8 @@ def _by_place(sheet: Sheet) -> dict[str, int]:
     worded = [index for index in filled if index not in numeric]
     for row in sheet.above[-1:]:
         said = {word for at in numeric for word in words(row.cell(at))}
-        if len(row.cells) == len(cells) > 1 and not row.numbers and _OTHER_THINGS & said:
+        others = _OTHER_THINGS & said if len(cells) > 1 else said == {"trace"}
+        if len(row.cells) == len(cells) and not row.numbers and others:
             raise TaupaintError(f"The header on line {row.line} names no distance. {_HEADER}")
     if len(numeric) == 2 and not worded:
         return {"station": numeric[0], "distance": numeric[1]}
@@ -165,7 +166,7 @@ def _stations(sheet: Sheet, roles: dict[str, int], values: list[float]) -> list[
         named = roles.get("trace", roles.get("channel", unknown[0] if unknown else None))
         if named is None:
             return []
-        counted = [text for _, text in sheet.column(named)]
+        counted = [re.sub(r"[.,]0+$", "", text) for _, text in sheet.column(named)]
         if any(counted == [str(n + first) for n in range(len(values))] for first in (0, 1)):
             return []
         roles = {"station": named}

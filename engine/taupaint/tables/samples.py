@@ -178,6 +178,11 @@ def _is_damaged(row: Row, width: int) -> bool:
     ordered = len(values) > 2 and set(np.sign(np.diff(values))) in ({1}, {-1})
     if not first:  # The corner above the times is empty in a header of offsets or column numbers.
         return row.numbers == len(row.filled) and not (ordered or values in ([0], [0, 1]))
+    # A name for the times in any language. Few samples may be in order by chance, but not whole.
+    sure = len(values) > 7 or all(value.is_integer() for value in values)
+    named = any(map(str.isalpha, first)) and not (is_missing(first) or re.search("[0-9]", first))
+    if named and ordered and sure and len(values) == width - 1:
+        return False
     if width == 1:
         return len(row.cells) == 1 and bool(is_missing(first) or re.match(r"[-+.]?\d\S*$", first))
     if len(values) == len(row.cells):

@@ -12,7 +12,15 @@ from statistics import median_high
 from taupaint import units
 from taupaint.errors import TaupaintError
 from taupaint.tables.numbers import is_number, number
-from taupaint.tables.rows import Row, find_separator, is_missing, is_quantity, read_rows, words
+from taupaint.tables.rows import (
+    Row,
+    find_separator,
+    is_missing,
+    is_quantity,
+    read_rows,
+    split,
+    words,
+)
 
 _LINES_TO_JUDGE_BY = 500
 _CODE = re.compile(r"(?!END$|EOF$)(?:\w{1,2}\.)?[A-Z][A-Z0-9]{1,4}")
@@ -77,11 +85,29 @@ def read_sheet(lines: Sequence[str], names_columns: NamesColumns, numbers: int) 
 def _separator(lines: Sequence[str], names_columns: NamesColumns, numbers: int) -> str:
     start = lines[:_LINES_TO_JUDGE_BY]
     filled = [line.strip(' "') for line in start if line.strip()]
-    if numbers == 1 and len(filled) > 1 and "," not in filled[0] and names_columns(filled[:1]):
-        lone = len(_NAME.findall(filled[0])) == 1
-        if lone and all(map(is_number, filled[1:])) and " " not in "".join(filled[1:]):
-            return ";"  # One name above one column, whose commas are decimal marks.
+    if numbers == 1 and len(filled) > 1 and _is_one_column(filled, names_columns):
+        return ";"  # Any commas in it are decimal marks.
+    if len(filled) > 1 and _has_comma_header(filled, names_columns):
+        return ","
     return find_separator(start, numbers)
+
+
+def _is_one_column(lines: Sequence[str], names_columns: NamesColumns) -> bool:
+    """Whether one name, as in "Offset" or "Offset, m", stands above one value on each line."""
+    name, comma, unit = lines[0].partition(",")
+    if comma and not units.symbol(unit.strip()):
+        return False
+    values = all(is_quantity(line) and not re.search(" [^a-z°]", line) for line in lines[1:])
+    return values and len(_NAME.findall(name)) == 1 and names_columns([name])
+
+
+def _has_comma_header(lines: Sequence[str], names_columns: NamesColumns) -> bool:
+    """Whether the header settles that commas separate, where rows such as "1,812.5 m" do not."""
+    names = split(lines[0], ",")
+    if len(names) < 2 or re.search(r"[;|\t]", lines[0]) or any(map(_is_unit, names)):
+        return False
+    plain = all(_NAME.fullmatch(name) for name in names)
+    return plain and names_columns(names) and all(n.count(",") == len(names) - 1 for n in lines)
 
 
 def header_names(row: Row, separator: str) -> list[str]:

@@ -99,3 +99,21 @@ def test_a_damaged_table_is_read_or_refused(read, text, changes):
         assert read(text).offsets
     except TaupaintError as error:
         assert str(error).startswith("d.csv: ")
+
+
+@pytest.mark.parametrize("rows", ["1.0,812.5\n2.0,1204.25\n", "1,812.5 m\n2,1204.25 m\n"])
+def test_numbered_traces_are_a_plain_list(read, rows):
+    assert read("Trace,Offset (m)\n" + rows).offsets == (812.5, 1204.25)
+
+
+@pytest.mark.parametrize("text", ["Trace,Offset (m)\n1,\n2,\n3,\n", "Trace\n1\n2\n3\n"])
+def test_trace_numbers_are_never_taken_for_distances(read, text):
+    with pytest.raises(TaupaintError, match=r"distance is missing|names no distance"):
+        read(text)
+
+
+@pytest.mark.parametrize("header", ["Offset, m", "Offset,m", "Offset (m)"])
+@pytest.mark.parametrize("rows", ["812,5\n1204,25\n", "812,5 m\n1204,25 m\n"])
+def test_one_column_with_its_unit_and_decimal_commas(read, header, rows):
+    table = read(f"{header}\n{rows}")
+    assert (table.offsets, table.unit) == ((812.5, 1204.25), "m")

@@ -215,3 +215,10 @@ def test_names_of_two_words(read, separator):
     assert list(read(placed.replace(",", separator), dt=0.002)[0].offsets) == X
     named = "time (ms)," + ",".join(f"Channel {n}" for n in range(1, 6)) + "\n" + timed(2, 0)
     assert read(named.replace(",", separator), offsets=X)[0].dt == 0.002
+
+
+@pytest.mark.parametrize("name", ["Время", "时间", "Aika"])
+def test_a_header_in_another_language_is_no_damaged_row(read, name):
+    data = read(f"{name},100,150,200,250,300\n" + timed())
+    assert_allclose(data[0].samples, SAMPLES, atol=1e-6)
+    assert data[0].dt == 0.002 and "offsets" in data.undecided
