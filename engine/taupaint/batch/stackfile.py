@@ -11,7 +11,7 @@ from taupaint.errors import TaupaintError
 from taupaint.files import FileName
 from taupaint.gather import Gather
 from taupaint.io.arrayfile import save_arrays
-from taupaint.io.export import SUFFIXES, ByteOrder, usual_su_order
+from taupaint.io.export import SUFFIXES, ByteOrder, su_order
 from taupaint.io.segy.stack import StackFile
 from taupaint.qc.proof_semblance import has_moveout
 from taupaint.recipe import Recipe
@@ -70,8 +70,7 @@ def write_stack(
                     arrays[name] = np.array([getattr(place, name) for place in places])
                 save_arrays(stream, suffix, arrays)
                 return []
-            big = (su_byte_order or usual_su_order(data)) == "big"
-            file = StackFile(stream, target, None if suffix != ".su" else ">" if big else "<", data)
+            file = StackFile(stream, target, su_order(suffix, data, su_byte_order), data)
             file.put_all(traces, places, folds)
             file.close()
     return file.notes

@@ -14,7 +14,7 @@ from taupaint.gather import Gather
 from taupaint.io.axis import Axis, even_step, named_axis
 from taupaint.io.dataset import Description, Kind
 from taupaint.io.loaded import LoadedDataset
-from taupaint.io.offsets import ASK, given_offsets
+from taupaint.io.offsets import ASK, NO_UNIT, given_offsets
 from taupaint.io.options import NeedsDecision, ReadOptions, Spaced
 from taupaint.tables.numbers import number
 from taupaint.tables.rows import Row, named_unit, words
@@ -89,7 +89,7 @@ class ColumnDataset(LoadedDataset):
         )
         offsets, unit = self._offsets(len(samples))
         if not (unit := options.unit or unit):
-            self.notes.append("The file names no offset unit. Assumed metres.")
+            self.notes.append(NO_UNIT)
         if stored != "s" or unit in ("deg", "s/km", "s/deg"):
             self.kind, self.key_name = "section", "Section"
         gather = Gather(samples, dt, offsets, t0, unit=unit or "m", key=1, vertical=stored)

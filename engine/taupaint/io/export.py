@@ -226,7 +226,7 @@ def write_panel(
             arrays = {"values": panel.samples, "tau": times, "p": panel.offsets, "p_unit": p_unit}
             save_arrays(stream, suffix, arrays | more | ({} if key is None else {"key": key}))
             return []
-        file = TraceFile(stream, target, _su_order(suffix, None, su_byte_order), None)
+        file = TraceFile(stream, target, su_order(suffix, None, su_byte_order), None)
         file.put_panel(panel, key)
         file.close()
     if more:
@@ -253,12 +253,12 @@ def has_extra_headers(data: Dataset) -> bool:
 
 def _is_copy(data: Dataset, target: FileName, su_byte_order: ByteOrder) -> bool:
     suffix = _suffix(target, data)
-    order = _su_order(suffix, data, su_byte_order)
+    order = su_order(suffix, data, su_byte_order)
     own = isinstance(data, SegyDataset) and order in (None, data.layout.order)
     return own and suffix == data.suffix
 
 
-def _su_order(suffix: str, data: Dataset | None, given: ByteOrder) -> Order | None:
+def su_order(suffix: str, data: Dataset | None, given: ByteOrder) -> Order | None:
     """The byte order to write SU in, or None for any other format."""
     if given not in (None, "big", "little"):
         raise TaupaintError(f"The byte order of SU must be big or little, not {given!r}.")
@@ -308,7 +308,7 @@ def _sink(
         return
     with _replacing(target, inputs) as stream:
         if suffix in (".sgy", ".su"):
-            yield TraceFile(stream, target, _su_order(suffix, data, su_byte_order), data)
+            yield TraceFile(stream, target, su_order(suffix, data, su_byte_order), data)
         else:
             with tempfile.TemporaryFile(dir=Path(stream.name).parent) as spool:
                 yield ArrayFile(stream, spool, suffix, data)

@@ -14,7 +14,8 @@ from taupaint.gather import Gather, require_gather
 from taupaint.io import channels, waveforms
 from taupaint.io.fibre import patches
 from taupaint.io.options import Distances
-from taupaint.io.section import look_up, on_one_grid
+from taupaint.io.records import on_one_grid
+from taupaint.io.section import look_up
 
 # What a gather has and the other library has no place for goes under this name.
 _OURS = "taupaint"

@@ -7,6 +7,7 @@ from taupaint.errors import TaupaintError
 from taupaint.io.options import Spaced
 
 ASK = "Give the first offset and the spacing, the values, or the header word that holds them."
+NO_UNIT = "The file names no offset unit. Assumed metres."
 
 
 def given_offsets(given: tuple[float, ...] | Spaced, rows: Integers, total: int) -> Floats:

@@ -20,9 +20,11 @@ from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.io.dataset import Description, Headers
 from taupaint.io.loaded import foreign_reader
-from taupaint.io.offsets import ASK, along_line
+from taupaint.io.offsets import ASK, NO_UNIT, along_line
 from taupaint.io.options import NeedsDecision, ReadOptions
-from taupaint.io.section import Record, SectionDataset, header_table, obspy_module
+from taupaint.io.records import Record
+from taupaint.io.screening import left_out
+from taupaint.io.section import SectionDataset, header_table, obspy_module
 from taupaint.io.stamp import Stamp
 from taupaint.wording import counted
 
@@ -68,13 +70,11 @@ class Seg2Dataset(SectionDataset):
             start = units.Vertical.sampled(records[0].dt or 1).text(records[0].start)
             self.notes.append(f"The first sample is at {start}, the recording delay.")
         if marked := [record.headers["TRACE_TYPE"] for record in records if not record.live]:
-            self.notes.append(
-                f"Given weight zero, and passed through unchanged: {counted(len(marked), 'trace')} "
-                f"marked {' or '.join(dict.fromkeys(marked))}."
-            )
+            kinds = " or ".join(dict.fromkeys(marked))
+            self.notes.append(left_out(f"{counted(len(marked), 'trace')} marked {kinds}"))
         unit = units.symbol(first.get("UNITS", ""))
         if not (unit or options.unit):
-            self.notes.append("The file names no offset unit. Assumed metres.")
+            self.notes.append(NO_UNIT)
         self._located = False
         self.fill(records, self._offsets(records), unit or "m")
         microseconds = self[0].dt * 1e6

@@ -14,16 +14,8 @@ from taupaint.io.dataset import Description
 from taupaint.io.loaded import foreign_reader
 from taupaint.io.miniseed import check_records
 from taupaint.io.options import NeedsDecision, ReadOptions
-from taupaint.io.section import (
-    Record,
-    SectionDataset,
-    header_table,
-    interpolated,
-    is_biased,
-    level,
-    obspy_module,
-    station_names,
-)
+from taupaint.io.records import Record, interpolated, is_biased, level
+from taupaint.io.section import SectionDataset, header_table, obspy_module, station_names
 from taupaint.wording import counted
 
 # Merely testing for PICKLE would run code from the file. The others have readers of their own.

@@ -14,13 +14,9 @@ from taupaint.io.dataset import Description
 from taupaint.io.offsets import ASK
 from taupaint.io.options import NeedsDecision, ReadOptions
 from taupaint.io.receivers import ready_options
+from taupaint.io.records import Record
 from taupaint.io.sac.file import MARKERS, column, read_record
-from taupaint.io.section import (
-    Record,
-    SectionDataset,
-    header_table,
-    obspy_module,
-)
+from taupaint.io.section import SectionDataset, header_table, obspy_module
 from taupaint.io.stamp import Stamp
 
 # By the header idep.

@@ -9,11 +9,8 @@ import numpy as np
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.io.loaded import foreign_reader
-from taupaint.io.section import (
-    Record,
-    obspy_module,
-    station_names,
-)
+from taupaint.io.records import Record
+from taupaint.io.section import obspy_module, station_names
 from taupaint.io.stamp import Stamp
 
 HEADER = 632

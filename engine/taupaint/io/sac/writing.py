@@ -10,9 +10,9 @@ from taupaint.arrays import Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.comparing import differing
+from taupaint.io.records import interpolated
 from taupaint.io.sac.dataset import SacDataset
 from taupaint.io.sac.file import HEADER, MARKERS, UNSET, column, sac_order, set_headers
-from taupaint.io.section import interpolated
 from taupaint.io.segy.headers import nearest
 
 _MOVED_NOTE = (

@@ -19,16 +19,8 @@ from taupaint.errors import TaupaintError
 from taupaint.io.options import NeedsDecision, ReadOptions
 from taupaint.io.segy import samples
 from taupaint.io.segy.layout import Layout, header_at, read_at, spread
-from taupaint.io.segy.words import (
-    HEADER,
-    PREAMBLE,
-    TEXT,
-    WORDS,
-    Bytes,
-    Order,
-    decode_text,
-    is_text,
-)
+from taupaint.io.segy.text import decode_text, is_text
+from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order
 from taupaint.io.stamp import Stamp
 from taupaint.wording import counted
 

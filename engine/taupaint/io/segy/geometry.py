@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from taupaint import units
 from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.io.offsets import ASK, along_line
@@ -13,7 +14,7 @@ from taupaint.io.segy.index import Columns
 from taupaint.io.segy.meaning import Findings
 from taupaint.io.segy.words import SCALARS, WORDS, scaled
 
-_FOOT = 0.3048
+_FOOT = units.METRES["ft"]
 # Beyond this share of the far offset, a disagreement is a question and not only a note.
 _DOUBTFUL = 0.05
 # Rounding by this share of the far offset moves an arrival at 5 s by half a millisecond at most.

@@ -21,6 +21,7 @@ from taupaint.io.segy.words import (
     Order,
     Word,
     scaled,
+    sound_scalars,
     swapped,
 )
 
@@ -177,8 +178,7 @@ class TraceHeaders:
 
     def _times(self, scalar: bool | None = None) -> dict[str, Floats]:
         """In milliseconds. `scalar` says whether the time scalar is there to be applied."""
-        scalars = self.get("sctrh") * (not self._su if scalar is None else scalar)
-        scalars = np.where(np.isin(scalars, SCALARS), scalars, 1)
+        scalars = sound_scalars(self.get("sctrh") * (not self._su if scalar is None else scalar))
         return {name: scaled(self.get(name), scalars) for name in _TIMES}
 
     def _rescale_times(self, scalar: int) -> None:
@@ -197,8 +197,7 @@ class TraceHeaders:
         """Source and receiver coordinates, as they are stored."""
         # A short offset is too coarsely rounded to give the line's direction.
         guide = np.where(np.abs(old[near]) > np.abs(new) / 2, near, np.abs(old).argmax())
-        scalars = self.get("scalco")
-        scales = scaled(np.ones(len(old)), np.where(np.isin(scalars, SCALARS), scalars, 1))
+        scales = scaled(np.ones(len(old)), sound_scalars(self.get("scalco")))
         ends: dict[str, Floats] = {}
         for axis in "xy":
             s, g = (self.get(end + axis) * scales for end in "sg")

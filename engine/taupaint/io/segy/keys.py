@@ -38,7 +38,7 @@ _COMPONENTS = {
     **dict(enumerate(("pitch", "roll", "yaw"), 39)),
     **dict(enumerate(("vertical", "horizontal 1", "horizontal 2", "radial", "transverse"), 143)),
 }
-_BINS_AN_INLINE = 1_000_000
+BINS_AN_INLINE = 1_000_000
 _CENTRES = WORDS["cdpx"], WORDS["cdpy"]
 
 
@@ -117,8 +117,8 @@ def numbers(columns: Columns, key: Key, notes: list[str] | None = None) -> NDArr
     if len(key) == 1:
         return values[0]
     labels = [word_name(word) for word in key]
-    if key[:2] in (BINS, SU_BINS) and all(_fits(each, _BINS_AN_INLINE) for each in values[:2]):
-        values[:2] = [values[0].astype(np.int64) * _BINS_AN_INLINE + values[1]]
+    if key[:2] in (BINS, SU_BINS) and all(_fits(each, BINS_AN_INLINE) for each in values[:2]):
+        values[:2] = [values[0].astype(np.int64) * BINS_AN_INLINE + values[1]]
         labels[:2] = ["the inline times a million plus the crossline"]
     whole: NDArray[Any] = values[0].astype(np.float64)
     digits = 0
@@ -148,8 +148,8 @@ def numbers(columns: Columns, key: Key, notes: list[str] | None = None) -> NDArr
 def bins(columns: Columns, su: bool, rows: Integers) -> Integers | None:
     """The inline times a million plus the crossline of some traces, if the headers have both."""
     inline, crossline = (columns[word][rows] for word in (SU_BINS if su else BINS))
-    if all(each.any() and _fits(each, _BINS_AN_INLINE) for each in (inline, crossline)):
-        return np.asarray(inline.astype(np.int64) * _BINS_AN_INLINE + crossline)
+    if all(each.any() and _fits(each, BINS_AN_INLINE) for each in (inline, crossline)):
+        return np.asarray(inline.astype(np.int64) * BINS_AN_INLINE + crossline)
     return None
 
 
@@ -218,7 +218,7 @@ def _binned(layout: Layout, columns: Columns, word: Word | None) -> Key:
     for pair in (SU_BINS, BINS) if layout.su else (BINS, _CENTRES):
         first, second = (columns[each] for each in pair)
         lines = pair == _CENTRES or all(
-            _fits(np.abs(each), _BINS_AN_INLINE) for each in (first, second)
+            _fits(np.abs(each), BINS_AN_INLINE) for each in (first, second)
         )
         if not (first.any() and second.any() and lines):
             continue

@@ -14,13 +14,14 @@ from taupaint.arrays import Flags, Floats, Integers
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io.dataset import Dataset, Description, Headers
-from taupaint.io.offsets import ASK, given_offsets
+from taupaint.io.offsets import ASK, NO_UNIT, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
 from taupaint.io.screening import blemish_notes, left_out, suspects, usable
 from taupaint.io.segy import geometry, keys, meaning, samples, vertical, words
 from taupaint.io.segy.detection import find_layout, joined
 from taupaint.io.segy.index import Columns, read_columns
 from taupaint.io.segy.layout import Layout, header_at, read_at
+from taupaint.io.segy.text import card_lines
 from taupaint.io.segy.words import HEADER, PREAMBLE, TEXT, WORDS, Bytes, Order, Word
 from taupaint.io.stamp import Stamp
 
@@ -71,7 +72,7 @@ class SegyDataset(Dataset):
             self.unit = stated[1]
         if not self.unit:
             self.unit = "m"
-            self.notes.append("The file names no offset unit. Assumed metres.")
+            self.notes.append(NO_UNIT)
         self.undecided = tuple(found.undecided)
         self._surveyed = count * layout.stride < SURVEY_SAMPLES_BELOW_BYTES
         self._survey_samples()
@@ -321,4 +322,4 @@ def _text_header(stream: BinaryIO, layout: Layout) -> str:
     if layout.su:
         return ""
     extended = read_at(stream, PREAMBLE, min(layout.start - PREAMBLE, _TEXTS_SHOWN * TEXT))
-    return words.card_lines(layout.preamble[:TEXT] + extended)
+    return card_lines(layout.preamble[:TEXT] + extended)

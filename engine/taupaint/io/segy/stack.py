@@ -12,8 +12,9 @@ from taupaint.files import FileName
 from taupaint.gather import Gather
 from taupaint.io.dataset import Dataset, Headers
 from taupaint.io.segy.fresh import TraceFile
+from taupaint.io.segy.keys import BINS_AN_INLINE
 from taupaint.io.segy.reader import SegyDataset
-from taupaint.io.segy.words import BINARY, SCALARS, SU_BINS, Order, scaled
+from taupaint.io.segy.words import BINARY, SU_BINS, Order, scaled, sound_scalars
 
 _ARC_SECONDS, _SEXAGESIMAL = 2, 4
 _STACKED = 4
@@ -47,7 +48,7 @@ def place_of(data: Dataset, index: int, gather: Gather) -> Place:
     cdp = 0 if cdps is None else int(np.sort(cdps[live])[live.sum() // 2])
     units = int(words["counit"][0]) if "counit" in words else 0
     x, y = _midpoint(words, units, data.kind == "cmp")
-    inline, crossline = divmod(data.bins(index) or 0, 1_000_000)
+    inline, crossline = divmod(data.bins(index) or 0, BINS_AN_INLINE)
     return Place(cdp, x, y, _ARC_SECONDS if units == _SEXAGESIMAL else units, inline, crossline)
 
 
@@ -57,7 +58,7 @@ def _midpoint(words: Headers, units: int, cmp: bool) -> tuple[float, float]:
             np.broadcast_arrays(*(words.get(end + axis, [0]) for axis in "xy")), float
         )
         if "scalco" in words:
-            values = scaled(values, np.where(np.isin(words["scalco"], SCALARS), words["scalco"], 1))
+            values = scaled(values, sound_scalars(words["scalco"]))
         if units == _SEXAGESIMAL:  # DDDMMSS cannot be averaged as it stands.
             degrees, rest = np.divmod(np.abs(values), 10_000)
             values = np.sign(values) * (3600 * degrees + 60 * (rest // 100) + rest % 100)

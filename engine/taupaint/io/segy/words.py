@@ -117,6 +117,11 @@ def scaled(values: NDArray[Any], scalars: NDArray[Any]) -> NDArray[np.float64]:
     return result
 
 
+def sound_scalars(scalars: NDArray[Any]) -> NDArray[Any]:
+    """With 1 in place of any that is not a power of ten."""
+    return np.where(np.isin(scalars, SCALARS), scalars, 1)
+
+
 def swapped(headers: Bytes, su: bool) -> Bytes:
     """Trace headers in the other byte order. Unassigned bytes are taken as words of four."""
     starts = [word.byte - 1 for word in WORDS.values() if word.byte < 181 or not su]
@@ -129,22 +134,3 @@ def su_note(order: Order) -> str:
     """Says which byte order an SU file was written in, since the file itself cannot."""
     reader = "built with XDR, as it is by default" if order == ">" else "built without XDR"
     return f"The SU output is {ENDIAN[order]}-endian, for a Seismic Unix {reader}."
-
-
-def decode_text(raw: bytes) -> str:
-    """Text from ASCII or EBCDIC, whichever reads better, with control codes made spaces."""
-    readings = (raw.decode("latin-1"), raw.decode("cp037"))
-    text = max(readings, key=lambda text: len(re.findall("[A-Za-z0-9 ]", text)))
-    return re.sub("[\x00-\x1f\x7f-\x9f]", " ", text)
-
-
-def is_text(raw: bytes) -> bool:
-    """Whether nearly all of `raw` is printable, in ASCII or in EBCDIC."""
-    readings = (raw.decode("latin-1"), raw.decode("cp037"))
-    return any(len(re.findall("[ -~\r\n\t]", text)) > 0.9 * len(raw) for text in readings)
-
-
-def card_lines(raw: bytes) -> str:
-    """Text headers as lines of 80 characters."""
-    text = "".join(decode_text(raw[at : at + TEXT]) for at in range(0, len(raw), TEXT))
-    return "\n".join(text[at : at + 80].rstrip() for at in range(0, len(text), 80)).rstrip()
