@@ -20,7 +20,7 @@ from taupaint.io.stamp import Stamp
 from taupaint.recipe import Recipe
 
 # Raised when the lines change their meaning, or the same recipe its result.
-FORMAT = 2
+FORMAT = 3
 _SAMPLED_BYTES = 16 << 20
 _BLOCK = 64 << 10
 _DIFFERENCES = {
