@@ -226,7 +226,7 @@ def share_one_heap() -> None:
 
 
 def make_room(size: int) -> None:
-    """Before `size` bytes are made for a cache, drop what would have to go afterwards."""
+    """Before work that takes `size` bytes, drop what would not fit in the budget beside it."""
     most = budget()
     if size > _SHARE * most:
         with _ledger.lock:

@@ -4,10 +4,11 @@ import numpy as np
 import scipy.fft
 
 from taupaint.arrays import Floats
-from taupaint.cores import kernel
+from taupaint.cores import for_blocks, kernel
 
 # Over-relaxation (Eckstein and Bertsekas 1992): 1 is plain ADMM, and 2 the limit of stability.
 _RELAX = np.float32(1.8)
+_ROWS = 64
 
 
 def quadrature(values: Floats, period: int) -> Floats:
@@ -19,7 +20,14 @@ def quadrature(values: Floats, period: int) -> Floats:
 def envelope(values: Floats) -> Floats:
     """The magnitude of the analytic signal along the last axis, in float32."""
     period = scipy.fft.next_fast_len(values.shape[-1] + 32, real=True)
-    return np.asarray(np.hypot(values, quadrature(values, period)), np.float32)
+    rows = values.reshape(-1, values.shape[-1])
+    sizes = np.empty(rows.shape, np.float32)
+
+    def block(start: int, stop: int) -> None:
+        sizes[start:stop] = np.hypot(rows[start:stop], quadrature(rows[start:stop], period))
+
+    for_blocks(block, len(rows), _ROWS)
+    return sizes.reshape(values.shape)
 
 
 def dominant_period(rows: Floats) -> float:

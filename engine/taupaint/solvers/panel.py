@@ -1,5 +1,6 @@
 """A gather in the Radon domain, and the way there and back."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from taupaint import progress
+from taupaint import memory, progress
 from taupaint.arrays import Flags, Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array
@@ -20,6 +21,8 @@ from taupaint.transforms import operator
 from taupaint.transforms.base import Operator
 from taupaint.transforms.high_order import Polynomials, combined
 from taupaint.transforms.paths import RadonPath
+
+_WORKING_PANELS = 12  # About as many as an iterative solver holds at once.
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +197,7 @@ def iterates(
     if not isinstance(solver, Solver):
         raise TaupaintError(f"{solver!r} is not a solver. Use one such as L2() or Stack().")
     problem = pose(gather, path, band, known)
+    memory.make_room(_WORKING_PANELS * 4 * math.prod(problem.operator.panel_shape))
     progress.report("Inverting")
     for iterate in solver.iterate(problem):
         yield Panel(iterate, gather, path, problem.operator)

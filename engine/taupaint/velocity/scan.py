@@ -118,7 +118,7 @@ class Scan:
         # Each trace counts for its weight, so the fold is in units of the mean weight.
         weights = gather.weights / gather.weights.mean()
         ab = kind == "ab"
-        least = min(len(weights), 2 * self.least_fold) if ab else self.least_fold
+        least = float(min(len(weights), 2 * self.least_fold) if ab else self.least_fold)
         # The stretch t / t0 is within the mute wherever t0 >= lean * x / v.
         lean = 0.0 if stretch_mute is None else max(stretch_mute * stretch_mute - 1, 1e-12) ** -0.5
         start = gather.t0 / gather.dt
@@ -132,9 +132,7 @@ class Scan:
             counts = np.zeros((last - first, 4, length + 1))
             traces = phases, self.firsts, gather.offsets, weights
             _sum(*traces, start, slownesses, lean, ab, sums, counts)
-            _ratio(
-                sums, counts, ab, half, float(least), quiet, values[rows], power[rows], fold[rows]
-            )
+            _ratio(sums, counts, ab, half, least, quiet, values[rows], power[rows], fold[rows])
 
         for_blocks(block, len(velocities), _BLOCK)
         return values, power, fold
