@@ -64,12 +64,16 @@ def test_junk_is_kept_out_of_the_fit(where, size):
 
 
 @pytest.mark.parametrize(("traces", "factor"), [([20], 30), ([20, 21, 40], 1e8), ([0], 1e8)])
-def test_a_loud_trace_is_warned_of_and_kept_out_of_measures(traces, factor):
+def test_a_loud_trace_is_scaled_down_for_fits_and_measures(traces, factor):
     gather = louder(traces, factor)
     found = blemishes.find(gather)
     assert found.loud == pytest.approx(dict.fromkeys(traces, factor), rel=0.3) and not found.wild
     assert score(NOISY.samples, blemishes.cleaned(gather).samples) > 20
-    assert "far louder" in run(gather).warnings[0]
+    got, right = run(gather), run(NOISY).removed.samples
+    right[traces] *= factor
+    for rows in (traces, np.delete(np.arange(COUNT), traces)):
+        assert score(right[rows], got.removed.samples[rows]) > 20
+    assert "far louder" in got.warnings[0]
 
 
 def test_a_file_names_its_loud_trace(tmp_path):

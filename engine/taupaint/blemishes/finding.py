@@ -44,10 +44,7 @@ class Blemishes:
         """A sentence for each kind that was found. They are the same for every gather."""
         bias = f"Traces have a {self.kind_of_bias} bias, which is kept out of the fit."
         wild = "There are wild samples, which are kept out of the fit and left in the data."
-        loud = (
-            "A trace is far louder than the rest, and without AGC is smeared over them. Kill it, "
-            "or turn AGC on."
-        )
+        loud = "A trace is far louder than the rest, so it is scaled down for the fit."
         found = {bias: self.drifts or self.bias.any(), wild: self.wild, loud: self.loud}
         return tuple(note for note in found if found[note])
 
@@ -66,6 +63,20 @@ class Blemishes:
         samples = levelled(gather.samples, self.bias, self.drifts)
         _interpolate(samples, self.wild)
         return gather.replace(samples=samples)
+
+    def evened(self, clean: Gather) -> Gather:
+        """What `removed` gave, with its loud traces brought down to those beside them."""
+        if not self.loud:
+            return clean
+        return clean.replace(samples=clean.samples * self.scales)
+
+    @property
+    def scales(self) -> Floats:
+        """`[trace, 1]`: the factors that bring loud traces down."""
+        scales = np.ones((len(self.bias), 1), np.float32)
+        for trace, excess in self.loud.items():
+            scales[trace] = 1 / excess
+        return scales
 
 
 def find(gather: Gather) -> Blemishes:
@@ -103,13 +114,7 @@ def cleaned(gather: Gather) -> Gather:
     It is the same object if it has none.
     """
     found = find(gather)
-    gather = found.removed()
-    if not found.loud:
-        return gather
-    samples = gather.samples.copy()
-    for trace, excess in found.loud.items():
-        samples[trace] /= excess
-    return gather.replace(samples=samples)
+    return found.evened(found.removed())
 
 
 def _interpolate(samples: Floats, places: Iterable[tuple[int, int]]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from taupaint import blemishes
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Margin, Mask
@@ -138,7 +139,7 @@ def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
         return _TRIAL
     step = _pass(findings, survey, _TRIAL, 0.5)
     step = step.replace(solver=Sparse(iterations=20), nmo=NmoSettings(_STRETCH[0]))
-    done = Recipe((step,), survey.picks).apply(gather).passes[0]
+    done = Recipe((step,), survey.picks).apply(blemishes.cleaned(gather)).passes[0]
     prepared = done.prepared
     slow, rest = (
         np.square(prepared.corrected(prepared.gained(each.live_samples)), dtype="f8").sum()

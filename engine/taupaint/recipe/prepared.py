@@ -39,7 +39,10 @@ class Prepared:
         self.settings = settings
         self.blemishes = blemishes.find(source)
         self.clean = clean = self.blemishes.removed()
-        self.factors = settings.gain.factors(clean)
+        self.factors = settings.gain.factors(self.blemishes.evened(clean))
+        if self.blemishes.loud:  # As a gain, so that the trace comes back at its own size.
+            even = np.ones(clean.samples.shape, np.float32)
+            self.factors = self.blemishes.scales * (even if self.factors is None else self.factors)
         velocity = settings.velocity
         self.shift = None if velocity is None else settings.nmo.shift(source.geometry, velocity)
         samples = self.corrected(self.gained(clean.live_samples.astype(np.float32, copy=False)))

@@ -29,7 +29,7 @@ _LEAST_SHARE = 0.8
 def usable(gather: Gather) -> Gather:
     """The traces that are live and not all zero, in order of distance, scaled to a peak of 1.
 
-    A constant bias and lone wild samples are taken out.
+    Its blemishes are taken out.
     """
     gather = blemishes.cleaned(gather)
     peaks = np.abs(gather.live_samples).max(axis=1)
