@@ -140,8 +140,8 @@ class Driver:
         return text
 
     def key(self, keys, settle=True):
-        self.window.activateWindow()
-        wait(self.window.isActiveWindow, 10)
+        # A menu that is still closing takes the focus away again, so once is not enough.
+        wait(lambda: self.window.isActiveWindow() or self.window.activateWindow(), 10)
         combination = QKeySequence(keys)[0]
         target = self.window.focusWidget() or self.window
         QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
