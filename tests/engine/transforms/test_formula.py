@@ -162,6 +162,13 @@ def test_bad_values_are_refused_with_their_place(terms, words):
         tp.radon(GATHER, Formula(0, 1e-4, 5, **terms), tp.L2())
 
 
+@pytest.mark.parametrize("solver", [tp.L2(), tp.Sparse(), tp.Cauchy(), tp.Stack()])
+@pytest.mark.parametrize("weight", ["1e-22", "1e-30 * (1 + f)"])
+def test_a_weight_too_faint_for_single_precision_is_refused(solver, weight):
+    with pytest.raises(tp.TaupaintError, match="too faint"):
+        tp.radon(GATHER, Formula(0, 1e-4, 5, weight=weight), solver)
+
+
 def test_deep_formula_works_in_little_memory():
     term = parse("p*x + p*x*(" * 30 + "x" + ")" * 30)
     tracemalloc.start()

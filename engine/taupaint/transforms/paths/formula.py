@@ -20,7 +20,7 @@ from taupaint.transforms.separable import SeparableOperator
 
 _MATRIX_ENTRIES = 10_000_000
 # Beyond these, squares leave single precision and phases lose their fractions.
-_LARGEST_WEIGHT = 1e9
+_LEAST_WEIGHT, _LARGEST_WEIGHT = 1e-16, 1e9
 _LARGEST_CYCLES = 1e12
 _PROBES = 48
 
@@ -173,7 +173,7 @@ def _operator(path: Formula, geometry: Geometry, band: Band | None) -> Operator:
         moveout = delays[:, largest] / (p[largest] or 1.0)
         if (gains == 1).all() and np.abs(delays - np.outer(moveout, p)).max() < 1e-9 * geometry.dt:
             return SeparableOperator(geometry, p, moveout, band)
-        return CurveOperator(geometry, p, delays, gains, band)
+        return _strong_enough(CurveOperator(geometry, p, delays, gains, band))
 
     def at(term: Expression, f: float) -> Floats:
         return fixed[term] if term in fixed else _table(term, p, x, f)
@@ -190,7 +190,17 @@ def _operator(path: Formula, geometry: Geometry, band: Band | None) -> Operator:
     for f in low + (high - step - low) * np.linspace(0, 1, _PROBES) ** 2:
         group = (terms(f + step)[1] - terms(f)[1]) / step
         early, late = min(early, float(group.min())), max(late, float(group.max()))
-    return DenseOperator(geometry, p, terms, (early, late), band)
+    return _strong_enough(DenseOperator(geometry, p, terms, (early, late), band))
+
+
+def _strong_enough(operator: DenseOperator) -> DenseOperator:
+    traces = operator.geometry.shape[0]
+    if 0 < operator.diagonal(np.full(traces, 1 / traces)) < _LEAST_WEIGHT**2:
+        raise TaupaintError(
+            f"The weight formula is below {_LEAST_WEIGHT:g} on average, which is too faint for "
+            "single precision. Scale it up."
+        )
+    return operator
 
 
 def _table(term: Expression, p: Floats, x: Floats, f: float) -> Floats:
