@@ -2,11 +2,24 @@
 
 import numpy as np
 
-from taupaint.arrays import Complexes, Floats
+from taupaint.arrays import Complexes, Floats, Integers
+from taupaint.multiples.spread import Spread
 from taupaint.multiples.tiles import weights
 
 _FLOOR = 0.05
 _FURTHEST = 0.4
+_FITTED_TRACES = 60
+
+
+def fitted_rows(spread: Spread) -> Integers:
+    """Enough of the traces to fit a source to."""
+    return np.arange(0, len(spread.x), max(len(spread.x) // _FITTED_TRACES, 1))
+
+
+def emphasis(spread: Spread) -> Floats:
+    """A gain with which all times count in a fit, and the end of the record is no edge."""
+    late = spread.times / spread.times[-1]
+    return np.asarray(np.maximum(late, 0.05) ** 1.25 * np.clip((1 - late) / 0.05, 0, 1), np.float32)
 
 
 class Misfit:

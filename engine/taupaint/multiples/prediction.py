@@ -7,9 +7,10 @@ from taupaint.arrays import Complexes, Floats
 from taupaint.cores import serial_blas
 from taupaint.multiples.dipping import STEEPEST, DippingEarth
 from taupaint.multiples.earth import Earth
+from taupaint.multiples.echoes import echoes_in
 from taupaint.multiples.interpolation import Slopes, interpolated
 from taupaint.multiples.level import LevelEarth
-from taupaint.multiples.misfit import Misfit
+from taupaint.multiples.misfit import Misfit, emphasis, fitted_rows
 from taupaint.multiples.sharing import on_cores
 from taupaint.multiples.source import InverseSource
 from taupaint.multiples.spread import Spread
@@ -24,10 +25,14 @@ _PEG_LEGS = (0.005, 0.015)
 # before those and the dip are fitted. Ghosts can mimic a wrong dip, so a dip holds them back.
 _LEVEL, _DIPPING = (6, 2, 1), (10, 1, 3)
 _TRACES = 14
-_FITTED_TRACES = 60
 _SOURCE_PERIODS = 4.0
 # After so many rounds the data is interpolated afresh.
 _RENEWALS = (2, 4)
+# In periods, the shortest echoes of the source that are sought among multiples, and without them.
+_ECHOES = (8, 1.2)
+# Waves are guided from this distance over the water time. A shorter cable has none to measure
+# echoes by, and its bounces have much the same lag on all traces, so they would pass for echoes.
+_GUIDED = 1.7
 
 
 class Prediction:
@@ -42,6 +47,8 @@ class Prediction:
         self.length = min(length or _SOURCE_PERIODS * spread.period, 0.8 * spread.floor)
         with serial_blas:
             self.slopes = Slopes(spread, spread.samples)
+            if self._echoing:
+                spread.deconvolve(echoes_in(self.slopes, spread.samples, _ECHOES[0]))
             fits = [_Fit(earth, self.slopes, self.length) for earth in self._earths(dip)]
             if len(fits) > 1:
                 for fit in 3 * fits:
@@ -49,6 +56,11 @@ class Prediction:
                 self.rounds = _RENEWALS[0]
         self._fit = min(fits, key=_Fit.remainder)
         self.earth = self._fit.earth
+
+    @property
+    def _echoing(self) -> float:
+        """From 0 to 1, how plainly the source has echoes that guided waves would show."""
+        return self.spread.rings * bool(self.spread.x[-1] > _GUIDED * self.spread.floor)
 
     def advance(self) -> None:
         """Fit the source again, to the primaries that its last fit uncovered."""
@@ -86,9 +98,13 @@ class Prediction:
         """Interpolate the primaries alone, as they seldom cross, and add the multiples."""
         spread, earth = self.spread, self.earth
         recorded, dense = self.multiples(spread.x), self.multiples(earth.x)
-        response = spread.deconvolve(self._fit.source.shed_ringing())
-        if self.rounds == _RENEWALS[0]:  # The multiples no longer disturb the spectrum.
-            response *= spread.find_ringing(spread.samples - spread.filtered(recorded, response))
+        # The multiples no longer disturb the spectrum. But a plain ringing keeps its echoes.
+        again = self.rounds == _RENEWALS[0] and self._echoing < 1
+        found = spread.find_ringing(spread.samples - recorded) if again else 1
+        response = found * spread.deconvolve(self._fit.source.shed_ringing())
+        if self._echoing:
+            primaries = spread.samples - spread.filtered(recorded, response)
+            response *= spread.deconvolve(echoes_in(self.slopes, primaries, _ECHOES[1]))
         primaries = spread.samples - spread.filtered(recorded, response)
         self.slopes = Slopes(spread, primaries)
         self._fit.follow(self.slopes)
@@ -104,11 +120,9 @@ class _Fit:
         spread = earth.spread
         self.earth, self.source = earth, InverseSource(earth, length)
         self._periods, self._ghosts, self._wait = _DIPPING if earth.dip else _LEVEL
-        self._rows = rows = np.arange(0, len(spread.x), max(len(spread.x) // _FITTED_TRACES, 1))
+        self._rows = rows = fitted_rows(spread)
         self._read, self._left, self._steps = earth.reader(spread.x[rows]), spread.samples[rows], 0
-        late = spread.times / spread.times[-1]
-        gain = np.maximum(late, 0.05) ** 1.25 * np.clip((1 - late) / 0.05, 0, 1)
-        self._gain = gain.astype(np.float32) * spread.after_first_multiple(spread.x[rows])
+        self._gain = emphasis(spread) * spread.after_first_multiple(spread.x[rows])
         self.follow(slopes)
 
     def follow(self, slopes: Slopes) -> None:

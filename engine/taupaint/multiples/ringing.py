@@ -10,9 +10,9 @@ from taupaint.arrays import Complexes, Floats
 
 # In periods: shorter lags belong to the pulse itself.
 _SHORTEST, _LONGEST = 0.5, 12.0
-# The echo that layers leave in the mean by chance. Weaker ones are not believed.
 # Of the polynomial that stands for the spectrum of the pulse.
 _TERMS = 7
+# The echo that layers leave in the mean by chance. Weaker ones are not believed.
 _CHANCE = 0.04
 # Between these sizes of ripple the source plainly rings, and its weak echoes are believed too.
 _PLAIN = (0.05, 0.12)
@@ -24,6 +24,11 @@ class Ringing:
 
     lags: Floats
     cepstrum: Floats
+
+    @property
+    def certainty(self) -> float:
+        """From 0 to 1, how plainly its ripple is more than layers leave by chance."""
+        return float(np.interp(np.sqrt(np.sum(self.cepstrum**2) / 2), _PLAIN, (0, 1)))
 
     def undoing(self, omega: Floats | Complexes) -> Complexes:
         return np.asarray(np.exp(np.exp(-1j * np.outer(omega, self.lags)) @ self.cepstrum))

@@ -32,7 +32,7 @@ class Spread:
     They start at time zero, to within the part of a sample that has gone into `delay`, the lag of
     the wavelet. `floor` is the two-way time of the sea floor, and `top` the highest frequency.
     The source's ringing is taken out, as short wavelets are better interpolated and told apart.
-    `tap` is the spacing of the lags of filters.
+    `rings`, from 0 to 1, is how plainly it rang. `tap` is the spacing of the lags of filters.
 
     Args:
         gather: Its live traces in order of distance, as `velocity.scan.usable` gives them.
@@ -59,26 +59,29 @@ class Spread:
         self.samples = _resampled(samples, 1, self._step)
         self.times = self.dt * np.arange(self.samples.shape[1])
         self._fft = _whole(len(self.times) + round(40 * self.period / self.dt))
+        self._omega = 2 * np.pi * scipy.fft.rfftfreq(self._fft.period, self.dt)
         self._undone = np.ones(self._fft.count, np.complex64)
         self._coarse = coarse = _whole(len(self.times) + 32)
         self._fine = RealFft(FINE * coarse.period, slice(0, coarse.count))
         self.tap = _TAP / self.top
-        self._found: Floats | float = 0.0
         self.find_ringing(self.samples)
 
     def find_ringing(self, traces: Floats) -> Complexes:
-        """`deconvolve` by what the spectra of `traces` show, in place of what it last found."""
+        """`deconvolve` by what the spectra of `traces` show, in place of all undone so far."""
         recorded, high = self.filtered(traces, 1 / self._undone), self.top / _ABOVE_BAND
         found = ringing_in(recorded, self.dt, self.period, high, self.tap)
-        more, self._found = found.cepstrum - self._found, found.cepstrum
-        return self.deconvolve(Ringing(found.lags, more))
+        self.rings = found.certainty
+        return self._undo(found.undoing(self._omega) / self._undone)
 
     def deconvolve(self, ringing: Ringing) -> Complexes:
         """Undo this in `samples`, and give the response that did it, for `filtered`."""
-        response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(self._fft.period, self.dt))
-        self.samples = self.filtered(self.samples, response.astype(np.complex64))
+        return self._undo(ringing.undoing(self._omega))
+
+    def _undo(self, response: Complexes) -> Complexes:
+        response = response.astype(np.complex64)
+        self.samples = self.filtered(self.samples, response)
         self._undone *= response
-        return response.astype(np.complex64)
+        return response
 
     def filtered(self, traces: Floats, response: Complexes) -> Floats:
         return self._fft.inverse(self._fft.forward(traces) * response, 0, len(self.times))

@@ -1,7 +1,9 @@
+import dataclasses
 import itertools
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import taupaint as tp
 from taupaint import cores, progress
@@ -51,6 +53,25 @@ def test_it_removes_the_multiples_and_tells_what_it_found(sea, plain):
 def test_other_seas_sources_and_cables(sea, changes):
     record = sea(**changes)
     assert record.score(STEP.apply(record.gather)) > record.score(record.gather) + 18
+
+
+@pytest.mark.parametrize(("lag", "size"), [(22, -0.5), (30, 0.4), (35, -0.5)])
+def test_the_late_echoes_of_a_bubble_cost_nothing(sea, lag, size):
+    record = sea(frequency=30)
+    source = np.bincount(lag * np.arange(4), size ** np.arange(4))
+    gather, primaries = (
+        each.replace(samples=lfilter(source, 1, each.samples))
+        for each in (record.gather, record.primaries)
+    )
+    rung = dataclasses.replace(record, gather=gather, primaries=primaries)
+    assert rung.score(STEP.apply(gather)) > record.score(STEP.apply(record.gather))
+
+
+def test_on_a_short_cable_the_water_time_is_not_taken_for_an_echo(sea):
+    assert (
+        STEP.result(sea(water=500, traces=24, spacing=12.5, bubble=-0.45, seed=0).gather).match
+        > 0.68
+    )
 
 
 def test_nothing_is_removed_before_the_first_multiple(plain):
