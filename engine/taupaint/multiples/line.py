@@ -13,7 +13,7 @@ from taupaint.multiples.findings import Findings, examine, fold
 from taupaint.multiples.step import PARTLY_MATCHED, SurfaceMultiples
 from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.velocity import Velocity, VelocityField, autopick_line, smooth_laterally
-from taupaint.velocity.line import Gathers
+from taupaint.velocity.line import Gathers, known_keys
 from taupaint.velocity.picking import continued, pick_confidence
 
 Table = tuple[tuple[float, float], ...]
@@ -154,9 +154,7 @@ class _Controls:
 
     def __init__(self, line: Gathers, findings: Findings, predict: bool) -> None:
         self._line, self._findings, self._predict = line, findings, predict
-        self.keys = getattr(line, "keys", None)
-        if isinstance(line, list | tuple):
-            self.keys = [np.nan if gather.key is None else gather.key for gather in line]
+        self.keys = known_keys(line)
         self.seen: dict[float, Findings] = {}
         self.picked: dict[float, Gather] = {}
         self.matches: list[bool] = []

@@ -6,7 +6,7 @@ from taupaint.surface.filtering import ModeFilter
 from taupaint.surface.ground_roll import suggest_ground_roll
 from taupaint.surface.image import DispersionImage, dispersion
 from taupaint.surface.picking import pick_dispersion, pick_modes
-from taupaint.surface.spread import channels, stack_blows
+from taupaint.surface.records import channels, stack_blows
 
 __all__ = [
     "DispersionCurve",

@@ -10,13 +10,13 @@ from taupaint import files
 from taupaint.arrays import Floats
 from taupaint.errors import TaupaintError
 from taupaint.surface.curves import DispersionCurve
+from taupaint.surface.spread import METRES
 
 Format = Literal["dinver", "swprepost", "csv"]
 
 # Inversions weigh each point by its spread, so a curve from one shot has to be given one.
 ASSUMED_SPREAD = 0.05
 _LEAST_SPREAD = 0.001
-METRES = {"m": 1.0, "ft": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001}
 
 
 def write_dispersion(

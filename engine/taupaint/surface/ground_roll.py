@@ -16,12 +16,11 @@ from taupaint.solvers import Sparse
 from taupaint.spectrum import round_figures
 from taupaint.surface.decomposition import sides_of
 from taupaint.surface.dips import WINDOW, SlowEnergy, is_body_wave, signal_edge
-from taupaint.surface.export import METRES
 from taupaint.surface.filtering import ModeFilter
 from taupaint.surface.image import default_band
 from taupaint.surface.ridges import Ridge
 from taupaint.surface.separation import near_ridges
-from taupaint.surface.spread import Spread
+from taupaint.surface.spread import METRES, Spread
 from taupaint.transforms.paths import Linear
 from taupaint.velocity.seafloor import sea_floor
 

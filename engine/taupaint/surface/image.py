@@ -13,9 +13,8 @@ from taupaint.arrays import Complexes, Floats
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather, real_array, require_gather
 from taupaint.spectrum import round_figures
-from taupaint.surface.export import METRES
 from taupaint.surface.planes import PlaneWaves
-from taupaint.surface.spread import Spread, bins_of
+from taupaint.surface.spread import METRES, Spread, bins_of
 from taupaint.transforms.base import checked_band
 
 Method = Literal["phase_shift", "slant_stack", "sparse"]

@@ -8,7 +8,7 @@ from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.image import DispersionImage, dispersion
-from taupaint.surface.spread import channels, same_spread
+from taupaint.surface.records import channels, same_spread
 
 # Where headers give no positions, a whole line of rolled spreads looks like one source's blows.
 _MOST_BLOWS = 32

@@ -63,11 +63,10 @@ def autopick_line(
         raise TaupaintError("There are no gathers to pick. Open a file of CMP gathers.")
     settings = settings or SemblanceSettings()
     guides = VelocityField(((1, guide),)) if isinstance(guide, Velocity) else guide
-    indices = sorted({*range(0, count, every), count - 1})
     found: dict[float, Velocity] = {}
     notes = []
     line = _Stretches(gathers, every)
-    indices = sorted({*indices, *line.ends})
+    indices = sorted({*range(0, count, every), count - 1, *line.ends})
     cut = []
     for done, index in enumerate(indices):
         progress.report(_STAGE, done, len(indices))
@@ -115,14 +114,18 @@ def _key(gather: Gather, count: int, taken: dict[float, Velocity]) -> float:
     return 1.0 if gather.key is None else gather.key
 
 
+def known_keys(gathers: Gathers) -> ArrayLike | None:
+    """The key of each gather; None if they would all have to be read to tell."""
+    if isinstance(gathers, list | tuple):
+        return [math.nan if gather.key is None else gather.key for gather in gathers]
+    return getattr(gathers, "keys", None)
+
+
 class _Stretches:
     """A line cut where the CDP numbers jump by more than lies between two picked gathers."""
 
     def __init__(self, gathers: Gathers, every: int) -> None:
-        known = getattr(gathers, "keys", None)
-        if isinstance(gathers, list | tuple):
-            known = [math.nan if gather.key is None else gather.key for gather in gathers]
-        # Other sequences would have to be read whole, so they are taken to count by ones.
+        known = known_keys(gathers)
         keys = np.asarray(range(len(gathers)) if known is None else known, np.float64)
         self.step = key_step(keys)
         order = np.argsort(keys, kind="stable")

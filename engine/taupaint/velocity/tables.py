@@ -81,7 +81,7 @@ def write_velocities(path: FileName, field: VelocityField | Velocity) -> None:
 
     Example:
         ```python
-        tp.write_velocities("picks.par", tp.autopick(gather))
+        tp.write_velocities("picks.par", tp.autopick(tp.semblance(gather)))
         ```
     """
     field = VelocityField(((1, field),)) if isinstance(field, Velocity) else field
