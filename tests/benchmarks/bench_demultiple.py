@@ -23,6 +23,17 @@ from tests.field.test_multiples import VIKING_WINDOWS, best_stack
 # Seed, water depth, dip and ghosts.
 FLAT = ((1, 150), (2, 350), (3, 700), (4, 1100), (5, 350, 0, True))
 OTHERS = ((31, 170), (32, 300, 0, True), (33, 600), (34, 1000, 0, True), (35, 130), (36, 450))
+SHALLOW = (
+    (61, 80),
+    (62, 110),
+    (63, 150),
+    (64, 150, 0, True),
+    (65, 200),
+    (66, 250, 0, True),
+    (67, 300),
+)
+# The samples between a bubble's four pulses, and the ratio of each to the last.
+BUBBLES = ((15, -0.4), (22, -0.5), (25, 0.12), (30, 0.4), (35, -0.5))
 DIPPING = {(6, 450, 3, True): (9.6, 13.0), (7, 500, 1.5, True): (16, 21), (8, 520, 1.5): (16, 21)}
 _LAGS = 0.004 * np.arange(100)
 SOURCES = {
@@ -47,6 +58,11 @@ def case(*arguments):
 
 def gather_of(truth):
     return tp.Gather(truth["data"], 0.004, truth["offsets"])
+
+
+def rung(truth, source):
+    keys = "data", "primaries", "noise"
+    return {**truth, **{key: lfilter(source, 1, truth[key]) for key in keys}}
 
 
 def demultiple(gather):
@@ -88,10 +104,19 @@ def variations(plain):
         "no multiples: removed (target 1 %)", f"{max(removed):.3%}", max(removed) < 0.01
     )
     for name, source in SOURCES.items():
-        keys = "data", "primaries", "noise"
-        rung = [{**each, **{key: lfilter(source, 1, each[key]) for key in keys}} for each in cases]
-        lost = plain[:, 0] - [scored(each)[-1, 0] for each in rung]
+        lost = plain[:, 0] - [scored(rung(each, source))[-1, 0] for each in cases]
         harness.verdict(f"{name}: dB lost (target 4)", f"{lost.round(1)}", lost.max() < 4)
+
+
+def bubbles():
+    cases = [case(*each) for each in SHALLOW]
+    plain = np.array([scored(each)[1:, 0] for each in cases])
+    for lag, ratio in BUBBLES:
+        source = np.bincount(lag * np.arange(4), ratio ** np.arange(4))
+        lost = plain - [scored(rung(each, source))[1:, 0] for each in cases]
+        figures = (f"mean {each.mean():.1f}, worst {each.max():.1f}" for each in lost.T)
+        name = f"80 to 300 m, a bubble of {ratio} every {4 * lag} ms: dB lost"
+        harness.figure(name, " -> ".join(figures))
 
 
 def viking_graben():
@@ -134,5 +159,6 @@ def run():
         score = scored(case(*arguments))
         name = f"{arguments}, dB (target {target[0]} / {target[1]})"
         harness.verdict(name, text(score), (score[-1] > target).all())
+    bubbles()
     viking_graben()
     costs()

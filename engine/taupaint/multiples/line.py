@@ -10,6 +10,7 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.multiples.findings import Findings, examine, fold
+from taupaint.multiples.ringing import without_ringing
 from taupaint.multiples.step import PARTLY_MATCHED, SurfaceMultiples
 from taupaint.recipe.apertures import FEWEST_OFFSETS
 from taupaint.velocity import Velocity, VelocityField, autopick_line, smooth_laterally
@@ -167,8 +168,9 @@ class _Controls:
         if self._predict:
             gather, matched = uncovered(gather, self._findings)
             self.matches.append(matched)
+        # Picks are sought on a clearer gather, but must stand on the one that the user sees.
         self.picked[_key(gather)] = gather
-        return gather
+        return without_ringing(gather, self._findings)
 
     def examine_some(self) -> None:
         indices = sorted({*range(0, len(self), _step(len(self))), len(self) - 1})

@@ -7,6 +7,9 @@ import scipy.fft
 from scipy.ndimage import gaussian_filter1d
 
 from taupaint.arrays import Complexes, Floats
+from taupaint.blemishes import cleaned, unmuted
+from taupaint.gather import Gather
+from taupaint.multiples.findings import Findings
 
 # In periods: shorter lags belong to the pulse itself.
 _SHORTEST, _LONGEST = 0.5, 12.0
@@ -58,3 +61,22 @@ def ringing_in(samples: Floats, dt: float, period: float, high: float, step: flo
         variances = gaussian_filter1d(cepstrum**2, 0.6)
         chance = float(np.interp(np.std(ripples @ cepstrum), _PLAIN, (_CHANCE, _CHANCE / 5)))
     return Ringing(lags, -cepstrum)
+
+
+def without_ringing(gather: Gather, findings: Findings) -> Gather:
+    """A raw marine gather as a short pulse would have made it, if its source plainly rings.
+
+    A bubble's echoes are late for their moveout, so they would pass for multiples.
+    """
+    period, high = findings.period, findings.band.high
+    if findings.floor is None or not (samples := cleaned(gather).live_samples).any():
+        return gather
+    live = samples[samples.any(axis=1)]
+    ringing = ringing_in(live / np.abs(live).max(), gather.dt, period, high, 1 / (3 * high))
+    if ringing.certainty < 1:
+        return gather
+    length = len(gather.times)
+    size = scipy.fft.next_fast_len(2 * length, real=True)
+    response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(size, gather.dt))
+    undone = scipy.fft.irfft(scipy.fft.rfft(samples, size) * response, size)[:, :length]
+    return gather.with_live((undone * unmuted(samples)).astype(samples.dtype))

@@ -11,6 +11,7 @@ from taupaint.gather import Gather
 from taupaint.mask import Margin, Mask
 from taupaint.multiples.findings import Findings, examine
 from taupaint.multiples.line import Survey, fullest, surveyed, uncovered
+from taupaint.multiples.ringing import without_ringing
 from taupaint.multiples.step import SurfaceMultiples
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
@@ -139,7 +140,8 @@ def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
         return _TRIAL
     step = _pass(findings, survey, _TRIAL, 0.5)
     step = step.replace(solver=Sparse(iterations=20), nmo=NmoSettings(_STRETCH[0]))
-    done = Recipe((step,), survey.picks).apply(blemishes.cleaned(gather)).passes[0]
+    clean = without_ringing(blemishes.cleaned(gather), findings)
+    done = Recipe((step,), survey.picks).apply(clean).passes[0]
     prepared = done.prepared
     slow, rest = (
         np.square(prepared.corrected(prepared.gained(each.live_samples)), dtype="f8").sum()

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import taupaint as tp
 from taupaint.multiples import refine_demultiple, strength_of, with_strength
@@ -35,6 +36,13 @@ def test_a_raw_marine_gather_gets_prediction_picks_and_a_pass(sea, suggested, tm
     assert picks.times[-1] > 0.95 * sea().gather.times[-1]
     suggested.save(tmp_path / "a.taupaint")
     assert tp.Recipe.load(tmp_path / "a.taupaint") == suggested
+
+
+def test_a_bubble_is_not_taken_for_multiples_that_the_prediction_left(sea):
+    gather = sea(seed=2, frequency=30, count=30).gather
+    source = np.bincount([0, 30, 60, 90], [1, 0.4, 0.16, 0.06])
+    recipe = tp.suggest_demultiple(gather.replace(samples=lfilter(source, 1, gather.samples)))
+    assert margin_of(recipe).percent > 15
 
 
 def test_without_multiples_under_one_per_cent_goes(sea):
