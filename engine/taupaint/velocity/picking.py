@@ -69,7 +69,7 @@ def pick_gather(
     check_corridor(corridor)
     events, floor = find_events(gather, slowest, fastest), sea_floor(gather)
     guide = guide and guide.for_offsets(gather.unit)
-    start = _first_pick(floor, slowest, fastest, guide, corridor)
+    start = _first_pick(floor, events, slowest, fastest, guide, corridor)
     if start:
         events = _below(events, *start)
     allowed = (events.evidence >= _LEAST_EVIDENCE) | (events.confidence > _UNCOVERED)
@@ -131,12 +131,22 @@ def continued(velocity: Velocity, end: float) -> Velocity:
 
 
 def _first_pick(
-    floor: SeaFloor | None, slowest: float, fastest: float, guide: Velocity | None, corridor: float
+    floor: SeaFloor | None,
+    events: Events,
+    slowest: float,
+    fastest: float,
+    guide: Velocity | None,
+    corridor: float,
 ) -> tuple[float, float] | None:
     """The sea floor's time and velocity, unless the range or the corridor rules it out."""
     if floor is None:
         return None
     time, speed = floor.pick
+    if speed > floor.water:
+        # Noise has drawn the near traces' fit to an early lobe. The whole spread may know better.
+        same = (np.abs(events.times - time) < events.period) & (events.evidence > 0.5)
+        others = zip(events.times[same].tolist(), events.velocities[same].tolist(), strict=True)
+        time, speed = min((floor.pick, *others), key=lambda pick: abs(pick[1] - floor.water))
     inside = guide is None or abs(speed / guide(time) - 1) <= corridor
     near = 0.97 * slowest <= speed <= fastest
     return (time, max(speed, slowest)) if inside and near else None
