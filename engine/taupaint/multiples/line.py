@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,12 +67,19 @@ def fullest(line: Gathers) -> Gather:
     return max(found, key=lambda gather: (fold(gather), gather.geometry.far))
 
 
-def uncovered(gather: Gather, findings: Findings) -> tuple[Gather, bool]:
-    """The gather without its surface multiples, and whether a prediction of them matched."""
+class Uncovered(NamedTuple):
+    """A gather without its surface multiples, and whether their prediction matched at all."""
+
+    gather: Gather
+    matched: bool
+    wholly: bool
+
+
+def uncovered(gather: Gather, findings: Findings) -> Uncovered:
     if findings.floor is None:
-        return gather, False
+        return Uncovered(gather, False, False)
     done = _FOR_PICKS.result(gather)
-    return done.filtered, not done.warnings or done.warnings == (PARTLY_MATCHED,)
+    return Uncovered(done.filtered, done.warnings in ((), (PARTLY_MATCHED,)), not done.warnings)
 
 
 def surveyed(
@@ -166,7 +174,7 @@ class _Controls:
     def __getitem__(self, index: int) -> Gather:
         gather = self._examined(index)
         if self._predict:
-            gather, matched = uncovered(gather, self._findings)
+            gather, matched, _ = uncovered(gather, self._findings)
             self.matches.append(matched)
         # Picks are sought on a clearer gather, but must stand on the one that the user sees.
         self.picked[_key(gather)] = gather

@@ -33,6 +33,11 @@ class Ringing:
         """From 0 to 1, how plainly its ripple is more than layers leave by chance."""
         return float(np.interp(np.sqrt(np.sum(self.cepstrum**2) / 2), _PLAIN, (0, 1)))
 
+    @property
+    def delay(self) -> float:
+        """The typical lag of its echoes, in seconds."""
+        return float(np.average(self.lags, weights=self.cepstrum**2))
+
     def undoing(self, omega: Floats | Complexes) -> Complexes:
         return np.asarray(np.exp(np.exp(-1j * np.outer(omega, self.lags)) @ self.cepstrum))
 
@@ -63,19 +68,24 @@ def ringing_in(samples: Floats, dt: float, period: float, high: float, step: flo
     return Ringing(lags, -cepstrum)
 
 
+def plain_ringing(gather: Gather, findings: Findings) -> Ringing | None:
+    """That of a raw marine gather, if its source plainly rings."""
+    period, high = findings.period, findings.band.high
+    if findings.floor is None or not (samples := cleaned(gather).live_samples).any():
+        return None
+    live = samples[samples.any(axis=1)]
+    ringing = ringing_in(live / np.abs(live).max(), gather.dt, period, high, 1 / (3 * high))
+    return None if ringing.certainty < 1 else ringing
+
+
 def without_ringing(gather: Gather, findings: Findings) -> Gather:
-    """A raw marine gather as a short pulse would have made it, if its source plainly rings.
+    """The gather as a short pulse would have made it.
 
     A bubble's echoes are late for their moveout, so they would pass for multiples.
     """
-    period, high = findings.period, findings.band.high
-    if findings.floor is None or not (samples := cleaned(gather).live_samples).any():
+    if (ringing := plain_ringing(gather, findings)) is None:
         return gather
-    live = samples[samples.any(axis=1)]
-    ringing = ringing_in(live / np.abs(live).max(), gather.dt, period, high, 1 / (3 * high))
-    if ringing.certainty < 1:
-        return gather
-    length = len(gather.times)
+    samples, length = cleaned(gather).live_samples, len(gather.times)
     size = scipy.fft.next_fast_len(2 * length, real=True)
     response = ringing.undoing(2 * np.pi * scipy.fft.rfftfreq(size, gather.dt))
     undone = scipy.fft.irfft(scipy.fft.rfft(samples, size) * response, size)[:, :length]

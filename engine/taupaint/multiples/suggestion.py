@@ -11,7 +11,7 @@ from taupaint.gather import Gather
 from taupaint.mask import Margin, Mask
 from taupaint.multiples.findings import Findings, examine
 from taupaint.multiples.line import Survey, fullest, surveyed, uncovered
-from taupaint.multiples.ringing import without_ringing
+from taupaint.multiples.ringing import plain_ringing, without_ringing
 from taupaint.multiples.step import SurfaceMultiples
 from taupaint.prepare.gain import Gain
 from taupaint.prepare.nmo import NmoSettings
@@ -59,10 +59,12 @@ def suggest_demultiple(
     _check(velocity, strength)
     typical = fullest(line)
     findings = examine(typical)
-    typical, matched = uncovered(typical, findings)
+    typical, matched, wholly = uncovered(typical, findings)
     many = len(line) > 1
     survey = surveyed(line if many else [typical], findings, velocity, predict=many)
-    steps: list[Step] = [_pass(findings, survey, _need(typical, findings, survey), strength)]
+    echoes = _room_for_echoes(typical, findings) if wholly else 0.0
+    need = _need(typical, findings, survey)
+    steps: list[Step] = [_pass(findings, survey, need, strength, echoes)]
     if findings.floor is not None:
         # One gather says little about the others that its recipe may be used on.
         useful = not survey.matches or np.mean([matched, *survey.matches]) > 0.25
@@ -150,7 +152,19 @@ def _need(gather: Gather, findings: Findings, survey: Survey) -> float:
     return float(np.interp(math.log(slow / (rest or 1.0) + 1e-9), np.log(_LEFT), (0, 1)))
 
 
-def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> Pass:
+def _room_for_echoes(gather: Gather, findings: Findings) -> float:
+    """Seconds to add to the margin, where a bubble outlasts the water's two-way time.
+
+    The echoes of the loud, shallow primaries then lie among the multiples, and are as slow.
+    """
+    if findings.floor is None or (ringing := plain_ringing(gather, findings)) is None:
+        return 0.0
+    return ringing.delay * float(np.interp(ringing.delay / findings.floor.time, (0.2, 0.5), (0, 4)))
+
+
+def _pass(
+    findings: Findings, survey: Survey, need: float, strength: float, echoes: float = 0.0
+) -> Pass:
     period, band = findings.period, findings.band
     # Undoing NMO raises frequencies, which would fold back from the highest.
     high = round_figures(min(1.25 * band.high, 0.85 * findings.nyquist))
@@ -161,7 +175,8 @@ def _pass(findings: Findings, survey: Survey, need: float, strength: float) -> P
     percent, periods, stretch = (
         float(np.interp(need, (0, 1), ends)) for ends in (_PERCENT, _PERIODS, _STRETCH)
     )
-    margin = Margin(round(percent, 1), round_figures(periods * period), survey.starts, strength)
+    later = round_figures(periods * period + echoes)
+    margin = Margin(round(percent, 1), later, survey.starts, strength)
     return Pass(
         Parabolic.from_moveout(least, most, max(count, 16), findings.far),
         Sparse(damping=0.008),

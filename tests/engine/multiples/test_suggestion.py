@@ -156,3 +156,16 @@ def test_bad_arguments_are_refused(sea):
     ]:
         with pytest.raises(tp.TaupaintError, match=words):
             wrong()
+
+
+def test_a_bubble_that_outlasts_the_water_is_spared_by_the_pass():
+    record = Layers(seed=4, water=130, count=30, length=500).record()
+    source = np.bincount([0, 30, 60, 90], [1, 0.4, 0.16, 0.06])
+    rung = (lfilter(source, 1, each.samples) for each in (record.gather, record.primaries))
+    gather, primaries = (record.gather.replace(samples=samples) for samples in rung)
+    result = tp.suggest_demultiple(gather).apply(gather)
+    predicted, whole = (
+        np.square((each.filtered.samples - primaries.samples) * gather.times**2).sum()
+        for each in (result.steps[0], result)
+    )
+    assert whole < 1.05 * predicted
