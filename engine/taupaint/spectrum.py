@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy.fft
 
 from taupaint.arrays import Floats
 from taupaint.gather import Gather
+from taupaint.simd.real import RealFft
 
 Corners = tuple[float, float, float, float]
 
@@ -56,12 +58,19 @@ def band_response(frequencies: Floats, corners: Corners) -> Floats:
 
 
 def band_passed(samples: Floats, dt: float, corners: Corners) -> Floats:
-    """`samples[..., time]` through `band_response`, padded so that nothing wraps round."""
-    length = samples.shape[-1]
-    size = scipy.fft.next_fast_len(2 * length, real=True)
-    response = band_response(scipy.fft.rfftfreq(size, dt), corners).astype(samples.dtype)
-    filtered = scipy.fft.irfft(scipy.fft.rfft(samples, size) * response, size)
-    return np.ascontiguousarray(filtered[..., :length])
+    """`samples[trace, time]` through `band_response`, padded so that nothing wraps round."""
+    length = samples.shape[1]
+    transform = _band_transform(length, dt, corners)
+    return transform.inverse(transform.forward(samples), 0, length)
+
+
+@lru_cache(maxsize=8)
+def _band_transform(length: int, dt: float, corners: Corners) -> RealFft:
+    """Each way applies the root of the response, up to the last frequency that passes."""
+    period = scipy.fft.next_fast_len(2 * length, real=True)
+    roots = np.sqrt(band_response(scipy.fft.rfftfreq(period, dt), corners))
+    count = int(np.flatnonzero(roots).max(initial=0)) + 1
+    return RealFft(period, slice(0, count), roots[:count].astype(complex))
 
 
 def mean_spectrum(gather: Gather) -> tuple[Floats, Floats]:

@@ -43,7 +43,7 @@ class Brush(Tool):
         if stroke and last and at.pixels_to(last.x, last.y) >= _LEAST_MOVE:
             radius = self._view.reach(at, self._toolbox.radius)
             # On an uneven axis the brush stays round only by going on as a stroke of another size.
-            if not np.allclose(radius, stroke.radius, rtol=0.15, atol=0):
+            if any(abs(a - b) > 0.15 * b for a, b in zip(radius, stroke.radius, strict=True)):
                 self._earlier += (stroke,)
                 stroke = stroke.replace(points=stroke.points[-1:], radius=radius)
             self._paint(stroke.replace(points=(*stroke.points, self._view.point(at))), at)

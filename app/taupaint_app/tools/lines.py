@@ -70,8 +70,9 @@ class GatherLineTool(Tool):
         """The line is drawn whichever tool is in hand."""
         points = sorted(self._points()) if len(self._view.offsets) else []
         x, times = [self._view.place_of(x) for x, _ in points], [time for _, time in points]
-        self._line.setData(np.array(x), np.array(times))
-        self._dots.setData(x, times)
+        if points or len(self._dots.data):
+            self._line.setData(np.array(x), np.array(times))
+            self._dots.setData(x, times)
 
     def _points(self) -> list[Point]:
         step = self._document.step

@@ -208,7 +208,9 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def _set_cursor(self) -> None:
         cursor = Qt.CursorShape.OpenHandCursor if self._space or not self.tool else self.tool.cursor
-        self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor if self._panning else cursor)
+        cursor = Qt.CursorShape.ClosedHandCursor if self._panning else cursor
+        if self.viewport().cursor().shape() != cursor:
+            self.viewport().setCursor(cursor)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at, left = self._pointer(event), event.button() == _Button.LeftButton

@@ -1,6 +1,7 @@
 """How much of the spread is left at each time, which says how well moveout separates there."""
 
 import dataclasses
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from taupaint.recipe.prepared import Prepared
 FEWEST_OFFSETS = 6
 _KNOTS = 100
 
+# Each move of the brush asks again.
+_known: WeakKeyDictionary[Prepared, list[Aperture]] = WeakKeyDictionary()
+
 
 def with_apertures(grids: tuple[Grid, ...], masks: Blend, prepared: Prepared) -> tuple[Grid, ...]:
     """The grid of each part, with its aperture if a shape needs that.
@@ -22,9 +26,11 @@ def with_apertures(grids: tuple[Grid, ...], masks: Blend, prepared: Prepared) ->
     """
     if not any(isinstance(shape, Margin) for _, mask in masks for shape in mask.shapes):
         return grids
+    if prepared not in _known:
+        _known[prepared] = [_aperture(prepared, part) for part in prepared.parts]
     return tuple(
-        dataclasses.replace(grid, aperture=_aperture(prepared, part))
-        for grid, part in zip(grids, prepared.parts, strict=True)
+        dataclasses.replace(grid, aperture=aperture)
+        for grid, aperture in zip(grids, _known[prepared], strict=True)
     )
 
 

@@ -292,11 +292,13 @@ class Pass(Step, metaclass=Adapting, frozen=True, tag="pass"):
         masks, drafter = self.masks_at(gather.key), None
         grids = tuple(_grid(panel, primaries, prepared.shift is not None) for panel in panels)
         grids = with_apertures(grids, masks, prepared)
+        distinct = dict.fromkeys(grids)  # The windows of an even spread all have one grid.
         if context.draft:
             drafter = context.scratch(Drafter)
-            factors = tuple(drafter.raster(part, masks, grid) for part, grid in enumerate(grids))
+            made = {grid: drafter.raster(slot, masks, grid) for slot, grid in enumerate(distinct)}
         else:
-            factors = tuple(key_masks.raster(masks, grid) for grid in grids)
+            made = {grid: key_masks.raster(masks, grid) for grid in distinct}
+        factors = tuple(made[grid] for grid in grids)
         modelling = Modelling(self.mode, self.fills_dead, self.matching, self._corners(gather))
         filtered = modelling.filtered(prepared, panels, factors, drafter)
         work = prepared, modelling, panels, grids, factors, inversion.iterations
