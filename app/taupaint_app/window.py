@@ -179,7 +179,8 @@ class Window(QMainWindow):
     def _refresh(self) -> None:
         document = self.document
         if document.previewing:
-            self.commands.disable_if("undo", "")
+            if not self.commands["undo"].isEnabled():
+                self.commands.disable_if("undo", "")
             return
         if document.is_open:
             named = [kind for kind in WORKSPACES if kind.name == document.view.workspace]
