@@ -146,3 +146,15 @@ def test_an_early_stop_goes_with_its_inversion():
     assert editing.revised(stopped, gather, picks, mode="keep").stop_after == 2
     for change in ({"band": (5, 50)}, {"gain": tp.Gain(1)}, {"window": 12}, {"velocity": "picks"}):
         assert editing.revised(stopped, gather, picks, **change).stop_after is None
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_axis_is_not_widened_past_what_the_traces_can_show(sign):
+    gather, path = (
+        tp.Gather(np.eye(20, 500), 0.004, 100.0 * np.arange(1, 21)),
+        tp.Linear(-1e-3, 1e-3, 21),
+    )
+    for _ in range(10):
+        path = editing.reaching(path, sign * 1.0, gather)
+    # Half of the record in 100 m is 0.01 s/m, and there is some room beyond it.
+    assert 0.01 <= max(sign * path.p) < 0.013 and min(sign * path.p) == pytest.approx(-1e-3)

@@ -36,7 +36,7 @@ class WideningOffer(QFrame):
         """Offer a range that holds `p`, if the present one does not."""
         document = self._document
         path = document.radon.path
-        wider = editing.reaching(path, p)
+        wider = editing.reaching(path, p, document.gather)
         self._wanted = None if wider == path else (path, wider)
         if self._wanted is not None:
             low, high = (self._panel.p_text(each) for each in (wider.p_min, wider.p_max))

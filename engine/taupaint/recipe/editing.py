@@ -103,13 +103,18 @@ def with_margin(step: Pass, margin: Margin) -> Pass:
     return with_every_mask(step, changed)
 
 
-def reaching(path: RadonPath, p: float) -> RadonPath:
+def reaching(path: RadonPath, p: float, gather: Gather) -> RadonPath:
     """`path` at the same sampling, widened if need be to hold `p` with some room beyond it.
 
+    It does not follow `p` past paths that cross half the record between one trace and the next.
+    Those hold no event, and their panel would grow with the square of the range.
+
     Example:
-        >>> step = step.replace(path=editing.reaching(step.path, 1 / 250))
+        >>> step = step.replace(path=editing.reaching(step.path, 1 / 250, gather))
     """
-    span = path.p_max - path.p_min
+    span, (traces, length) = path.p_max - path.p_min, gather.samples.shape
+    steepest = traces * length * gather.dt / 2 / (path.leverage(gather.geometry) or 1.0)
+    p = min(max(p, min(path.p_min, -steepest)), max(path.p_max, steepest))
     if path.p_min <= p <= path.p_max or path.count < 2 or not math.isfinite(p):
         return path
     step = span / (path.count - 1)
