@@ -47,7 +47,8 @@ class Plane:
         self.picture = Picture(values * self._inside, x, y[0], y[1] - y[0], 0.0, 1.0, True)
         self._grid = grid = mask_grid(f, self.velocities)
         cells = np.rint((speed - slowest) / grid.dp), np.rint(columns)
-        self._cells = np.ravel_multi_index([a.astype(np.intp) for a in cells], grid.shape, "clip")
+        within = [np.clip(a, 0, n - 1) for a, n in zip(cells, grid.shape, strict=True)]
+        self._cells = np.ravel_multi_index([a.astype(np.intp) for a in within], grid.shape)
         self.wash = cached(1)(self._wash)
 
     def place(self, frequency: ArrayLike, velocity: ArrayLike) -> tuple[Floats, Floats]:
