@@ -28,7 +28,7 @@ from taupaint_app.theme import theme
 from tests.app.driver import CTRL, LEFT, PLAIN, SHIFT, wait
 
 ACTIONS = int(os.environ.get("TAUPAINT_ACTIONS", 300))
-KEEP_CACHES = bool(os.environ.get("TAUPAINT_KEEP_CACHES"))  # To measure the peak from outside.
+KEEP_CACHES = bool(os.environ.get("TAUPAINT_KEEP_CACHES"))  # For the benchmark of memory.
 ROUND, PATIENCE = 300, 4
 # These leave the work, or open another window.
 LEAVING = {"close", "quit", "example", "example_line", "shortcuts"}
@@ -192,6 +192,7 @@ def test_random_use_breaks_nothing_and_can_all_be_undone(ui, tmp_path):
             for _ in range(ROUND):
                 user.act()
             user.settle()
+            print("Resident bytes after a round:", psutil.Process().memory_info().rss)
             assert ui.document.history.done or ui.document.history.undone
             ui.command("abandon")
             while ui.document.history.done:

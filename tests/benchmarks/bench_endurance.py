@@ -1,7 +1,9 @@
-"""Peak memory of the window through 4,500 random actions."""
+"""Memory of the window through 4,500 random actions: after each round of them, and at its peak."""
 
 import os
+import re
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -17,11 +19,19 @@ TEST = "tests/app/test_random_use.py::test_random_use_breaks_nothing_and_can_all
 def run():
     # The test would otherwise empty the caches between its rounds.
     environment = {**os.environ, "TAUPAINT_ACTIONS": ACTIONS, "TAUPAINT_KEEP_CACHES": "yes"}
-    command, peak = [sys.executable, "-m", "pytest", "-q", TEST], 0
-    running = psutil.Popen(command, env=environment, cwd=Path(__file__).parents[2])
-    while running.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            peak = max(peak, running.memory_info().rss)
-        time.sleep(0.05)
-    text = f"{peak / 1e6:8.0f} MB (target 1000 MB)"
-    harness.verdict(f"peak in {ACTIONS} actions", text, peak < 1e9 and not running.returncode)
+    command, peak = [sys.executable, "-m", "pytest", "-q", "-s", TEST], 0
+    with tempfile.TemporaryFile("w+") as said:
+        running = psutil.Popen(command, env=environment, cwd=Path(__file__).parents[2], stdout=said)
+        while running.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, running.memory_info().rss)
+            time.sleep(0.05)
+        said.seek(0)
+        output = said.read()
+    if running.returncode:
+        sys.exit(output)
+    rounds = [int(size) for size in re.findall(r"Resident bytes after a round: (\d+)", output)]
+    sizes = {"after": rounds[-1], "most after a round of": max(rounds), "peak in": peak}
+    for name, size in sizes.items():
+        text = f"{size / 1e6:8.0f} MB (target 1000 MB)"
+        harness.verdict(f"{name} {ACTIONS} actions", text, size < 1e9)
