@@ -21,7 +21,8 @@ def run():
     environment = {**os.environ, "TAUPAINT_ACTIONS": ACTIONS, "TAUPAINT_KEEP_CACHES": "yes"}
     command, peak = [sys.executable, "-m", "pytest", "-q", "-s", TEST], 0
     with tempfile.TemporaryFile("w+") as said:
-        running = psutil.Popen(command, env=environment, cwd=Path(__file__).parents[2], stdout=said)
+        root = Path(__file__).parents[2]
+        running = psutil.Popen(command, env=environment, cwd=root, stdout=said, stderr=said)
         while running.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, running.memory_info().rss)
