@@ -16,7 +16,7 @@ from taupaint.io.dataset import Description, Kind
 from taupaint.io.loaded import LoadedDataset
 from taupaint.io.offsets import ASK, NO_UNIT, given_offsets
 from taupaint.io.options import NeedsDecision, ReadOptions, Spaced
-from taupaint.tables.numbers import number
+from taupaint.tables.numbers import may_be_thousands, number
 from taupaint.tables.rows import Row, named_unit, words
 from taupaint.tables.samples import Samples, holds_samples, read_samples
 from taupaint.tables.sheet import header_names
@@ -146,9 +146,24 @@ class ColumnDataset(LoadedDataset):
             return (*self.overridden(dt, t0, stored), stored)
         times, axis = self._values[:, column], _axis(names[column])
         source = f"column {column + counting + 1}"
-        self._values = np.delete(self._values, column, axis=1)
-        if column:
-            self._heads = [head[:column] + head[column + 1 :] for head in self._heads]
+        again = [
+            at
+            for at, values in enumerate(self._values.T)
+            if at != column
+            and (_axis(names[at]) or (len(times) > 2 and np.array_equal(values, times)))
+            and _rises(values)
+        ]
+        if again:
+            self.notes.append(f"Left out {counted(len(again), 'column')} with the axis again.")
+        self._values = np.delete(self._values, [column, *again], axis=1)
+        # Counted from the right, since a line of offsets may lack a cell for the first column.
+        gone = {at - len(names) for at in (column, *again) if at}
+        self._heads = [
+            [cell for at, cell in enumerate(head, -len(head)) if at not in gone]
+            if len(head) >= len(names)
+            else head
+            for head in self._heads
+        ]
         step = even_step(times, 0.5)
         if step is None or (np.abs(np.diff(times) - step) > 0.6 * step).any():
             step = None
@@ -199,6 +214,8 @@ class ColumnDataset(LoadedDataset):
                     continue
                 value = float(found[2].replace(",", "."))
                 unit = units.symbol(found[1] or "") or units.symbol(found[3]) or ""
+                if unit in ("Hz", "us") and may_be_thousands(found[2], self._table.decimal):
+                    value = round(1000 * value)
                 deep = pattern is _INTERVAL and unit in units.METRES and unit not in ("in", "deg")
                 bare = pattern is _INTERVAL and not unit and not re.search("z|depth", found[0])
                 if deep or unit in units.SECONDS or (bare and value < 0.02):
@@ -252,7 +269,7 @@ class ColumnDataset(LoadedDataset):
         parts = [cell for cell in cells if cell and (not cell[3] or units.symbol(cell[3]))]
         if len(parts) < max(count, 2):
             return None
-        values = [number(part[2], "," if "," in part[2] else ".") or 0.0 for part in parts]
+        values = [self._offset(part[2]) for part in parts]
         said = bool(_OFFSET_WORDS & set(words(label)))
         unit = units.symbol(parts[0][3]) or (
             named_unit(label, list(units.METRES)) if said else None
@@ -263,6 +280,15 @@ class ColumnDataset(LoadedDataset):
         if not labelled and (counts or other or len(set(values)) < 2):
             return None
         return np.array(values), unit, labelled
+
+    def _offset(self, text: str) -> float:
+        """1,250 is read as the samples would be, if they show their decimal mark."""
+        table = self._table
+        if may_be_thousands(text, table.decimal) and (
+            table.separator == "," or (table.values[:100] != table.values[:100].round()).any()
+        ):
+            return number(text, table.decimal) or 0.0
+        return number(text, "," if "," in text else ".") or 0.0
 
 
 def describe_columns(path: Path) -> Description:

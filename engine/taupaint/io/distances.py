@@ -83,11 +83,12 @@ def _roles(names: list[str], unit: str | None) -> dict[str, int]:
     said = [{*words(name), "".join(words(name.partition("(")[0]))} for name in names]
     found: dict[str, int] = {}
     for role, known in _NAMES.items():
+        others = _OTHER_THINGS - {"event"} if role == "distance" else _OTHER_THINGS
         matches = [
             index
             for name in known.split("|")
             for index, each in enumerate(said)
-            if name in each and index not in found.values() and not _OTHER_THINGS & each
+            if name in each and index not in found.values() and not others & each
         ]
         if role == "distance" and unit:
             matches.sort(key=lambda index: _unit(names[index]) != (units.symbol(unit) or unit))
@@ -117,6 +118,7 @@ def _distances(sheet: Sheet, unit: str | None) -> tuple[Distances | tuple[float,
             )
     else:
         roles = _by_place(sheet)
+    stated = stated or _remarked_unit(sheet)
     cells = sheet.column(roles["distance"])
     # The unit may follow each value.
     tails = [re.fullmatch(r"(.*[0-9]) ?([a-zA-Z°]*)", text) for _, text in cells]
@@ -130,6 +132,17 @@ def _distances(sheet: Sheet, unit: str | None) -> tuple[Distances | tuple[float,
     (values,) = read_numbers([column], separator, sheet.notes)
     names = _stations(sheet, roles, values)
     return (Distances(tuple(zip(names, values, strict=True))) if names else tuple(values)), stated
+
+
+def _remarked_unit(sheet: Sheet) -> str | None:
+    """As in the title "Distances in km", or a column of units; but not in "Depth 33 km"."""
+    said = {
+        _unit(found[1])
+        for remark in sheet.remarks()
+        if (found := re.search(r"(?i)(?:\bdist|\boffset|^\W*unit)([^0-9,;]*)", remark))
+        and not _OTHER_THINGS - {"event"} & set(words(found[1]))
+    } - {None}
+    return said.pop() if len(said) == 1 else None
 
 
 def _by_place(sheet: Sheet) -> dict[str, int]:

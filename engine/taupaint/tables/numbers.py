@@ -12,6 +12,8 @@ _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ANY = re.compile(r"[+-]?[.,]?[0-9][0-9.,'’ ]*(?:[eEdD][+-]?[0-9]+)?|\([0-9][0-9.,'’ ]*\)")
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+(?:%s[0-9]*)?"
 _DOUBTFUL = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+# What programs write for a time or distance that they lack. The last is SAC's.
+_NULLS = (-999, -999.25, -9999, -99999, -12345)
 
 
 class Column(NamedTuple):
@@ -43,6 +45,11 @@ def number(text: str, decimal: str) -> float | None:
     if re.fullmatch(_GROUPED % (group, re.escape(decimal)), text):
         text = re.sub(group, "", text)
     return plain_number(text.replace(decimal, ".").lower().replace("d", "e"))
+
+
+def may_be_thousands(text: str, decimal: str) -> bool:
+    """Whether a number such as 1,250 has the mark that is not the table's `decimal`."""
+    return _DOUBTFUL.fullmatch(text) is not None and decimal not in text
 
 
 def not_a_number(text: str, what: str, line: int) -> TaupaintError:
@@ -103,4 +110,16 @@ def read_numbers(columns: Sequence[Column], separator: str, notes: list[str]) ->
             if (value := number(text, decimal)) is None:
                 raise not_a_number(text, column.name, line)
             found[-1].append(value)
+        if column.name in ("time", "distance"):
+            _require_no_null(column, found[-1])
     return found
+
+
+def _require_no_null(column: Column, values: list[float]) -> None:
+    """Among other negative values, as on a split spread, it may be meant."""
+    negative = {value for value in values if value < 0}
+    if len(negative) == 1 and (null := negative.pop()) in _NULLS:
+        raise TaupaintError(
+            f"On line {column.cells[values.index(null)][0]}, the {column.name} {null:g} stands for "
+            "a missing value. Correct it, or remove the row."
+        )

@@ -40,12 +40,23 @@ class Sheet:
 
     separator: str
     above: list[Row] = field(default_factory=list)
+    titles: list[Row] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     body: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def column(self, index: int) -> list[tuple[int, str]]:
         return [(row.line, row.cell(index)) for row in self.body]
+
+    def remarks(self) -> list[str]:
+        """The titles and comments on top, and each column that says one thing on every row."""
+        columns = [{text for _, text in self.column(at)} for at in range(len(self.names))]
+        constant = [
+            f"{name} {min(texts)}"
+            for name, texts in zip(self.names, columns, strict=True)
+            if len(texts) == 1 and not is_quantity(min(texts))
+        ]
+        return [*(" ".join(row.filled) for row in self.titles), *constant]
 
     def skip(self, row: Row, what: str) -> None:
         self.notes.append(f"Took line {row.line}, {' '.join(row.filled)[:40]!r}, for {what}.")
@@ -69,7 +80,7 @@ def read_sheet(lines: Sequence[str], names_columns: NamesColumns, numbers: int) 
     else:
         first = _below_header(rows, header, sheet, numbers)
         repeated = [row.cells for row in rows[header:first]]
-    sheet.above = rows[:first]
+    sheet.above, sheet.titles = rows[:first], rows[: first if header is None else header]
     for row in rows[first:]:
         if row.is_comment or row.cells in repeated:
             continue
@@ -137,7 +148,10 @@ def _header(rows: list[Row], sheet: Sheet, names_columns: NamesColumns, numbers:
             # A sentence may use the same words, but it does not have the table's width.
             lone = len(names) == 1 and min(widths, default=1) > 1
             prose = row.is_comment and sheet.separator != " " and len(names) not in widths
-            if not (lone or prose or (row.is_comment and found is not None and not widths)):
+            under = found == index - 1 and all(map(_is_unit, names))
+            if not (
+                lone or prose or under or (row.is_comment and found is not None and not widths)
+            ):
                 found, sheet.names = index, names
         elif not row.is_comment and row.numbers >= numbers:
             title = found is None or len(row.cells) != len(sheet.names)

@@ -27,7 +27,9 @@ _NAMES = {
 }
 _PLACES = ("CDP", "crossline", "inline", "shot", "location")
 _KEYS: dict[str, Key] = {"CDP": "cdp", "shot": "shot", "inline": "inline", "crossline": "crossline"}
-_OTHER_THINGS = {"interval", "int", "x", "y", "z", "depth", "elevation", "easting", "northing"}
+# Columns that look like two-way time or stacking velocity, and are not.
+_LOOKALIKES = {"interval", "int", "vint", "dix", "depth", "slowness", "owt"}
+_OTHER_THINGS = {"x", "y", "z", "elevation", "easting", "northing", *_LOOKALIKES} - {"owt"}
 _SPEED = re.compile(r"([^\W\d_]+) *(?:/|[ _]per[ _]) *([^\W\d_]+)|([a-z]+?)[ .*·]?([mnuμ]?s)\^?-1")
 _SHORT_SPEEDS = {"kms": "km", "kmps": "km", "fps": "ft", "fts": "ft", "mps": "m", "ms": "m"}
 _HEADING = re.compile(
@@ -47,6 +49,7 @@ def read_columns(lines: list[str]) -> Table:
     if not sheet.body:
         return table
     roles = _by_header(sheet, table) or _by_place(sheet)
+    _heed_remarks(sheet, roles, table)
     found = _numbers(sheet, roles, table)
     if not sheet.names:
         found = _reconsidered(found, sheet)
@@ -70,15 +73,17 @@ def read_columns(lines: list[str]) -> Table:
 
 
 def _blocks(lines: list[str]) -> tuple[list[str], dict[int, tuple[str, float]]]:
-    """Take out headings such as "CDP 100", if there are several, and give them by their lines."""
+    """Take out headings such as "CDP 100", and give them by their lines. One on top is a title."""
     found = {
         number: (heading[1].lower(), float(heading[2]))
         for number, line in enumerate(lines, 1)
         if (heading := _HEADING.fullmatch(line))
     }
-    if len(found) < 2:
-        return lines, {}
-    return ["" if number in found else line for number, line in enumerate(lines, 1)], found
+    rest = ["" if number in found else line for number, line in enumerate(lines, 1)]
+    if len(found) > 1:
+        return rest, found
+    above = lines[: min(found, default=1) - 1]
+    return lines if any(re.match(r"\W*[0-9]", line) for line in above) else rest, {}
 
 
 def _block_locations(
@@ -164,8 +169,36 @@ def _by_header(sheet: Sheet, table: Table) -> dict[str, int] | None:
     table.time_unit = named_unit(time, list(units.SECONDS))
     table.velocity_unit = _speed_unit(velocity)
     chosen = [role for role in _PLACES if role in roles]
+    if chosen[:3] == ["CDP", "crossline", "inline"]:
+        bins = {tuple(row.cell(roles[role]) for role in chosen[:3]) for row in sheet.body}
+        cdps = [cdp for cdp, *lines in bins if cdp and all(lines)]
+        if len(set(cdps)) < len(cdps):  # The CDPs start again on each line.
+            del chosen[0]
     kept = {"time", "velocity", *chosen[: 2 if chosen[:2] == ["crossline", "inline"] else 1]}
     return {role: index for role, index in roles.items() if role in kept}
+
+
+def _heed_remarks(sheet: Sheet, roles: dict[str, int], table: Table) -> None:
+    """A title, a comment or a column of units may say what the header leaves open."""
+    text = "\n".join(sheet.remarks()).lower()
+    alone, named = len(sheet.body[0].filled) == len(roles), text + " ".join(sheet.names).lower()
+    if alone and re.search("interval[ _-]velocit", text) and not re.search("rms|stack|nmo", named):
+        raise TaupaintError(
+            "The lines above the table say that it holds interval velocities. Convert them to "
+            "stacking velocities; or, if that is what they are, name their column vrms."
+        )
+    table.velocity_unit = table.velocity_unit or remarked_unit(text)
+
+
+def remarked_unit(text: str) -> str | None:
+    """The one unit of velocity in some remarks. After a number, a unit is only that number's."""
+    said = set()
+    for found in _SPEED.finditer(text := text.lower()):
+        length, time = (units.symbol(word) for word in found.groups() if word)
+        before = text[max(found.start() - 3, 0) : found.start()]
+        if length in units.METRES and time in units.SECONDS and not re.search(r"\d ?\(?$", before):
+            said.add(f"{length}/{time}")
+    return said.pop() if len(said) == 1 else None
 
 
 def _speed_unit(name: str) -> str | None:
@@ -189,7 +222,7 @@ def _by_place(sheet: Sheet) -> dict[str, int]:
     filled = [index for index, cell in enumerate(cells) if cell]
     last = sheet.above[-1] if sheet.above else None
     said = {word for cell in (last.cells if last else ()) for word in words(cell)}
-    if len(filled) not in (2, 3) or said & {"depth", "interval", "vint", "slowness"}:
+    if len(filled) not in (2, 3) or said & _LOOKALIKES:
         raise TaupaintError(
             f"Cannot tell which of the {len(filled)} columns on line {line} hold time and "
             f"stacking velocity. {_HEADER}"
@@ -271,9 +304,10 @@ def _locations(found: dict[str, list[float]], table: Table) -> list[float]:
 def _require_one_place(sheet: Sheet, roles: dict[str, int], table: Table) -> None:
     """Refuse to merge functions that a column of an unknown name keeps apart."""
     others = [index for index in range(len(sheet.names)) if index not in roles.values()]
+    by_place = sorted(zip(table.picks, sheet.body, strict=True), key=lambda pair: pair[0].cdp)
     pairs = [
         (after.time <= before.time, above, below)
-        for (before, above), (after, below) in pairwise(zip(table.picks, sheet.body, strict=True))
+        for (before, above), (after, below) in pairwise(by_place)
         if before.cdp == after.cdp
     ]
     restarts = [restart for restart, _, _ in pairs]

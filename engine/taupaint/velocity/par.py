@@ -5,6 +5,7 @@ from typing import get_args
 
 from taupaint.errors import TaupaintError
 from taupaint.tables.numbers import not_a_number, plain_number
+from taupaint.velocity.columns import remarked_unit
 from taupaint.velocity.function import Key, VelocityField
 from taupaint.velocity.picks import ONLY_CDP, OWN_UNIT, Pick, Table
 
@@ -31,6 +32,7 @@ def is_par(lines: list[str]) -> bool:
 
 def read_par(lines: list[str]) -> Table:
     table = Table(par=True, key="cdp")
+    table.velocity_unit = remarked_unit("\n".join(line.partition("#")[2] for line in lines))
     for unit, comment in _UNITS.items():
         if comment in lines:
             table.time_unit, table.velocity_unit, table.key = "s", unit, None

@@ -12,7 +12,7 @@ from taupaint.tables.text import naming, read_lines
 from taupaint.velocity.columns import columns_text, read_columns
 from taupaint.velocity.function import METRES_OR_FEET, Velocity, VelocityField
 from taupaint.velocity.par import is_par, par_text, read_par
-from taupaint.velocity.picks import OWN_UNIT, Table
+from taupaint.velocity.picks import OWN_UNIT, Pick, Table
 
 TimeUnit = Literal["s", "ms", "us", "ns"]
 VelocityUnit = Literal["m/s", "ft/s", "km/s", "kft/s", "m/us", "m/ns", "cm/ns", "offset units/s"]
@@ -181,10 +181,27 @@ def _time_unit(table: Table) -> str:
             get_args(TimeUnit) if radar else ("s", "ms"),
         )
     if not seconds:
+        _require_one_time_unit(table, latest)
         table.notes.append(f"Read the times as milliseconds (ms), since they reach {latest:g}.")
     elif latest > 20:
         table.notes.append(f"The times reach {latest:g}. They are seconds, as in Seismic Unix.")
     return "s" if seconds else "ms"
+
+
+def _require_one_time_unit(table: Table, latest: float) -> None:
+    """A table that was pasted together may have some functions in seconds and others in ms."""
+    functions: dict[float, list[Pick]] = {}
+    for pick in table.picks:
+        functions.setdefault(pick.cdp, []).append(pick)
+    for picks in functions.values():
+        if len(picks) > 1 and (last := max(picks)).time < min(20, latest / 100):
+            raise AmbiguousUnit(
+                f"The times reach {latest:g}, as if in milliseconds, but one function ends at "
+                f"{last.time:g} (line {last.line}), as if in seconds. Put them all in one unit, "
+                "or give time_unit.",
+                "time_unit",
+                ("s", "ms"),
+            )
 
 
 def _conversion(table: Table, given: str | None, time_unit: str) -> tuple[float, str | None]:

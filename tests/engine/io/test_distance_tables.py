@@ -117,3 +117,24 @@ def test_trace_numbers_are_never_taken_for_distances(read, text):
 def test_one_column_with_its_unit_and_decimal_commas(read, header, rows):
     table = read(f"{header}\n{rows}")
     assert (table.offsets, table.unit) == ((812.5, 1204.25), "m")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("# Distances in km\n" + BARE, "km"),
+        ("Event at a depth of 33 km\n\n" + CSV, None),
+        ("station,distance,unit\n" + BARE.replace("\n", ",km\n"), "km"),
+        ("station,event distance (km)\n" + BARE, "km"),
+        ("az,net,station,distance\ndeg,,,km\n" + "9,,ANMO,30.5\n8,,MIN,1031.25\n7,,HRV,42", "km"),
+    ],
+)
+def test_the_unit_is_found_wherever_it_is_named(read, text, unit):
+    table = read(text)
+    assert (table.offsets, table.unit) == (RIGHT, unit)
+
+
+def test_a_null_value_is_no_distance(read):
+    with pytest.raises(TaupaintError, match="line 5, the distance -12345 stands for a missing"):
+        read(CSV + "PFO,-12345\n")
+    assert read("-999\n-974\n").offsets == (-999, -974)

@@ -222,3 +222,32 @@ def test_a_header_in_another_language_is_no_damaged_row(read, name):
     data = read(f"{name},100,150,200,250,300\n" + timed())
     assert_allclose(data[0].samples, SAMPLES, atol=1e-6)
     assert data[0].dt == 0.002 and "offsets" in data.undecided
+
+
+@pytest.mark.parametrize(
+    ("text", "dt"),
+    [
+        ("Sampling rate: 2,000 Hz\n" + PLAIN, 0.0005),
+        ("Sample interval: 1,000 us\n" + PLAIN, 0.001),
+        ("Sampling rate: 2.000 Hz\n" + PLAIN.replace(",", ";").replace(".", ","), 0.0005),
+        ("Sampling rate: 2.000 Hz\n" + PLAIN, 0.5),
+    ],
+)
+def test_thousands_in_the_description(read, text, dt):
+    assert read(text)[0].dt == dt
+
+
+def test_thousands_in_the_offsets(read):
+    header = "950 m\t975 m\t1,000 m\t1,025 m\t1,050 m\n"
+    gather = read(header + PLAIN.replace(",", "\t"), dt=0.004)[0]
+    assert list(gather.offsets) == [950, 975, 1000, 1025, 1050]
+
+
+def test_further_columns_of_times_are_no_traces(read):
+    both = "".join(f"{0.002 * n:.3f},{2 * n},{row}\n" for n, row in enumerate(ROWS))
+    named = read("time (s),time (ms)," + ",".join(f"{x} m" for x in X) + "\n" + both)
+    assert list(named[0].offsets) == X
+    rows = (",".join(f"{0.002 * n:.3f},{v}" for v in row) for n, row in enumerate(SAMPLES.T))
+    paired = read("\n".join(rows))
+    assert noted(paired, "Left out 4 columns")
+    assert_allclose(paired[0].samples, SAMPLES)

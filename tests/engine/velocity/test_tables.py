@@ -310,3 +310,51 @@ def test_blocks_under_their_locations(read, heading):
 def test_nameless_columns_that_would_be_misread_are_refused(read, text, cause):
     with pytest.raises(TaupaintError, match=cause):
         read(text)
+
+
+ROWS = "100,500,1500\n100,1000,1800\n200,500,1500\n200,1000,1800\n"
+TWO_LINES = "".join(
+    f"{line},{cdp},{time + 50 * line},{time + 1000 * line}\n"
+    for line in (1, 2)
+    for cdp in (100, 200)
+    for time in (500, 1000)
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Inline,CDP,time,vrms\n" + TWO_LINES, "line 6, the times start again.*'Inline'"),
+        ("CDP,Time,V_int\n" + ROWS, "stacking velocity"),
+        ("CDP,Time,Dix velocity\n" + ROWS, "stacking velocity"),
+        ("CDP,OWT (ms),Velocity\n" + ROWS, "stacking velocity"),
+        ("Interval velocities\nCDP,Time,Velocity\n" + ROWS, "holds interval velocities"),
+        (ROWS + "300,0.5,1500\n300,1.5,2000\n", r"ends at 1.5 \(line 6\)"),
+        (ROWS + "200,-999.25,2000\n", "line 5, the time -999.25 stands for a missing"),
+    ],
+)
+def test_tables_that_mean_something_else_are_refused(read, text, cause):
+    with pytest.raises(TaupaintError, match=cause):
+        read(text)
+
+
+def test_cdps_that_repeat_on_each_inline_give_way_to_bins(read):
+    rows = [f"{row},{row.split(',')[1]}\n" for row in TWO_LINES.splitlines()]
+    field = read("inline,cdp,time,vrms,xline\n" + "".join(rows))
+    assert field.key == "bin" and field.at(2_000_100).values == (2500, 3000)
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"),
+    [
+        ("Velocities in ft/s\ntime velocity\n1 5000\n", 1524),
+        ("# Unit: feet/sec\n1 5000\n2 6000\n", 1524),
+        ("time,velocity,unit\n1,5000,ft/s\n", 1524),
+        ("# vnmo is in ft/s\ntnmo=1\nvnmo=5000\n", 1524),
+        ("# Water: 4900 ft/s\ntime velocity\n1 5000\n", 5000),
+        ("# Was in ft/s\ntime,velocity (m/s)\n1,5000\n", 5000),
+        ("CDP 100\n1 5000\n2 6000\n", 5000),
+    ],
+)
+def test_a_unit_may_be_named_outside_the_header(read, text, metres):
+    assert read(text).for_offsets("m").at(1)(1.0) == pytest.approx(metres)
