@@ -8,6 +8,7 @@ import pytest
 import taupaint as tp
 from taupaint.synthetic.scene import score
 from taupaint_app.cli import main
+from tests.engine.io import made
 from tests.engine.surface.shots import SITE, land_shot, layered, write_site
 
 AT = np.arange(20, 46.0)
@@ -53,6 +54,27 @@ def test_dispersion_writes_the_curve_of_a_script_and_a_figure(typed, qapp):
     assert code == 0 and "5 % is written" in out and Path("one.png").stat().st_size > 50_000
     curve = tp.pick_dispersion(tp.dispersion(tp.channels(tp.open("site/3.su")[0], 2, 24)))
     assert np.allclose(np.loadtxt("one.txt")[:, 1] * curve.velocities, 1)
+
+
+def test_dispersion_takes_one_component_and_only_times(typed):
+    shot = tp.open("site/3.su")[0]
+    count, x = len(shot.offsets), shot.offsets.round().astype(int)
+    words = {"cdp": 0, "fldr": 1, "dt": round(1e6 * shot.dt), "trid": np.repeat([13, 12], count)}
+    both = np.vstack([shot.samples, shot.samples])
+    Path("two.su").write_bytes(made.traces(both, offset=np.r_[2 * x, x], **words))
+    code, out, _ = typed("dispersion two.su -o site.csv --stack-blows")
+    f, v, _ = np.loadtxt("site.csv", delimiter=",").T
+    assert code == 0 and "only the component vertical" in out
+    assert np.interp(AT, f, v) == pytest.approx(layered(*SITE, 0)(AT), rel=0.1)
+    code, _, err = typed("dispersion two.su -o site.csv --vertical m")
+    assert code == 2 and "is depth" in err
+
+
+def test_a_doubtful_reading_is_a_warning_that_names_its_flag(typed):
+    shot = tp.open("site/3.su")[0]
+    np.savetxt("ms.txt", np.c_[1e3 * shot.times, shot.samples.T])
+    code, out, _ = typed("dispersion ms.txt -o site.csv --offsets 5:2")
+    assert code == 0 and "Warning: The file leaves --vertical in doubt" in out
 
 
 def test_dispersion_stacks_blows_and_combines_shots(typed):

@@ -1,17 +1,23 @@
 """The work of `taupaint dispersion`."""
 
+import re
 from argparse import Namespace
+from collections.abc import Sequence
 
 import taupaint as tp
-from taupaint import progress
+from taupaint import io, progress
 from taupaint.recipe.imaging import Imaging
 from taupaint.surface.export import ASSUMED_SPREAD, format_of
 from taupaint.surface.site import image_of, shots_of
+from taupaint.units import Vertical
 from taupaint.wording import counted
 from taupaint_app.cli import reading, status
 from taupaint_app.cli.filtering import open_input, require_safe
 from taupaint_app.cli.printing import complain, say
 from taupaint_app.cli.watching import watching
+
+_RAYLEIGH = re.compile(r"(?i).*vertical|[zv]")
+_LOVE = re.compile(r"(?i)transverse|crossline|[ty]")
 
 
 def write_curve(arguments: Namespace) -> int:
@@ -24,9 +30,14 @@ def write_curve(arguments: Namespace) -> int:
     imaging = Imaging(
         channels=arguments.channels, band=arguments.band, velocities=arguments.velocities
     )
-    chosen = reading.gathers(data, arguments.gathers)
+    if (axis := Vertical.of(data[0]).name) != "Time":
+        raise tp.TaupaintError(
+            f"The vertical axis of {data.name} is {axis.lower()}, and a dispersion curve needs "
+            "time. If it is time, give its unit with --vertical."
+        )
+    chosen, said = _one_component(data, reading.gathers(data, arguments.gathers), arguments.wave)
     curves: list[tp.DispersionCurve] = []
-    notes, failures, first = dict.fromkeys(data.notes), [], None
+    notes, failures, first = dict.fromkeys([*data.notes, *said]), [], None
     with watching():
         for blows in shots_of(data, chosen, arguments.stack_blows):
             progress.report("Picking shots", chosen.index(blows[0]), len(chosen))
@@ -56,6 +67,8 @@ def write_curve(arguments: Namespace) -> int:
         notes[f"One shot has no spread, so {100 * ASSUMED_SPREAD:g} % is written."] = None
     for note in notes:
         say(f"Note: {note}")
+    for question in reading.open_questions(data):
+        say(question)
     f, mean_of = curve.frequencies, f", the mean of {len(curves)} shots" * (len(curves) > 1)
     say(
         f"Wrote mode {curve.mode} from {f[0]:.3g} to {f[-1]:.3g} Hz ({counted(len(f), 'point')}"
@@ -64,3 +77,16 @@ def write_curve(arguments: Namespace) -> int:
     for failure in failures:
         complain(f"Left out {failure}")
     return status.SOME_FAILED if failures else status.DONE
+
+
+def _one_component(
+    data: io.Dataset, chosen: Sequence[int], wave: str
+) -> tuple[Sequence[int], list[str]]:
+    """Components are no repeats of a shot, so they are neither stacked nor averaged."""
+    of = {index: data.component(index) for index in chosen}
+    names = list(dict.fromkeys(of.values()))
+    if len(names) < 2:
+        return chosen, []
+    name = next(filter((_LOVE if wave == "love" else _RAYLEIGH).fullmatch, names), names[0])
+    note = f"Used only the component {name}. Choose another with --gathers or --channel."
+    return [index for index in chosen if of[index] == name], [note]

@@ -65,6 +65,8 @@ def filter_file(
 def _tell(report: batch.Report, data: io.Dataset) -> int:
     for note in (*data.notes, *report.notes):
         say(f"{'Warning' if note in report.warnings else 'Note'}: {note}")
+    for question in reading.open_questions(data):
+        say(question)
     total, failures = counted(len(report.figures), "gather"), report.failures
     earlier = f" ({report.resumed:,} from the earlier run)" if report.resumed else ""
     say(f"Wrote {total}{earlier} to {', '.join(map(str, report.files))}.")

@@ -31,6 +31,14 @@ def hint(option: str, choices: Sequence[str] = ()) -> str:
     return f"Use {flag(option)} {'|'.join(choices) or READING[option][0]}."
 
 
+def open_questions(data: io.Dataset) -> list[str]:
+    """A warning for each option that the data was read with a guess at."""
+    return [
+        f"Warning: The file leaves {flag(option)} in doubt, as a note above says. {hint(option)}"
+        for option in dict.fromkeys(data.undecided)
+    ]
+
+
 def gathers(data: io.Dataset, text: str | None) -> Sequence[int]:
     """The indices for a list of keys and of inclusive ranges FIRST:LAST[:STEP], or else all."""
     if text is None:

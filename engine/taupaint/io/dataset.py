@@ -124,6 +124,10 @@ class Dataset(ABC):
         """A gather's 3-D bin, as the inline times a million plus the crossline, if it has one."""
         return None
 
+    def component(self, index: int) -> str:
+        """What a gather records, such as "vertical" or "Z", where components are kept apart."""
+        return ""
+
     def trace_headers(self, index: int) -> Headers:
         """Each header word of one gather, with a value for each trace."""
         gather = self[index]

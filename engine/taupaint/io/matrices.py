@@ -15,7 +15,7 @@ from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.io import matlab
 from taupaint.io.axis import Axis, even_step, named_axis
-from taupaint.io.dataset import Description
+from taupaint.io.dataset import Description, Kind
 from taupaint.io.loaded import LoadedDataset, foreign_reader
 from taupaint.io.offsets import ASK, given_offsets
 from taupaint.io.options import Distances, NeedsDecision, ReadOptions, Spaced
@@ -27,6 +27,7 @@ Variables = dict[str, NDArray[Any]]
 _ANGLES = ("delta", "gcarc", "deg", "degrees")
 _OFFSETS = ("offsets", "offset", "x", "h", "distances", "distance", "dist", "p", *_ANGLES)
 _PER_TRACE = ("weights", "gather")
+_KINDS: dict[str, Kind] = {"CDP": "cmp", "Bin": "cmp", "Shot": "shot", "Source point": "shot"}
 
 
 def array_format(head: bytes) -> str | None:
@@ -215,9 +216,7 @@ class MatrixDataset(LoadedDataset):
         if not np.isfinite(keys).all():
             raise self._choose("the gather keys", "gather_key", ["none"])
         self.key_name = self._text("key_name") or "Section"
-        self.kind = (
-            "cmp" if self.key_name == "CDP" else "shot" if self.key_name == "Shot" else "section"
-        )
+        self.kind = _KINDS.get(self.key_name, "section")
         weights = per_trace.get("weights", np.ones(count))
         for value in dict.fromkeys(keys.tolist()):
             rows = np.flatnonzero(keys == value)

@@ -76,6 +76,11 @@ class SectionDataset(LoadedDataset):
             gather = Gather(samples, dt, offsets, t0, weights, unit=options.unit or unit, key=key)
             self.add(gather, rows, header_table([member.headers for member in members]))
 
+    def component(self, index: int) -> str:
+        rows = self.rows(index)
+        first = self.records[rows[self._gathers[index].live.argmax()]]
+        return channels.component(first.channel) if len(self) > 1 else ""
+
     def _say_what_is_apart(self, names: list[str], groups: Sequence[Integers]) -> None:
         streams = [sorted({channels.stream(self.records[row]) for row in rows}) for rows in groups]
         if len(names) == 1:

@@ -40,23 +40,39 @@ class ShotFiles(LoadedDataset):
         self.undecided = tuple(dict.fromkeys(name for part in parts for name in part.undecided))
         self._collect_notes(parts)
         self._words: list[Headers] = []
+        self._components: list[str] = []
+        self._bins: list[int | None] = []
+        cdps = np.zeros(sum(part.trace_count for part in parts))
         for part, keys in zip(parts, self._numbered(parts), strict=True):
             start = self.trace_count
             for index, key in enumerate(keys):
                 gather = part[index].replace(key=key)
                 self.keep(gather, start + part.rows(index), part.trace_headers(index))
                 self._words.append(part.standard_words(index))
+                self._components.append(part.component(index))
+                self._bins.append(part.bins(index))
+                if (own := part.cdps(index)) is not None:
+                    cdps[start + part.rows(index)] = own
+        if cdps.any() and (self.key_name != "CDP" or self.compound):
+            self.trace_cdps = cdps
         _drop_shared_shot_numbers(self._words)
 
     def standard_words(self, index: int) -> Headers:
         return dict(self._words[self.position(index)])
 
+    def component(self, index: int) -> str:
+        return self._components[self.position(index)]
+
+    def bins(self, index: int) -> int | None:
+        return self._bins[self.position(index)]
+
     def _numbered(self, parts: list[Dataset]) -> list[list[float]]:
-        """CDPs keep their numbers. A shot takes that in its file's name, or else its place."""
+        """CDPs and bins keep their numbers. A shot takes its file's, or else its place."""
         own = [part.keys.tolist() for part in parts]
         distinct = len({key for keys in own for key in keys}) == sum(map(len, own))
-        if distinct and all(part.key_name == "CDP" for part in parts):
-            self.kind, self.key_name = "cmp", "CDP"
+        if distinct and {part.key_name for part in parts} in ({"CDP"}, {"Bin"}):
+            self.kind, self.key_name = "cmp", parts[0].key_name
+            self.compound = any(part.compound for part in parts)
             return own
         self.kind = "shot" if parts[0][0].vertical == "s" else "section"
         self.key_name, self.compound = "Shot", any(len(part) > 1 for part in parts)

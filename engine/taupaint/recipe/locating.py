@@ -92,9 +92,11 @@ def located_field(
     """`located` for one field. It is `made_here` if it was picked on these very gathers."""
     if len(field.functions) < 2:
         return field, ()
+    at_keys = bool(np.isin(field.cdps, data.keys).all())
+    if field.key == "shot" and not (made_here and at_keys) and (ends := _shot_numbers(data)):
+        return _by_either_shot_word(field, data, ends, at_keys)
     if field.key is not None and field.suits(data.key_name):
         return field, _beyond(field, data.keys, data.key_name)
-    at_keys = bool(np.isin(field.cdps, data.keys).all())
     if field.key is None and (data.key_name == "CDP" or (made_here and at_keys)):
         return field, _beyond(field, data.keys, data.key_name)
     places = _places(field, data)
@@ -116,6 +118,36 @@ def located_field(
             f"velocities by {data.key_name}, or use a single function."
         )
     return _moved(field, data, places)
+
+
+def _shot_numbers(data: Dataset) -> dict[str, Floats]:
+    """The records (fldr) and shot points (ep) at the ends of the data, if they run differently."""
+    headers = [data.trace_headers(index) for index in (0, -1)]
+    ends = {
+        word: np.array([np.median(each.get(word, 0)) for each in headers])
+        for word in _WORDS["shot"]
+    }
+    return ends if all(map(np.ptp, ends.values())) and (ends["fldr"] != ends["ep"]).any() else {}
+
+
+def _by_either_shot_word(
+    field: VelocityField, data: Dataset, ends: dict[str, Floats], at_keys: bool
+) -> tuple[VelocityField, tuple[str, ...]]:
+    """A table by shot does not say which it counts, so the ranges decide."""
+    own = {"Shot": "fldr", "Source point": "ep"}.get(data.key_name)
+    word = max(ends, key=lambda word: (word == own and at_keys, _overlap(field, ends[word])))
+    (other,) = ends.keys() - {word}
+    if word == own or (places := _places(field, data, word)) is None:
+        found, words = field, _beyond(field, data.keys, data.key_name)
+    else:
+        found, words = _moved(field, data, places)
+    if _overlap(field, ends[other]) < 0:
+        return found, words
+    doubt = (
+        f"The velocities' locations, {_range(field.cdps)}, were taken for the header word {word}. "
+        f"If they count {other}, gather the data by that."
+    )
+    return found, (doubt, *words)
 
 
 def _moved(
@@ -141,13 +173,13 @@ def _moved(
     return moved, (words, *_beyond(field, places[:, 1], field.key_name))
 
 
-def _places(field: VelocityField, data: Dataset) -> Floats | None:
+def _places(field: VelocityField, data: Dataset, word: str = "") -> Floats | None:
     """Each gather's least, middle and greatest location, in the field's terms, if they tell."""
     data.require_complete()
     places = np.empty((len(data), 3))
     for index in range(len(data)):
         progress.report("Locating the velocities", index, len(data))
-        if (traces := _trace_places(field, data, index)) is None:
+        if (traces := _trace_places(field, data, index, word)) is None:
             return None
         # Auxiliary traces often have no number.
         traces = np.sort(traces[traces != 0] if traces.any() else traces)
@@ -155,13 +187,18 @@ def _places(field: VelocityField, data: Dataset) -> Floats | None:
     return places if places.any() else None
 
 
-def _trace_places(field: VelocityField, data: Dataset, index: int) -> Floats | None:
+def _trace_places(field: VelocityField, data: Dataset, index: int, word: str) -> Floats | None:
     if field.key in (None, "cdp"):
         return data.cdps(index)
     headers = data.trace_headers(index)
+    if word:
+        return headers.get(word)
+    if "iline" not in headers and (number := data.bins(index)):
+        lines = np.divmod([number], bin_number(1, 0))
+        headers |= dict(zip(("iline", "xline"), lines, strict=True))
     if field.key != "bin":
-        words = [headers[word] for word in _WORDS[str(field.key)] if word in headers]
-        return next((word for word in words if word.any()), words[0] if words else None)
+        words = [headers[name] for name in _WORDS[str(field.key)] if name in headers]
+        return next((each for each in words if each.any()), words[0] if words else None)
     if "iline" not in headers or "xline" not in headers:
         return None
     return np.array(list(map(bin_number, headers["iline"].tolist(), headers["xline"].tolist())))

@@ -209,3 +209,11 @@ def test_the_report_needs_no_drawing_library():
         "import sys, taupaint.batch; assert not {'PySide6', 'matplotlib', 'PIL'} & {*sys.modules}"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_stack_keeps_the_components_apart(tmp_path):
+    codes = 11 + np.arange(16) // 4 % 2
+    data = made.opened(tmp_path, made.segy(made.noise(16), cdp=1 + np.arange(16) // 8, trid=codes))
+    batch.run(EMPTY, data, tmp_path / "out.sgy", stack=tmp_path / "stack.sgy")
+    words = tp.open(tmp_path / "stack.sgy", gather_key="none").trace_headers(0)
+    assert (list(words["cdp"]), list(words["trid"])) == ([1, 1, 2, 2], [11, 12, 11, 12])

@@ -130,3 +130,29 @@ def test_the_key_is_blamed_only_when_every_gather_is_one_trace(tmp_path):
     assert "fold" in report.failures[0].failure and "key" not in report.failures[0].failure
     with pytest.raises(tp.TaupaintError, match="Check the gather key"):
         batch.run(RECIPE, io.MemoryDataset(taper[::2], "line"), tmp_path / "out.sgy")
+
+
+@pytest.mark.parametrize("key", ["fldr", "cdp"])
+@pytest.mark.parametrize(
+    ("ends", "first"), [((512, 510), 1500), ((3, 1), 2500)], ids=["ep", "fldr"]
+)
+def test_velocities_by_shot_find_the_word_that_they_count(tmp_path, key, ends, first):
+    shot = np.arange(12) // 4
+    content = made.segy(made.noise(), fldr=1 + shot, ep=512 - shot)
+    data = made.opened(tmp_path, content, gather_key=key)
+    recipe, said = located(EMPTY.replace(picks=picks(*ends, "shot")), data)
+    assert recipe.picks.at(data.keys[0])(1.0) == first and not said
+    assert located(recipe, data) == (recipe, ())
+
+
+def test_shot_numbers_that_could_be_either_word_are_warned_of(tmp_path):
+    shot = np.arange(12) // 4
+    data = made.opened(tmp_path, made.segy(made.noise(), cdp=0, fldr=1 + shot, ep=2 + shot))
+    assert made.noted(located(EMPTY.replace(picks=picks(2, 3, "shot")), data)[1], "count ep")
+
+
+def test_velocities_by_inline_find_the_bins_of_an_su_file(tmp_path):
+    bins = {"cdp": 0, "iline": 10 + np.arange(16) // 8, "xline": 1 + np.arange(16) // 4 % 2}
+    made.exported(made.opened(tmp_path, made.segy(made.noise(16), **bins)), tmp_path / "bins.su")
+    recipe, _ = located(EMPTY.replace(picks=picks(10, 11, "inline")), tp.open(tmp_path / "bins.su"))
+    assert [recipe.picks.at(key)(1.0) for key in (10_000_002, 11_000_001)] == [1500, 2500]

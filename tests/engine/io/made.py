@@ -27,7 +27,7 @@ WORDS = {
     "sctrh": (215, "h"), "spare": (233, "i"), "tstat": (103, "h"), "mute": (113, "h"),
     "trwf": (169, "h"), "cdpx": (181, "i"), "cdpy": (185, "i"), "iline": (189, "i"),
     "xline": (193, "i"), "d1": (181, "f"), "f1": (185, "f"), "ungpow": (197, "f"),
-    "unscale": (201, "f"), "ntr": (205, "i"),
+    "unscale": (201, "f"), "ntr": (205, "i"), "ep": (17, "i"),
 }  # fmt: skip
 
 

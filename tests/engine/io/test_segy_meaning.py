@@ -346,3 +346,36 @@ def test_zeros_that_fill_a_block_are_no_traces(tmp_path, make, name, zeros):
 def test_what_is_wrapped_is_not_called_not_seismic(tmp_path, start, cause):
     with pytest.raises(TaupaintError, match=cause):
         opened(tmp_path, start + segy(noise()))
+
+
+@pytest.mark.parametrize(("records", "key"), [([1, 2, 1], "fldr,sx"), ([0, 0, 0], "sx")])
+def test_shots_that_share_a_number_are_questioned(tmp_path, records, key):
+    words = grid(sx=[1000, 2000, 3000], offset=X)
+    words |= {"cdp": 0, "fldr": np.repeat(records, 6), "gx": words["sx"] + words["offset"]}
+    data = surveyed(tmp_path, words)
+    assert data.undecided == ("gather_key",) and noted(data, f"give the gather key {key}.")
+    assert each_gather(surveyed(tmp_path, words, gather_key=key), words["sx"]) == [
+        [1000],
+        [2000],
+        [3000],
+    ]
+    assert not surveyed(tmp_path, words | {"fldr": np.repeat([1, 2, 3], 6)}).undecided
+
+
+def test_an_offset_word_that_some_traces_lack_gives_way_to_the_coordinates(tmp_path):
+    words = grid(cdp=[1, 2], offset=X)
+    words |= {"sx": 5000 - words["offset"] // 2, "gx": 5000 + words["offset"] // 2}
+    data = surveyed(tmp_path, words | {"offset": words["offset"] * (words["cdp"] == 1)})
+    assert list(data[1].offsets) == list(X) and noted(data, "zero in 6 traces")
+
+
+def test_an_offset_word_of_floats_is_questioned(tmp_path):
+    words = {"cdp": 1, "offset": X.astype("f4").view("i4")}
+    assert noted(data := surveyed(tmp_path, words), "37:f4") and data.undecided == ("offsets",)
+    assert list(surveyed(tmp_path, words, offsets="37:f4")[0].offsets) == list(X)
+
+
+def test_bins_stay_midpoints_in_an_array_file(tmp_path):
+    data = surveyed(tmp_path, grid(iline=[7], xline=[1, 2], offset=X) | {"cdp": 0})
+    exported(data, tmp_path / "bins.npz")
+    assert (io.open(tmp_path / "bins.npz").kind, data.key_name) == ("cmp", "Bin")

@@ -75,3 +75,14 @@ def test_cdps_keep_their_numbers_and_units_must_agree(tmp_path):
     (place / "c").write_bytes(made.segy(made.noise(4), binary={3255: ("h", 2)}))
     with pytest.raises(tp.TaupaintError, match="units"):
         tp.open(place)
+
+
+def test_shots_keep_their_cdps_for_velocities_and_the_stack(tmp_path):
+    words = {n: WORDS | {"cdp": 100 * n + np.arange(4)} for n in (1, 2)}
+    files = {f"{n}.sgy": made.segy(made.noise(4, 60), **words[n]) for n in words}
+    data = tp.open(folder(tmp_path, files))
+    slow, fast = tp.Velocity([0], [1500]), tp.Velocity([0], [2500])
+    recipe = tp.Recipe([tp.Bandpass(3, 6, 40, 50)], tp.VelocityField([(102, slow), (202, fast)]))
+    assert tp.located(recipe, data)[0].picks.at(2)(0.1) == 2500
+    batch.run(recipe, data, tmp_path / "out.sgy", stack=tmp_path / "stack.sgy")
+    assert list(tp.open(tmp_path / "stack.sgy", gather_key="cdp").keys) == [102, 202]

@@ -13,12 +13,15 @@ from taupaint.io.offsets import ASK, along_line
 from taupaint.io.segy.index import Columns
 from taupaint.io.segy.meaning import Findings
 from taupaint.io.segy.words import SCALARS, WORDS, scaled
+from taupaint.wording import counted
 
 _FOOT = units.METRES["ft"]
 # Beyond this share of the far offset, a disagreement is a question and not only a note.
 _DOUBTFUL = 0.05
 # Rounding by this share of the far offset moves an arrival at 5 s by half a millisecond at most.
 _NEGLIGIBLE = 1e-4
+# Half way round the Earth, in feet.
+_FARTHEST = 6.6e7
 _COORDINATES = ("sx", "sy", "gx", "gy", "scalco", "counit")
 _OTHER = "The coordinates can be chosen instead."
 
@@ -40,6 +43,12 @@ def header_offsets(columns: Columns, live: Flags, found: Findings) -> NDArray[An
             found.ask("offsets", f"The offsets are all zero. {cause}")
         elif constant:
             found.ask("offsets", f"Every trace has the offset {offsets[0]}. {ASK}")
+        elif (far := np.abs(offsets[live].astype(float)).max(initial=0)) > _FARTHEST:
+            found.ask(
+                "offsets",
+                f"The offset word reaches {far:.3g}, which is no distance on Earth. If it holds "
+                "floats, give the offsets as 37:f4.",
+            )
         return offsets
     if not offsets.any():
         found.notes.append("The offsets are all zero. Used the source and receiver coordinates.")
@@ -78,6 +87,13 @@ def _reconciled(columns: Columns, distances: Floats, live: Flags, found: Finding
         found.notes.append(
             f"The offset word differs from the coordinates by up to {miss:.2g}. Used the "
             "coordinates, which are more exact."
+        )
+        return signed(1)
+    wrong = np.abs(word - true) >= 1 + slack
+    if not word[wrong].any() and true[wrong].max() < 2 * word.max() and not _one_ended(columns):
+        found.notes.append(
+            f"The offset word is zero in {counted(int(wrong.sum()), 'trace')} whose source and "
+            "receiver lie apart. Used the coordinates."
         )
         return signed(1)
     for ratio in (10, 100, 1000, 10000):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from taupaint.arrays import Integers
+from taupaint.arrays import Flags, Integers
 from taupaint.io.dataset import Kind
 from taupaint.io.segy.index import Columns
 from taupaint.io.segy.layout import Layout
@@ -29,7 +29,7 @@ _NAMES: dict[Word, tuple[str, Kind]] = {
     _CODE: ("Component", "section"),
 }
 # Trace identification codes: SEG-Y's up to 41, and Seismic Unix's own from 143 on.
-_COMPONENTS = {
+COMPONENTS = {
     1: "seismic",
     **dict(enumerate(("pressure", "vertical", "crossline", "inline"), 11)),
     **dict(enumerate(("rotated vertical", "transverse", "radial"), 15)),
@@ -87,6 +87,24 @@ def check(columns: Columns, key: Key, found: Findings) -> None:
             "gather_key",
             f"Each gather mixes components ({_components_listed(parts)}). To keep them apart, give "
             f"the gather key {','.join(map(spelt, (*key, _CODE)))}.",
+        )
+
+
+def check_sources(columns: Columns, key: Key, live: Flags, found: Findings) -> None:
+    """Question gathers that hold several shots, as when the record numbers start again."""
+    gathers = numbers(columns, key)[live]
+    if not len(gathers) or not (columns[WORDS["sx"]].any() or columns[WORDS["sy"]].any()):
+        return
+    shots = _paired(gathers, _paired(*(columns[WORDS[name]][live] for name in ("sx", "sy"))))
+    # A few auxiliary traces may lack the source, and in a profile it moves at every trace.
+    starts = run_starts(shots)
+    starts = starts[np.diff(starts, append=len(shots)) >= 6]
+    if len(np.unique(shots[starts])) > len(np.unique(gathers[starts])):
+        moving = "sx" if np.ptp(columns[WORDS["sx"]]) else "sy"
+        found.ask(
+            "gather_key",
+            "A gather holds traces from several source positions, so it may mix shots. To keep "
+            f"them apart, give the gather key {','.join([*map(spelt, key), moving])}.",
         )
 
 
@@ -162,7 +180,7 @@ def components(columns: Columns) -> Integers | None:
     if (codes == codes[0]).all():
         return None
     codes = np.where(codes == 0, 1, codes)
-    counts = np.bincount(codes[np.isin(codes, list(_COMPONENTS))])
+    counts = np.bincount(codes[np.isin(codes, list(COMPONENTS))])
     if len(present := np.flatnonzero(counts > 1)) < 2:
         return None
     known, head = np.isin(codes, present), codes[:10_000]
@@ -258,7 +276,7 @@ def _listed(key: Key) -> str:
 
 
 def _components_listed(parts: Integers) -> str:
-    return ", ".join(f"{code} is {_COMPONENTS[code]}" for code in np.unique(parts).tolist())
+    return ", ".join(f"{code} is {COMPONENTS[code]}" for code in np.unique(parts).tolist())
 
 
 def _fits(column: NDArray[Any], limit: int) -> bool:

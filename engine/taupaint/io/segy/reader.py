@@ -142,6 +142,8 @@ class SegyDataset(Dataset):
             keys.check(columns, key, found)
         else:
             keys.check_repeats(columns, self.rows(0)[self.marked_live(0)], self.kind, found)
+            if (self.kind == "shot" or not key) and "gather_key" not in found.undecided:
+                keys.check_sources(columns, key, self._live, found)
         if self._order is not None:
             self.notes.append(
                 f"The traces of each {self.key_name} are not stored together. They are collected "
@@ -186,6 +188,16 @@ class SegyDataset(Dataset):
 
     def bins(self, index: int) -> int | None:
         return None if self._bins is None else int(self._bins[self.position(index)])
+
+    def component(self, index: int) -> str:
+        return keys.COMPONENTS.get(self.component_code(index), "")
+
+    def component_code(self, index: int) -> int:
+        """The trace identification code of a gather, or zero unless that is part of the key."""
+        if WORDS["trid"] not in self.key_words:
+            return 0
+        codes = WORDS["trid"].of(self.read_headers(index), self.layout.order)
+        return max(int(codes[self.marked_live(index).argmax()]), 1)
 
     def read_traces(self, rows: Integers) -> Bytes:
         """`raw[trace, byte]`, headers and all."""

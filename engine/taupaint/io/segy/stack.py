@@ -90,6 +90,7 @@ class StackFile(TraceFile):
             self._note("The input has no coordinates, so the stack has none.")
         if anew := not data.compound and bool((data.keys % 1).any()):
             self._note("The gather keys are not whole numbers, so the stacks were numbered anew.")
+        indices = {key: index for index, key in enumerate(data.keys.tolist())}
         for row, (trace, place, fold) in enumerate(zip(traces, places, folds, strict=True)):
             progress.report("Writing the stack", row, len(traces))
             headers, key = self._headers(1), trace.key or 0
@@ -97,7 +98,8 @@ class StackFile(TraceFile):
             cdp = place.cdp if not anew and (place.cdp or data.key_name == "CDP") else number
             x, y = scale * place.x, scale * place.y
             headers.set(tracl=row + 1, tracr=row + 1, cdp=cdp, cdpt=1, nhs=min(fold, 32767))
-            headers.set(trid=1 if fold else 2, scalco=-scale if scale > 1 else 1)
+            code = data.component_code(indices[key]) if isinstance(data, SegyDataset) else 0
+            headers.set(trid=(code or 1) if fold else 2, scalco=-scale if scale > 1 else 1)
             headers.set(sx=x, sy=y, gx=x, gy=y, counit=place.units)
             if data.kind == "shot":
                 headers.set(fldr=number)
