@@ -92,6 +92,14 @@ def test_a_kind_is_saved_only_under_a_tag_of_its_own(own_registry):
     assert storage.decode(tp.Recipe, storage.encode(recipe)) == recipe and Tagged.label == "Tagged"
 
 
+def test_a_setting_that_is_not_frozen_is_refused_on_registering():
+    class Taps(tp.Step, frozen=True, tag="taps"):
+        taps: list[float] | None = None
+
+    with pytest.raises(tp.TaupaintError, match=r"setting taps .* as a tuple"):
+        tp.register(Taps)
+
+
 def test_a_recipe_causes_no_import():
     text = b'{"format": "taupaint", "version": 2, "steps": [{"type": "wave.Wave_read"}]}'
     before = set(sys.modules)

@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from importlib import metadata
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin
 
 from taupaint.errors import TaupaintError
 from taupaint.settings import Settings, fields
@@ -62,11 +62,23 @@ def register(kind: type[Kind]) -> type[Kind]:
         )
     if not kind.__struct_config__.frozen:
         raise TaupaintError(f"Cannot register {kind.__name__}. Declare it with frozen=True.")
-    fields(kind)
+    for field in fields(kind):
+        if _is_mutable(field.kind):
+            raise TaupaintError(
+                f"Cannot register {kind.__name__}: its setting {field.name} could be changed in "
+                "place, so results could not be cached. Declare it as a tuple, such as "
+                "tuple[float, ...]."
+            )
     if "label" not in vars(kind):
         kind.label = kind.__name__  # type: ignore[attr-defined]
     known[tag] = kind
     return kind
+
+
+def _is_mutable(hint: Any) -> bool:
+    kind = get_origin(hint) or hint
+    unhashable = isinstance(kind, type) and kind.__hash__ is None
+    return unhashable or any(map(_is_mutable, get_args(hint)))
 
 
 def kinds(base: type[Kind]) -> tuple[type[Kind], ...]:

@@ -27,6 +27,7 @@ Variables = dict[str, NDArray[Any]]
 _ANGLES = ("delta", "gcarc", "deg", "degrees")
 _OFFSETS = ("offsets", "offset", "x", "h", "distances", "distance", "dist", "p", *_ANGLES)
 _PER_TRACE = ("weights", "gather")
+_ENSEMBLES = {"cdp", "cmp", "shot", "shots", "fldr", "ffid", "ep", "component", "trid"}
 _KINDS: dict[str, Kind] = {"CDP": "cmp", "Bin": "cmp", "Shot": "shot", "Source point": "shot"}
 
 
@@ -59,6 +60,11 @@ class MatrixDataset(LoadedDataset):
         dt, t0, self._vertical = self._time_grid(time_name, samples.shape[1])
         self._vectors.pop(time_name or "", None)
         self._add_gathers(samples, dt, t0)
+        first = self._gathers[0]
+        # Smaller offsets may be degrees, and larger ones a long-period section.
+        local = first.unit in ("m", "ft") and 180 < np.abs(first.offsets).max() < 50_000
+        if local and dt >= 0.1 and not self._unit_stated and options.dt is None:
+            self.ask("vertical", f"The times rise by {dt:g}, and their unit is not stated.")
         del self._variables, self._vectors
 
     def _choose(self, what: str, option: str, choices: Sequence[str]) -> NeedsDecision:
@@ -164,6 +170,7 @@ class MatrixDataset(LoadedDataset):
             filter(None, map(self._text, ("vertical", f"{name}_unit", "time_unit"))), None
         )
         stored, scale = axis.settle(self, self.options.vertical or stated, name)
+        self._unit_stated = bool(self.options.vertical or stated or axis.unit or stored != "s")
         first = self._scalar({"Depth": "z0", "Frequency": "f0"}.get(axis.name, "t0"))
         dt = None if dt is None else float(f"{dt * scale:.15g}")
         t0 = None if first is None else first * scale
@@ -215,6 +222,9 @@ class MatrixDataset(LoadedDataset):
         keys = per_trace.get("gather" if key is None else str(key), np.ones(count, int))
         if not np.isfinite(keys).all():
             raise self._choose("the gather keys", "gather_key", ["none"])
+        for each, values in per_trace.items() if key is None and not np.ptp(keys) else ():
+            if each.lower() in _ENSEMBLES and 1 < len(np.unique(values)) <= count / 3:
+                self.ask("gather_key", f"Read as one gather, though {each} would make several.")
         self.key_name = self._text("key_name") or "Section"
         self.kind = _KINDS.get(self.key_name, "section")
         weights = per_trace.get("weights", np.ones(count))

@@ -173,7 +173,8 @@ def _open(paths: Paths, options: ReadOptions, preview: bool) -> Dataset:
         data.name = source[0].name
     if skipped:
         listed = ", ".join(path.name for path in skipped[:5]) + ", ..." * (len(skipped) > 5)
-        data.notes.append(f"Left out {counted(len(skipped), 'file')} of another kind: {listed}.")
+        files_left = counted(len(skipped), "file")
+        data.notes.append(f"Left out {files_left} of another kind, or damaged: {listed}.")
     for option in ReadOptions.__struct_fields__:
         if getattr(options, option) is not None and option not in (*_ALWAYS, *format.takes):
             data.notes.append(f"Ignored the option {option}, which {data.format} does not use.")

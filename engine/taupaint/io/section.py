@@ -75,6 +75,9 @@ class SectionDataset(LoadedDataset):
             weights = live[rows].astype(float)
             gather = Gather(samples, dt, offsets, t0, weights, unit=options.unit or unit, key=key)
             self.add(gather, rows, header_table([member.headers for member in members]))
+        far = max(np.abs(gather.offsets).max() for gather in self._gathers)
+        if options.unit is None and unit == "deg" and far > 360:
+            self.ask("unit", f"The distances reach {far:g}, which cannot be degrees.")
 
     def component(self, index: int) -> str:
         rows = self.rows(index)

@@ -64,8 +64,10 @@ class Seg2Dataset(SectionDataset):
         records = self._by_shot(self.chosen(records))
         first = records[0].headers
         self.text_header = "\n".join(f"{name} {value}" for name, value in first.items())
-        if "DESCALING_FACTOR" in first:
+        if any("DESCALING_FACTOR" in record.headers for record in records):
             self.notes.append("The samples are multiplied by their descaling factor.")
+        if len({record.headers.get("POLARITY", "").startswith("-") for record in records}) > 1:
+            self.notes.append("The traces differ in POLARITY, which is not applied.")
         if records[0].start and options.t0 is None:
             start = units.Vertical.sampled(records[0].dt or 1).text(records[0].start)
             self.notes.append(f"The first sample is at {start}, the recording delay.")

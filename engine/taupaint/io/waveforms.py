@@ -67,6 +67,8 @@ def open_waveforms(paths: Sequence[Path], options: ReadOptions, format: str) -> 
         zero = min(trace.stats.starttime for trace in traces)
         records = [record_of(trace, zero if align == "clock" else None) for trace in traces]
         data.notes.append(f"Time zero is {zero if align == 'clock' else 'each first sample'}.")
+    if len({trace.stats.calib for trace in traces}) > 1:
+        data.notes.append("The traces differ in their calibration factor, which is not applied.")
     if broken := sum(len(each) > 1 for each in pieces.values()):
         data.notes.append(
             f"Joined the pieces of {counted(broken, 'trace')}, and filled any gaps at the level "

@@ -263,3 +263,17 @@ def test_a_miniseed_record_that_overstates_its_samples_is_refused(tmp_path, orde
     content[286:288] = np.array(count, order + "u2").tobytes()
     with pytest.raises(TaupaintError, match=f"byte 256 has no room for {count} samples"):
         opened(tmp_path, content, "a")
+
+
+@pytest.mark.parametrize(
+    ("variables", "asked"),
+    [
+        ({"dt": 4.0}, ("vertical",)),
+        ({"dt_ms": 4.0}, ()),
+        ({"dt": 0.004, "cdp": np.repeat([1, 2], 6)}, ("gather_key",)),
+        ({"dt": 0.004, "cdp": np.arange(12)}, ()),
+    ],
+)
+def test_an_array_in_milliseconds_or_of_several_gathers_is_questioned(tmp_path, variables, asked):
+    np.savez(tmp_path / "a.npz", data=noise(), offset=100.0 * np.arange(12), **variables)
+    assert io.open(tmp_path / "a.npz").undecided == asked

@@ -234,3 +234,18 @@ def test_a_folder_of_any_format_that_obspy_reads(tmp_path):
 def test_unmarked_components_of_seg2_are_noted(tmp_path):
     strings = SHOT | {"RECEIVER_LOCATION": 3 * SHOT["RECEIVER_LOCATION"]}
     assert noted(opened(tmp_path, made.seg2(noise(9), **strings)), "Each offset comes 3 times")
+
+
+def test_distances_that_cannot_be_degrees_are_questioned(tmp_path):
+    path = miniseed(tmp_path / "a.mseed", [trace(f"XX.{n}..BHZ", np.arange(20)) for n in PLACES])
+    kilometres = {name: 111 * degrees for name, degrees in PLACES.items()}
+    assert io.open(path, offsets=kilometres).undecided == ("unit",)
+    assert not io.open(path, offsets=kilometres, unit="km").undecided
+
+
+def test_scales_and_polarities_that_are_not_applied_are_noted(tmp_path):
+    traces = [trace(f"XX.{name}..BHZ", np.arange(20)) for name in PLACES]
+    traces[1].stats.calib = 10
+    obspy.Stream(traces).write(str(tmp_path / "a.asc"), "SH_ASC")
+    assert noted(io.open(tmp_path / "a.asc", offsets=PLACES), "calibration")
+    assert noted(opened(tmp_path, made.seg2(noise(3), POLARITY=[1, -1, 1], **SHOT)), "POLARITY")
