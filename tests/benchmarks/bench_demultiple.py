@@ -36,9 +36,19 @@ SHALLOW = (
 BUBBLES = ((15, -0.4), (22, -0.5), (25, 0.12), (30, 0.4), (35, -0.5))
 DIPPING = {(6, 450, 3, True): (9.6, 13.0), (7, 500, 1.5, True): (16, 21), (8, 520, 1.5): (16, 21)}
 _LAGS = 0.004 * np.arange(100)
+
+
+def beside_the_pulse(hertz, decay, height):
+    """A unit pulse, and a resonance whose peak in the spectrum is `height` times as high."""
+    ringing = np.exp(-_LAGS / decay) * np.sin(2 * np.pi * hertz * _LAGS)
+    return (_LAGS == 0) + 2 * height * _LAGS[1] / decay * ringing
+
+
 SOURCES = {
     "a bubble every 88 ms": np.bincount([0, 22, 44, 66], [1, -0.5, 0.25, -0.12]),
     "a resonance at 28 Hz": np.exp(-_LAGS / 0.04) * np.sin(2 * np.pi * 28 * _LAGS + 0.3),
+    "the pulse and a resonance at 9 Hz": beside_the_pulse(9, 0.12, 1.8),
+    "the pulse and a resonance at 14 Hz": beside_the_pulse(14, 0.08, 1.2),
 }
 
 

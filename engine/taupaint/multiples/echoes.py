@@ -8,16 +8,15 @@ same contrast measures it: it falls in cells of the tiles that should be almost 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from taupaint.arrays import Complexes, Floats
+from taupaint.arrays import Floats
 from taupaint.multiples.interpolation import Slopes
-from taupaint.multiples.misfit import Misfit, emphasis, fitted_rows
+from taupaint.multiples.misfit import LongMisfit, emphasis, fitted_rows
 from taupaint.multiples.ringing import Ringing
-from taupaint.multiples.sharing import on_cores
 from taupaint.multiples.tiles import Tiles
 
 _PERIODS, _TRACES = 6, 14
-# In periods: the longest lag, and the run of lags that one delayed copy of the traces serves.
-_LONGEST, _RUN = 26, 2
+# The longest lag, in periods.
+_LONGEST = 26
 # An echo survives if it is about the root of this many standard errors from zero. Layers mimic
 # echoes of up to a few periods, so those must be surer.
 _SPARSITY, _MIMICKED = 3.0, 2.5
@@ -30,17 +29,9 @@ def echoes_in(slopes: Slopes, samples: Floats, shortest: float) -> Ringing:
     lags = np.arange(shortest * spread.period, longest, spread.tap)
     if not len(lags):
         return Ringing(lags, lags)
-    # A tile can delay only by a part of its length, so the rest of each lag is a shift.
-    runs = np.array_split(lags, max(round(np.ptp(lags) / (_RUN * spread.period)), 1))
-    shifts = [round(run.mean() / spread.dt) for run in runs]
-    tiles, gain, traces = Tiles(slopes, _PERIODS, _TRACES, rows), emphasis(spread), samples[rows]
-
-    def delayed(shift: int) -> Complexes:
-        return tiles.spectra(np.pad(traces, ((0, 0), (shift, 0)))[:, : len(gain)] * gain)
-
-    left, *changes = on_cores(delayed, [0, *shifts])
-    within = [run - shift * spread.dt for run, shift in zip(runs, shifts, strict=True)]
-    normal, slope = Misfit(tiles.frequencies, left, changes, trust=1).equations(within, 0 * lags)
+    tiles, traces = Tiles(slopes, _PERIODS, _TRACES, rows), samples[rows]
+    misfit = LongMisfit(spread, tiles, traces, traces, emphasis(spread), lags)
+    normal, slope = misfit.equations(0 * lags)
     doubt = _SPARSITY * (1 + (_MIMICKED * spread.period / lags) ** 2)
     variances = np.full(len(lags), 0.01)
     for _ in range(4):

@@ -3,12 +3,15 @@
 import numpy as np
 
 from taupaint.arrays import Complexes, Floats, Integers
+from taupaint.multiples.sharing import on_cores
 from taupaint.multiples.spread import Spread
-from taupaint.multiples.tiles import weights
+from taupaint.multiples.tiles import Tiles, weights
 
 _FLOOR = 0.05
 _FURTHEST = 0.4
 _FITTED_TRACES = 60
+# In periods, the run of lags that one delayed copy of some traces serves.
+_RUN = 2
 
 
 def fitted_rows(spread: Spread) -> Integers:
@@ -68,3 +71,26 @@ class Misfit:
         share = np.minimum(np.abs(lags) * self._frequencies[1], _FURTHEST)
         overlap = (1 - share) * np.cos(np.pi * share) + np.sin(np.pi * share) / np.pi
         return np.asarray(overlap * np.exp(-2j * np.pi * np.outer(self._frequencies, lags)))
+
+
+class LongMisfit:
+    """`Misfit`, under a `gain`, for one filter of the traces `change` with taps at many `lags`.
+
+    A tile can delay only by a part of its length, so the rest of each lag is a shift.
+    """
+
+    def __init__(
+        self, spread: Spread, tiles: Tiles, left: Floats, change: Floats, gain: Floats, lags: Floats
+    ) -> None:
+        runs = np.array_split(lags, max(round(np.ptp(lags) / (_RUN * spread.period)), 1))
+        shifts = [round(run.mean() / spread.dt) for run in runs]
+        self._within = [run - shift * spread.dt for run, shift in zip(runs, shifts, strict=True)]
+
+        def delayed(shift: int) -> Complexes:
+            return tiles.spectra(np.pad(change, ((0, 0), (shift, 0)))[:, : left.shape[1]] * gain)
+
+        changes = on_cores(delayed, shifts)
+        self._misfit = Misfit(tiles.frequencies, tiles.spectra(left * gain), changes, trust=1)
+
+    def equations(self, guess: Floats) -> tuple[Floats, Floats]:
+        return self._misfit.equations(self._within, guess)

@@ -11,6 +11,8 @@ from taupaint.multiples.echoes import echoes_in
 from taupaint.multiples.interpolation import Slopes, interpolated
 from taupaint.multiples.level import LevelEarth
 from taupaint.multiples.misfit import Misfit, emphasis, fitted_rows
+from taupaint.multiples.resonances import Resonances
+from taupaint.multiples.ringing import Ringing
 from taupaint.multiples.sharing import on_cores
 from taupaint.multiples.source import InverseSource
 from taupaint.multiples.spread import Spread
@@ -28,6 +30,8 @@ _TRACES = 14
 _SOURCE_PERIODS = 4.0
 # After so many rounds the data is interpolated afresh.
 _RENEWALS = (2, 4)
+# The rounds that end with a fit of the source's resonances. Earlier, too much else is misfit.
+_RESONANCES = (3, 6)
 # In periods, the shortest echoes of the source that are sought among multiples, and without them.
 _ECHOES = (8, 1.2)
 # Waves are guided from this distance over the water time. A shorter cable has none to measure
@@ -69,6 +73,8 @@ class Prediction:
             if self.rounds in _RENEWALS:
                 self._renew()
             self._fit.improve()
+            if self.rounds in _RESONANCES:
+                self._fit.resonate()
         self.rounds += 1
 
     def multiples(self, x: Floats) -> Floats:
@@ -102,6 +108,7 @@ class Prediction:
         again = self.rounds == _RENEWALS[0] and self._echoing < 1
         found = spread.find_ringing(spread.samples - recorded) if again else 1
         response = found * spread.deconvolve(self._fit.source.shed_ringing())
+        response *= spread.deconvolve(self._fit.shed_resonances())
         if self._echoing:
             primaries = spread.samples - spread.filtered(recorded, response)
             response *= spread.deconvolve(echoes_in(self.slopes, primaries, _ECHOES[1]))
@@ -119,6 +126,7 @@ class _Fit:
     def __init__(self, earth: Earth, slopes: Slopes, length: float) -> None:
         spread = earth.spread
         self.earth, self.source = earth, InverseSource(earth, length)
+        self._resonances = Resonances(spread)
         self._periods, self._ghosts, self._wait = _DIPPING if earth.dip else _LEVEL
         self._rows = rows = fitted_rows(spread)
         self._read, self._left, self._steps = earth.reader(spread.x[rows]), spread.samples[rows], 0
@@ -146,6 +154,18 @@ class _Fit:
             earth.dip = float(min(abs(earth.dip + np.clip(step, -_DIP_STEP, _DIP_STEP)), STEEPEST))
         self.solve()
         self._steps += 1
+
+    def resonate(self) -> None:
+        change = self._read(self.earth.change(self.source.values()))
+        ringing = self._resonances.fit(self._tiles, self._left, change, self._gain)
+        self.source.include(ringing.undoing(self.earth.omega))
+        self.solve()
+
+    def shed_resonances(self) -> Ringing:
+        """Give up those that were fitted. The data must now be rid of them."""
+        ringing = self._resonances.hand_over()
+        self.source.include(1 / ringing.undoing(self.earth.omega))
+        return ringing
 
     def solve(self) -> None:
         self.earth.solve(self.source.values())

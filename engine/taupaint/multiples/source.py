@@ -93,6 +93,10 @@ class InverseSource:
         squares = gaussian_filter1d(taps**2 + (0 if term else 0.5 * self._freed**2), 0.6)
         return np.asarray(_SPARSITY / (squares + 1e-6 * squares.max() + 1e-30))
 
+    def include(self, response: Complexes) -> None:
+        """Multiply the inverse source by a response at the earth's frequencies."""
+        self._reference = np.asarray(self._reference * response, np.complex64)
+
     def shed_ringing(self) -> Ringing:
         """Give up the ringing that the taps show. The data must now be rid of it."""
         taps, period = self._taps[0], self._earth.spread.period

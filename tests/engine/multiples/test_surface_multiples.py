@@ -55,16 +55,19 @@ def test_other_seas_sources_and_cables(sea, changes):
     assert record.score(STEP.apply(record.gather)) > record.score(record.gather) + 18
 
 
-@pytest.mark.parametrize(("lag", "size"), [(22, -0.5), (30, 0.4), (35, -0.5)])
-def test_the_late_echoes_of_a_bubble_cost_nothing(sea, lag, size):
-    record = sea(frequency=30)
-    source = np.bincount(lag * np.arange(4), size ** np.arange(4))
+def rung(record, source):
     gather, primaries = (
         each.replace(samples=lfilter(source, 1, each.samples))
         for each in (record.gather, record.primaries)
     )
-    rung = dataclasses.replace(record, gather=gather, primaries=primaries)
-    assert rung.score(STEP.apply(gather)) > record.score(STEP.apply(record.gather))
+    return dataclasses.replace(record, gather=gather, primaries=primaries)
+
+
+@pytest.mark.parametrize(("lag", "size"), [(22, -0.5), (30, 0.4), (35, -0.5)])
+def test_the_late_echoes_of_a_bubble_cost_nothing(sea, lag, size):
+    record = sea(frequency=30)
+    ringing = rung(record, np.bincount(lag * np.arange(4), size ** np.arange(4)))
+    assert ringing.score(STEP.apply(ringing.gather)) > record.score(STEP.apply(record.gather))
 
 
 def test_on_a_short_cable_the_water_time_is_not_taken_for_an_echo(sea):
@@ -178,3 +181,13 @@ def test_it_refines_live_goes_on_after_a_stop_and_ignores_the_cores(sea, plain):
     with cores.one_core():
         resumed = pipeline.run(recipe, gather).filtered
     np.testing.assert_array_equal(resumed.samples, plain.filtered.samples)
+
+
+def test_a_bubble_that_resonates_below_the_pulse_costs_under_4_db(sea):
+    record = sea(frequency=25, water=300, count=30)
+    lags = record.gather.times
+    source = 0.12 * np.exp(-lags / 0.12) * np.sin(2 * np.pi * 9 * lags)
+    source[0] = 1
+    ringing = rung(record, source)
+    plain = record.score(STEP.apply(record.gather))
+    assert ringing.score(STEP.apply(ringing.gather)) > plain - 4
