@@ -59,6 +59,12 @@ def test_both_sides_of_a_split_spread_lose_their_ground_roll(data_folder):
         assert slow < -10 and abs(fast) < 0.5
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_ground_roll_is_found_in_a_long_record_of_half_the_traces(data_folder, first):
+    shot = tp.open(data_folder / "field" / "land_split_spread_shot3360.su")[0]
+    assert tp.suggest_ground_roll(shot.select(np.arange(first, 280, 2))).passes[0].painted
+
+
 def test_the_default_panel_shows_the_ground_roll(data_folder):
     data = tp.open(data_folder / "field" / "land_split_spread_shot3360.su")
     step = tp.Pass.suggest(data[0], data.kind).replace(mode="rebuild")

@@ -12,6 +12,8 @@ from taupaint.surface.ridges import Ridge
 from taupaint.surface.spread import Spread, bins_of
 
 WINDOW = 16
+# Most ground roll takes less than this many times as long as the slowest signal.
+_CROSSINGS = 4
 
 
 def _window_powers(
@@ -84,10 +86,15 @@ class SlowEnergy:
     room: Floats
 
     @classmethod
-    def of(cls, spread: Spread, cut: float, agc: float) -> "SlowEnergy":
-        """Of the nearer traces, where ground roll is, with slownesses beyond `cut` as slow."""
+    def of(cls, spread: Spread, cut: float, agc: float, early: bool = False) -> "SlowEnergy":
+        """Of the nearer traces, where ground roll is, with slownesses beyond `cut` as slow.
+
+        `early` leaves out the times when it has passed them, which in a long record drown it.
+        """
         near = min(len(spread.rows), max(len(spread.rows) // 3, 2 * WINDOW))
-        samples = _levelled(spread, agc)[:near]
+        passed = max(_CROSSINGS * cut * spread.distances[near - 1], 2 * agc) if early else np.inf
+        times = spread.gather.times
+        samples = _levelled(spread, agc)[:near, times < max(times[0], 0) + passed]
         length, size = samples.shape[1], min(WINDOW, near)
         band = 0.0, spread.spectrum.high
         f, spectra = spread.spectra(samples, length, bins_of(band, length, spread.gather.dt))

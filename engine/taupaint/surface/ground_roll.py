@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -71,7 +72,8 @@ def find_ground_roll(gather: Gather) -> GroundRoll:
     spreads = [each for each in spreads if 3 * len(each.rows) >= len(longest.rows)]
     cut, modes = _cut_and_modes(spreads, longest)
     sides = [SlowEnergy.of(each, cut, _agc(longest)) for each in spreads]
-    present = bool(modes) or any(side.outward_share > 0.015 for side in sides)
+    early = (SlowEnergy.of(each, cut, _agc(longest), early=True) for each in spreads)
+    present = bool(modes) or any(side.outward_share > 0.015 for side in chain(sides, early))
     peak = float(np.mean([side.frequency_below(0.5) for side in sides]))
     top = max(1.7 * peak, *(1.25 * side.frequency_below(0.9) for side in sides))
     modal = any(ridge.lead > _CLEAR_MODE for ridge in modes)

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from taupaint.gather import Gather
 from taupaint.io import Dataset
 from taupaint.recipe.imaging import Imaging
@@ -15,12 +13,12 @@ _MOST_BLOWS = 32
 
 
 def blows_of(data: Dataset, index: int) -> range:
-    """The places of the neighbouring records that have the source and offsets of record `index`."""
-    own, source = data[index], _source(data, index)
+    """The places of the neighbouring records with the source, offsets and component of one."""
+    own, setting = data[index], _setting(data, index)
 
     def count(places: range) -> int:
         for number, place in enumerate(places):
-            if not (np.array_equal(source, _source(data, place)) and same_spread(own, data[place])):
+            if not (setting == _setting(data, place) and same_spread(own, data[place])):
                 return number
         return len(places)
 
@@ -46,6 +44,7 @@ def image_of(shot: Gather, imaging: Imaging) -> DispersionImage:
     return dispersion(shot, imaging.velocities, imaging.band, imaging.method)
 
 
-def _source(data: Dataset, index: int) -> list[float]:
+def _setting(data: Dataset, index: int) -> tuple[str, list[float]]:
+    """The component of a record, and the place of its source."""
     words = {**data.trace_headers(index), **data.standard_words(index)}
-    return [float(words[name][0]) for name in ("sx", "sy") if name in words]
+    return data.component(index), [float(words[name][0]) for name in ("sx", "sy") if name in words]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import taupaint as tp
+from taupaint.surface.site import blows_of
+from tests.engine.io import made
 from tests.engine.surface.shots import SITE, layered, random_site, two_modes
 
 CHECKED = np.arange(12, 35.1, 0.5)
@@ -143,3 +145,11 @@ def test_each_format_holds_the_curve_in_its_own_units(tmp_path):
 def test_refusals(call, words):
     with pytest.raises(tp.TaupaintError, match=words):
         call(two_modes()[0])
+
+
+def test_components_are_not_taken_for_repeated_blows(tmp_path):
+    samples = np.random.default_rng(0).normal(size=(24, 100))
+    words = {"cdp": 0, "fldr": 1, "offset": np.tile(5 + 2 * np.arange(12), 2)}
+    (tmp_path / "two.su").write_bytes(made.traces(samples, trid=np.repeat([13, 12], 12), **words))
+    data = tp.open(tmp_path / "two.su")
+    assert [blows_of(data, index) for index in range(len(data))] == [range(1), range(1, 2)]
