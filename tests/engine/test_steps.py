@@ -8,7 +8,7 @@ import pytest
 
 import taupaint as tp
 from taupaint import registry
-from taupaint.recipe import Pipeline, editing
+from taupaint.recipe import Pipeline, doubts, editing
 from taupaint.recipe.defaults import default_pass
 from taupaint.synthetic.marine import raw_cmp
 from taupaint.synthetic.scene import score
@@ -114,6 +114,28 @@ def test_a_step_that_changes_the_geometry_is_refused():
 
     with pytest.raises(tp.TaupaintError, match="offsets and times of its input"):
         tp.Recipe([Halve()]).apply(ONES)
+
+
+def test_a_step_that_works_in_place_leaves_the_input_whole():
+    class Halve(tp.Step, frozen=True):
+        def apply(self, gather):
+            gather.samples *= 0.5
+            return gather
+
+    result = tp.Recipe([Halve()]).apply(ONES)
+    assert (ONES.samples == 1).all()
+    assert (result.filtered.samples == 0.5).all() and (result.removed.samples == 0.5).all()
+
+
+def test_a_pass_that_makes_the_gather_louder_says_so():
+    gather = raw_cmp(traces=24, spacing=100, length=500)[0]
+    # These parabolas cannot follow raw hyperbolas, so undamped they cancel each other.
+    path = tp.Parabolic.from_moveout(-0.1, 0.3, 61, gather.geometry.far)
+    step = tp.Pass(path, tp.L2(1e-6), tp.Mask([tp.CutLine([(0, path.p[30])])]))
+    result = tp.Recipe([step]).apply(gather)
+    assert np.linalg.norm(result.filtered.samples) > 2 * np.linalg.norm(gather.samples)
+    assert doubts.LOUDER in result.warnings
+    assert doubts.LOUDER not in tp.Recipe([step.replace(solver=tp.L2(1))]).apply(gather).warnings
 
 
 def test_passes_is_still_an_argument_and_an_attribute():

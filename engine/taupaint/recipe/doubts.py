@@ -8,14 +8,25 @@ from taupaint.recipe.leakage import leaked_primaries
 from taupaint.recipe.modelling import PassResult
 from taupaint.recipe.suggestions import SECTION_UNITS
 from taupaint.spectrum import bandwidth
+from taupaint.steps.base import energy_share
 
 # In power: five times the amplitude.
 _OUTWEIGHED = 25
+# Filtered over input, in energy, past which a filter has plainly added some.
+_ADDED = 1.3
+
+LOUDER = (
+    "Filtered holds more energy than Input: the parts of the panel cancel each other, so the mask "
+    "adds noise. Raise the damping, or choose paths and a range that hold the events."
+)
 
 
 def doubts(done: PassResult) -> tuple[str, ...]:
     found = list(done.prepared.blemishes.notes)
     found += _too_few(done) or leaked_primaries(done)
+    removing = done.modelling.mode == "remove"
+    if removing and energy_share(done.filtered, done.input, done.gain) > _ADDED:
+        found.append(LOUDER)
     if _may_split(done):
         found.append(
             "A much stronger arrival lies at other times. This solver weighs each path over the "

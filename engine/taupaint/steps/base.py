@@ -107,7 +107,8 @@ class Step(Settings, frozen=True, kw_only=True, tag_field="type"):
 
     def run(self, gather: Gather, context: Context) -> "StepResult":
         """The output, with whatever `exhibits` and `warnings` will want."""
-        return StepResult(self, gather, self.apply(gather))
+        # An `apply` that worked in place would leave nothing removed, and spoil cached inputs.
+        return StepResult(self, gather, self.apply(gather.replace(samples=gather.samples.copy())))
 
     def follow(self, gather: Gather, context: Context) -> Iterator[Callable[[], "StepResult"]]:
         """Ever better results, each made only if it is called for. The last is `run`'s."""
