@@ -6,7 +6,8 @@ from taupaint_app.document.frames import path_axes
 from taupaint_app.workspaces.base import SharedState, Workspace
 
 _ALWAYS = (
-    *("open", "open_folder", "example", "example_line", "close", "quit", "stop", "abandon"),
+    *("open", "open_folder", "close", "quit", "stop", "abandon"),
+    *("example", "example_line", "example_shot", "example_section"),
     *("system", "light", "dark", "present", "help", "manual", "shortcuts", "cite", "about"),
 )
 

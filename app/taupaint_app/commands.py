@@ -41,6 +41,8 @@ MENUS: Menus = {
                 "Open a synthetic gather with multiples."),
         Command("example_line", "Example: a &line of raw CMPs",
                 "Open 1,000 synthetic CMPs whose velocity changes along the line."),
+        Command("example_shot", "Example: a la&nd shot", "Open a synthetic shot with ground roll."),
+        Command("example_section", "Exa&mple: a record section", "Open synthetic SS precursors."),
         Command("details", "&Data details…", "See headers and assumptions, and override them.",
                 "Ctrl+D"),
         None,

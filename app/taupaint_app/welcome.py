@@ -13,7 +13,6 @@ from taupaint_app.controls.widgets import Note, button, column, plain_label, pla
 from taupaint_app.dialogs.opening import Opener
 from taupaint_app.document import preferences
 from taupaint_app.keys import native
-from taupaint_app.lessons import LESSONS
 from taupaint_app.theme import application_icon
 
 Link = tuple[str, str, Callable[[], object]]
@@ -47,27 +46,21 @@ class Welcome(QScrollArea):
         jobs.setHorizontalSpacing(12)
         for place, (name, text, use) in enumerate(_JOBS):
             tip = "Asks for a file, and starts on it."
-            act = partial(opener.browse, commands[name].trigger)
+            act = partial(opener.browse, commands[name].trigger, name == "isolate_phase")
             jobs.addWidget(job := button(f"{text}…", tip, act, "main"), 0, place)
             job.setStyleSheet("padding: 11px 14px")
             jobs.addWidget(Note(use), 1, place, Qt.AlignmentFlag.AlignTop)
             jobs.setColumnStretch(place, 1)
         self.open = button("Open data or a recipe…", native("Ctrl+O"), opener.browse)
-        self.open.setStyleSheet("padding: 6px 14px")
+        folder = button("Open a folder…", "Of stations, or of shots.", opener.browse_folder)
+        for each in (self.open, folder):
+            each.setStyleSheet("padding: 6px 14px")
         tip = "A synthetic gather after NMO, with multiples to remove."
         self.example = button("A gather with multiples", tip, opener.example, "link")
         examples = (
             ("A line of raw CMPs", "1,000 synthetic marine gathers.", opener.example_line),
-            (
-                "A land shot",
-                "Synthetic, with ground roll.",
-                partial(self._borrow, "ground-roll", "shot"),
-            ),
-            (
-                "A record section",
-                "Synthetic SS precursors.",
-                partial(self._borrow, "ss-precursors", "section"),
-            ),
+            ("A land shot", "Synthetic, with ground roll.", opener.example_shot),
+            ("A record section", "Synthetic SS precursors.", opener.example_section),
         )
         heading = partial(plain_label, role="heading")
         self._recent = _list(heading("Recent"))
@@ -85,7 +78,7 @@ class Welcome(QScrollArea):
         left = Qt.AlignmentFlag.AlignLeft
         page.addWidget(row(logo, _list(title, plain_label(promise)), spacing=14), 0, left)
         page.addLayout(jobs)
-        page.addWidget(row(self.open, plain_label(_FORMATS, "note"), spacing=14), 0, left)
+        page.addWidget(row(self.open, folder, plain_label(_FORMATS, "note"), spacing=14), 0, left)
         page.addSpacing(4)
         page.addLayout(lists)
         page.addStretch(3)
@@ -108,12 +101,6 @@ class Welcome(QScrollArea):
         if not recent:
             layout.addWidget(Note("What you open will be listed here."))
         self.open.setFocus()
-
-    def _borrow(self, name: str, kind: str) -> None:
-        """Open the data of a lesson's first slide."""
-        recipe = next(lesson for lesson in LESSONS if lesson.name == name).slides[0].recipe
-        assert recipe.source is not None
-        self._opener.start(recipe.source.replace(example=kind))
 
     def _short(self, path: Path) -> str:
         return self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 240)

@@ -111,6 +111,8 @@ class Window(QMainWindow):
             open_folder=self.opener.browse_folder,
             example=self.opener.example,
             example_line=self.opener.example_line,
+            example_shot=self.opener.example_shot,
+            example_section=self.opener.example_section,
             details=self.opener.details,
             save=lambda: saving.save(self, document),
             save_as=lambda: saving.save(self, document, rename=True),

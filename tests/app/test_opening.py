@@ -298,3 +298,38 @@ def test_a_fault_late_in_a_large_file_is_told(ui, line, gate):
     gate.set()
     assert "Only the start of line.sgy" in ui.message()
     assert not ui.window.commands["export"].isEnabled()
+
+
+def test_a_refusal_for_want_of_offsets_leads_to_where_they_are_given(ui, line):
+    ui.answer(overriding())
+    ui.open(line(offset=0))
+    paint(ui)
+    banner = ui.filter.banner
+    assert ui.filter.notices[ui.filter.panel].text == "No result."
+
+    def answer(dialog):
+        fill(dialog)
+        assert dialog.view.x_axis.caption == "Trace" and not dialog.keep.isChecked()
+        overriding(offsets="First and spacing", first="100", spacing="25")(dialog)
+
+    ui.answer(answer, "Discard")
+    press(banner, "Data details…")
+    ui.settle()
+    assert banner.isHidden() and ui.document.gather.offsets[1] == 125 and not ui.shapes
+
+
+def test_one_station_is_listed_whatever_its_ending_and_leads_to_its_folder(ui, data_folder):
+    station = min((data_folder / "field" / "receiver_functions_Z16A").iterdir())
+
+    def answer(dialog):
+        assert dialog.selectedNameFilter() == "All files (*)"
+        type_name(station)(dialog)
+
+    ui.answer(answer)
+    press(ui.window.welcome, "Isolate a phase…")
+    ui.settle()
+    assert "one trace" in ui.filter.banner.message.text()
+    ui.answer(lambda dialog: dialog.accept())
+    press(ui.filter.banner, "Open a folder…")
+    ui.settle()
+    assert len(ui.document.gather.offsets) == 29 and ui.filter.banner.isHidden()

@@ -22,6 +22,7 @@ from taupaint_app.document import preferences
 from taupaint_app.document.document import Document
 from taupaint_app.document.loading import GatherCache, Work, opening, reading
 from taupaint_app.document.worker import Worker
+from taupaint_app.lessons import lesson_named
 
 DATA = (
     "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.sac *.mseed *.miniseed *.mat *.npz *.npy "
@@ -56,11 +57,15 @@ class Opener(QObject):
         self.worker.produced.connect(self._take)
         self.worker.failed.connect(self._fail)
 
-    def browse(self, then: Callable[[], object] = lambda: None) -> None:
-        """Ask for files. `then` is called once they are open."""
-        filters = [("Seismic data and recipes", f"{_FILTERS[0][1]} *{SUFFIX}")]
+    def browse(self, then: Callable[[], object] = lambda: None, stations: bool = False) -> None:
+        """Ask for files. `then` is called once they are open.
+
+        With `stations` every file is listed, since those of stations have no usual ending.
+        """
+        title = "Open a section, or the files of all its stations" if stations else "Open"
+        filters = [] if stations else [("Seismic data and recipes", f"{_FILTERS[0][1]} *{SUFFIX}")]
         before = self._request
-        self.open(ask.files_to_open(self._window, "Open", filters, many=True))
+        self.open(ask.files_to_open(self._window, title, filters, many=True))
         if self._request is not None and self._request is not before:
             self._request = replace(self._request, then=then)
 
@@ -79,6 +84,12 @@ class Opener(QObject):
 
     def example_line(self) -> None:
         self.start(Source(line=Line(count=1000)))
+
+    def example_shot(self) -> None:
+        self._borrow("ground-roll", "shot")
+
+    def example_section(self) -> None:
+        self._borrow("ss-precursors", "section")
 
     def open(self, paths: Sequence[Path], options: ReadOptions | None = None) -> None:
         """Open data files, or one recipe."""
@@ -120,6 +131,9 @@ class Opener(QObject):
             return
         has_work = document.modified or document.path is not None
         dialog = ImportDialog(self._window, source, data, document.view.gather, has_work)
+        offsets = document.gather.offsets
+        if len(offsets) > 1 and offsets.min() == offsets.max():
+            dialog.keep.setChecked(False)  # Settings chosen without offsets mean nothing.
         # Other data may have finished opening while the dialog was up.
         if (options := _answer(dialog)) is None or document.cache.source != source:
             return
@@ -132,6 +146,12 @@ class Opener(QObject):
             self.worker.submit(lambda: reading(source.replace(options=options)))
         else:
             self._submit(_OpenRequest(source.replace(options=options), decided=True))
+
+    def _borrow(self, lesson: str, kind: str) -> None:
+        """Open the data of a lesson's first slide."""
+        source = lesson_named(lesson).slides[0].recipe.source
+        assert source is not None
+        self.start(source.replace(example=kind))
 
     def _submit(self, request: _OpenRequest) -> None:
         self._request = request

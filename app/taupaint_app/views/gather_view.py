@@ -22,6 +22,11 @@ def offset_caption(unit: str) -> str:
     return named(_NOT_OFFSETS.get(unit, "Offset"), unit)
 
 
+def is_offset(unit: str) -> bool:
+    """Whether traces placed in this unit could have a stacking velocity."""
+    return unit not in _NOT_OFFSETS
+
+
 def _side_by_side(offsets: Floats) -> Floats:
     """Places from 1 up, in order of offset; a spread that runs backwards stays as it is."""
     backwards = (np.diff(offsets) <= 0).all()
@@ -67,7 +72,10 @@ class GatherView(Plot):
                 self._by_trace = display.by_trace
                 in_order = picture.x[np.argsort(shown.x)]
                 ticker = trace_ticker(in_order) if display.by_trace else even_ticks
-                self.x_axis.describe(offset_caption(unit), ticker)
+                if display.by_trace and in_order[0] == in_order[-1]:  # There are no offsets yet.
+                    self.x_axis.describe("Trace", trace_ticker(np.sort(shown.x)))
+                else:
+                    self.x_axis.describe(offset_caption(unit), ticker)
             if leads:
                 self._led = picture, display.style
                 self.cover_x(shown, 1.5 if display.style == "wiggle" else 0.5)

@@ -29,6 +29,11 @@ from taupaint_app.workspaces.filling import Stage
 
 AnyPlot = TypeVar("AnyPlot", bound=Plot)
 
+_ONE_TRACE = (
+    "This file holds one trace. A section needs the files of all its stations: open them "
+    "together, or their folder."
+)
+
 
 class Presented(NamedTuple):
     """In presentation mode: the side bar's sections that stay, and the plots that go, by title."""
@@ -228,7 +233,17 @@ class Workspace(QWidget):
             if (warnings := self.warnings()) is not None:
                 self.caution.say(warnings)
         problem = self.problem or (self.filtering.problem if self.needs_frame else None)
-        self.banner.say(problem, bool(self.document.history.done))
+        problem, remedy = self._with_remedy(problem) if problem else (None, None)
+        self.banner.say(problem, bool(self.document.history.done), remedy)
+
+    def _with_remedy(self, problem: str) -> tuple[str, QAction | None]:
+        """Where the fault is in what was opened, or in how it was read: the command for that."""
+        document, offsets = self.document, self.document.gather.offsets
+        if document.cache.source.paths and len(document.data) == 1 == len(offsets):
+            return _ONE_TRACE, self.shared.commands["open_folder"]
+        if document.cache.source.paths and len(offsets) > 1 and offsets.min() == offsets.max():
+            return problem, self.shared.commands["details"]
+        return problem, None
 
     def refresh(self) -> None:
         """Ask for what the document now needs, and draw what has come."""

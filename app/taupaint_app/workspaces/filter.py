@@ -131,8 +131,9 @@ class FilterWorkspace(Workspace):
         else:
             self._draw_input(frame)
             self._draw_results(frame)
+        empty = "No result." if self.filtering.problem else "Computing…" * self.filtering.working
         for plot, notice in () if self.sandbox.empty else self.notices.items():
-            notice.say("Computing…" * (self.filtering.working and plot.image.picture is None))
+            notice.say(empty * (plot.image.picture is None))
         current = frame is not None and frame.request.gather is self.document.gather
         self.input.mark_stale(stale and not current)
         for plot in (self.panel, *self.exhibits.plots, self.filtered, self.removed):
