@@ -61,10 +61,14 @@ class ToolBar(QToolBar):
                     self._occasional[entry] = self.addWidget(made)
                 elif isinstance(entry, str):
                     self.addAction(commands[entry])
+                elif entry is self.key:
+                    self._occasional["key"] = self.addWidget(entry)
                 else:
                     self.addWidget(entry)
             if group is not groups[-1]:
-                self.addSeparator()
+                line = self.addSeparator()
+                if self.key in group:
+                    self._occasional["line"] = line
         for name in (*workspaces, "export"):
             tab = self.widgetForAction(commands[name])
             assert isinstance(tab, QToolButton)
@@ -78,8 +82,10 @@ class ToolBar(QToolBar):
         """Buttons that this data can never use would push Export off a small screen."""
         if (document := self._document).is_open:
             several, drawn = len(document.data) > 1, document.cache.source.scene is not None
+            # A lone synthetic has no number, and a VSP or a record section is no "CDP 1".
+            wanted = {"event": drawn, "key": not drawn, "line": not drawn}
             for name, place in self._occasional.items():
-                place.setVisible(drawn if name == "event" else several)
+                place.setVisible(wanted.get(name, several))
 
     def _restyle(self) -> None:
         """Qt's own arrow to the buttons that do not fit is too faint to find."""

@@ -19,8 +19,10 @@ MASK = "#ff5a3c"
 KEPT = "#3dff8a"
 CURVE = "#ffd23f"
 PICK = "#35e0ff"
+# A curve of one of these has the same colour in every plot.
+ROLES: dict[str, str | int] = {"Input": "dim", "Filtered": 0, "Removed": 1}
 
-_LARGE_TYPE = 1.6
+LARGE_TYPE = 1.6
 
 
 class Colours(msgspec.Struct, frozen=True):
@@ -78,7 +80,7 @@ class Theme(QObject):
             return
         self.name, self.large = wanted
         font = QFont(self._font)
-        font.setPointSizeF(font.pointSizeF() * (_LARGE_TYPE if self.large else 1))
+        font.setPointSizeF(font.pointSizeF() * (LARGE_TYPE if self.large else 1))
         application.setFont(font)
         application.setPalette(_palette(self.colours))
         sheet = Template((FOLDER / "themes" / "style.qss").read_text())

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from taupaint import Recipe
 from taupaint.synthetic import teleseismic
@@ -66,6 +66,11 @@ def test_a_lesson_plays_to_its_end_and_every_claim_holds(ui, name):
         assert workspace.banner.isHidden(), workspace.banner.message.text()
         titles = {section.title for section in workspace.sidebar.sections}
         assert set(slide.sections) <= titles | {"Semblance"}
+        kept = [each for each in workspace.sidebar.sections if each.title in slide.sections]
+        within = " ".join(label.text() for each in kept for label in each.findChildren(QLabel))
+        asked = re.findall(r"(?:Set|Raise|Lower|Change the) (\w+)", page.invitation)
+        for control in asked if slide.knobs is None else ():
+            assert control.capitalize() in within.split(), f"F5 would hide {control}"
         assert set(slide.unused) < {plot.accessibleName() for plot in workspace.plots}
         assert "Synthetic gather" not in window.windowTitle()
         assert max(plot.height() for plot in workspace.plots) > 400
@@ -241,6 +246,10 @@ def test_a_lecture_runs_from_the_keyboard_into_the_next_lesson_and_back(ui, othe
     keys("PgDown")
     assert len(ui.filter.plots) == 4
     keys("PgDown", "PgDown")
+    ui.window.setWindowState(Qt.WindowState.WindowNoState)
+    ui.window.resize(1000, 720)
+    settle(ui)
+    assert teacher.guide.title.width() >= teacher.guide.title.sizeHint().width()
     spacing = ui.filter.sandbox.section.scene.editors["spacing"].box
     for _ in range(20):
         if ui.window.focusWidget() is not spacing:

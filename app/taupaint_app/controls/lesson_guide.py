@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from taupaint_app.controls.widgets import Note, button, disable_if
+from taupaint_app.controls.widgets import Elided, Note, button, disable_if
 from taupaint_app.keys import native
 from taupaint_app.lessons import LESSONS
 from taupaint_app.lessons.base import Findings, Lesson, filled
@@ -23,7 +23,7 @@ class Guide(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "guide")
-        self.title, self.place = Note(role="heading"), Note()
+        self.title, self.place = Note(role="heading"), Elided(Qt.AlignmentFlag.AlignLeft)
         self.body, self.invitation, self.claim = _prose(), _prose(), _prose()
         self.claim.setProperty("role", "note")
         self.again = button(
@@ -34,10 +34,9 @@ class Guide(QFrame):
         for key, each in (("PgUp", self.back), ("PgDown", self.next), ("Ctrl+0", self.again)):
             QShortcut(QKeySequence(key), self).activated.connect(each.click)
         top = QHBoxLayout()
-        for label in (self.title, self.place):
-            label.setWordWrap(False)
-            top.addWidget(label)
-        top.addStretch()
+        self.title.setWordWrap(False)
+        top.addWidget(self.title)
+        top.addWidget(self.place, 1)
         for each in (self.again, self.back, self.next):
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             top.addWidget(each)
@@ -65,7 +64,7 @@ class Guide(QFrame):
         """Show a slide's page. A `remark` takes the place of the verdict on its claim."""
         page, last = lesson.pages[index], index == len(lesson.pages) - 1
         self.title.say(page.title)
-        self.place.say(f"  {lesson.title}, slide {index + 1} of {len(lesson.pages)}")
+        self.place.setText(f"  Slide {index + 1} of {len(lesson.pages)}: {lesson.title}")
         self.body.setText(native(filled(page.body, findings)))
         self.invitation.setText(f"**Try it.** {native(filled(page.invitation, findings))}")
         verdict = (

@@ -13,11 +13,13 @@ from taupaint.arrays import Floats
 from taupaint.units import Vertical
 from taupaint_app.document.pictures import Picture
 from taupaint_app.theme import theme
-from taupaint_app.views.heading import small_font
+from taupaint_app.views.heading import fitted, small_font
 
 Ticks = list[tuple[float, str]]
 Ticker = Callable[[float, float, int], Ticks]
 
+# How many pixels the numbers at the ends of an axis may stand out.
+_OVERHANG = 8
 _ROUND = (1, 2, 5, 3, 1.5, 4, 2.5, 8, 6, 1.2, 1.8, 1.4, 1.6, 2.2, 3.5, 7, 9, 1.1, 1.3, 1.7, 1.9)
 
 
@@ -77,13 +79,24 @@ def _apart(ticks: Ticks, scale: float) -> bool:
     )
 
 
+def _drawn(ticks: Ticks, low: float, high: float, size: float) -> Ticks:
+    """Those whose numbers do not hang too far over the ends of an axis `size` pixels wide."""
+    width, scale = QFontMetricsF(small_font()).horizontalAdvance, size / (high - low)
+    return [
+        (x, text)
+        for x, text in ticks
+        if scale * min(x - low, high - x) + _OVERHANG > width(text.replace("-", "−")) / 2
+    ]
+
+
 class Ruler(pg.AxisItem):  # type: ignore[misc]
     """An axis with one level of ticks, spaced for the font. Its name is plain text."""
+
+    caption = ""
 
     def __init__(self, orientation: str) -> None:
         super().__init__(orientation, maxTickLength=4)
         self.ticker: Ticker = even_ticks
-        self.caption = ""
         self.numbered = True
         self.vertical = Vertical()
         self._texts: dict[float, str] = {}
@@ -114,7 +127,7 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
         self.setTickPen(colours.dim)
         self.setTextPen(colours.dim)
         self.setStyle(tickFont=font, showValues=self.numbered, tickTextOffset=3)
-        self.setStyle(hideOverlappingLabels=8)  # The numbers at the ends may overhang so far.
+        self.setStyle(hideOverlappingLabels=_OVERHANG)
         self.label.setFont(font)
         self.setLabel(html.escape(self.caption) if self.numbered else None, color=colours.text)
         if self.orientation == "bottom":
@@ -123,6 +136,11 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
             self.setWidth(round(4.1 * line) if self.numbered else 5)
         self.resizeEvent()  # Centres the name.
         self.update()
+
+    def resizeEvent(self, event: object = None) -> None:
+        if self.orientation == "bottom" and self.label is not None:
+            self.label.setFont(fitted(small_font(), self.caption, self.width() + _OVERHANG))
+        super().resizeEvent(event)
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
         if self.logMode:
@@ -136,7 +154,8 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
             ticks = self.ticker(low, high, most)
             if self.orientation != "bottom" or _apart(ticks, size / (high - low)):
                 break
-        if len(ticks) == 1 and self.orientation == "bottom":
+        across = self.orientation == "bottom"
+        if ticks and len(_drawn(ticks, low, high, size) if across else ticks) < 2:
             ticks = self._two_or_more(low, high, size) or ticks
         self._texts = dict(ticks)
         return [(1.0, list(self._texts))]
@@ -144,8 +163,13 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
     def _two_or_more(self, low: float, high: float, size: float) -> Ticks:
         """One number gives no scale, so finer ones are tried, all or every other."""
         finer = (sorted(self.ticker(low, high, most)) for most in range(3, 9))
-        choices = (ticks[::every] for ticks in finer for every in (1, 2))
         scale = size / (high - low)
+        if self.orientation != "bottom":
+            line = QFontMetricsF(small_font()).height()
+            gaps = ((ticks, np.diff([y for y, _ in ticks])) for ticks in finer if len(ticks) > 1)
+            return next((ticks for ticks, gap in gaps if scale * gap.min() > line), [])
+        finer = (_drawn(ticks, low, high, size) for ticks in list(finer))
+        choices = (ticks[::every] for ticks in finer for every in (1, 2))
         return next((ticks for ticks in choices if len(ticks) > 1 and _apart(ticks, scale)), [])
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> Any:

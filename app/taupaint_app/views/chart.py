@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from taupaint.arrays import Floats
 from taupaint_app.theme import theme
 from taupaint_app.views.axes import Ticks, even_ticks
-from taupaint_app.views.heading import small_font
+from taupaint_app.views.heading import fitted, small_font
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.span import Span
@@ -53,9 +53,7 @@ def power_text(value: float) -> str:
     if 1e-3 <= value < 1e4:
         return f"{value:g}"
     factor, exponent = f"{value:.0e}".split("e")
-    if factor != "1":
-        return f"{factor}e{int(exponent)}"
-    return "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    return f"{factor}×" * (factor != "1") + "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
 
 
 @dataclass(eq=False)
@@ -162,13 +160,13 @@ class _Legend(pg.GraphicsWidget):  # type: ignore[misc]
         self.setGeometry(area.adjusted(0, area.height() / 2 - 1, 0, -4))
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        font, left, middle = small_font(), 0.0, self.height() / 2
+        named = [series for series in self._series if series.name and len(series.x)]
+        words, room = "".join(series.name for series in named), self.width() - 28 * len(named) + 10
+        font, left, middle = fitted(small_font(), words, room), 0.0, self.height() / 2
         metrics = QFontMetricsF(font)
         painter.setFont(font)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for series in self._series:
-            if not (series.name and len(series.x)):
-                continue
+        for series in named:
             colour = QColor(theme.colour(series.colour))
             if series.line is not None:
                 painter.fillRect(QRectF(left, middle - 1, 14, 2.5), colour)
@@ -180,8 +178,8 @@ class _Legend(pg.GraphicsWidget):  # type: ignore[misc]
                     painter, symbol, 10, pg.mkPen(None), brush
                 )
                 painter.restore()
-            room = QRectF(left + 18, 0, self.width() - left - 18, self.height())
-            text = metrics.elidedText(series.name, Qt.TextElideMode.ElideRight, room.width())
+            rest = QRectF(left + 18, 0, self.width() - left - 18, self.height())
+            text = metrics.elidedText(series.name, Qt.TextElideMode.ElideRight, rest.width())
             painter.setPen(QColor(theme.colours.dim))
-            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(rest, Qt.AlignmentFlag.AlignVCenter, text)
             left += metrics.horizontalAdvance(text) + 28

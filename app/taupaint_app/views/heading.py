@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter
 from PySide6.QtWidgets import QApplication
 
-from taupaint_app.theme import theme
+from taupaint_app.theme import LARGE_TYPE, theme
 from taupaint_app.views.colours import colour_table
 
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
@@ -15,6 +15,15 @@ def small_font() -> QFont:
     font = QApplication.font()
     font.setPointSizeF(0.9 * font.pointSizeF())
     return font
+
+
+def fitted(font: QFont, text: str, room: float) -> QFont:
+    """`font`, or in large type a smaller one in which `text` fits; never under the usual size."""
+    if not theme.large or (needed := QFontMetricsF(font).horizontalAdvance(text)) <= room:
+        return font
+    smaller = QFont(font)
+    smaller.setPointSizeF(font.pointSizeF() * max(0.94 * room / max(needed, 1), 1 / LARGE_TYPE))
+    return smaller
 
 
 def short(value: float) -> str:
@@ -54,7 +63,8 @@ class Heading(pg.GraphicsWidget):  # type: ignore[misc]
         used = _write(painter, line, self.title, bold, colours.text)
         colour = colours.warning if self.warning else colours.dim
         rest = line.adjusted(used + 8, 0, 0, 0)
-        _write(painter, rest, self.warning or self.remark, small_font(), colour)
+        remark = _legible(self.remark, rest.width()) if theme.large else self.remark
+        _write(painter, rest, self.warning or remark, small_font(), colour)
         if self.bar is not None:
             self._paint_bar(painter, line.translated(0, line.height() + 1), *self.bar)
 
@@ -75,9 +85,17 @@ class Heading(pg.GraphicsWidget):  # type: ignore[misc]
         _write(painter, line.adjusted(bar.right() + 5, 0, 0, 0), short(high), font, dim)
 
 
+def _legible(remark: str, room: float) -> str:
+    """As many of a remark's clauses as can be read from the back of a lecture room."""
+    width, clauses = QFontMetricsF(small_font()).horizontalAdvance, remark.split(", ")
+    while clauses and 0.75 * width(", ".join(clauses)) > room:
+        clauses.pop()
+    return ", ".join(clauses)
+
+
 def _write(painter: QPainter, line: QRectF, text: str, font: QFont, colour: str) -> float:
     """Write as much of `text` as fits, and return its width."""
-    metrics = QFontMetricsF(font)
+    metrics = QFontMetricsF(font := fitted(font, text, line.width()))
     text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, line.width())
     painter.setFont(font)
     painter.setPen(QColor(colour))

@@ -34,5 +34,7 @@ class Notice(pg.GraphicsWidget):  # type: ignore[misc]
         if self.text:
             painter.fillRect(self.rect().adjusted(-1, -1, 1, 1), QColor(theme.colours.window))
             painter.setPen(QColor(theme.colours.dim))
-            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            flags = (
+                Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap | Qt.TextFlag.TextDontClip
+            )
             painter.drawText(self.rect().adjusted(12, 4, -12, -4), flags, self.text)

@@ -1,12 +1,12 @@
 """The page on which a lesson shows what no other workspace can."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from taupaint.settings import Settings
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section, Sidebar
-from taupaint_app.controls.widgets import column
+from taupaint_app.controls.widgets import column, plain_label
 from taupaint_app.lessons.charts import Rows
 from taupaint_app.views.lesson_charts import abreast
 from taupaint_app.workspaces.base import SharedState, Workspace
@@ -27,7 +27,9 @@ class ExhibitWorkspace(Workspace):
         self._section = Section("Exhibit", self.document)
         self.form = self._section.add(Form(self._turn))
         self._sheet = QWidget()
-        self._stage = column(stage := QWidget(), self._sheet)
+        self.waiting = plain_label("Computing…", "note")
+        self.waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._stage = column(stage := QWidget(), self._sheet, self.waiting)
         self.assemble(Sidebar(self._section), stage)
 
     @property
@@ -45,12 +47,14 @@ class ExhibitWorkspace(Workspace):
             for plot in abreast(charts):
                 line.addWidget(self.add_plot(plot), 10 + 2 * plot.y_axis.numbered)
         self._stage.replaceWidget(old, self._sheet)
-        self._sheet.show()
+        self._sheet.setVisible(bool(rows))
+        self.waiting.setHidden(bool(rows))
         old.hide()
         old.deleteLater()
 
     def refresh(self) -> None:
         self.form.show_settings(self.knobs)
+        self.waiting.setText("No result." if self.problem else "Computing…")
 
     def retry(self) -> None:
         super().retry()

@@ -25,9 +25,9 @@ _BETWEEN = tp.CutLine(((3, 420), (15, 310), (30, 235), (50, 205), (75, 195)), "b
 def slides() -> tuple[Slide, ...]:
     kept = tp.ModeFilter(tp.Mask((_BETWEEN,), 1), "keep", _IMAGING.band, _IMAGING.velocities)
     return (
-        Slide(_staged(_ONE), _dispersive, ("Curves",), tool="pick"),
+        Slide(_staged(_ONE), _dispersive, ("Image",), tool="pick"),
         Slide(_staged(_ONE.replace(traces=10, spacing=4)), _limited, ("Image",), tool="pick"),
-        Slide(_staged(_TWO), _two_modes, ("Curves",), tool="pick"),
+        Slide(_staged(_TWO), _two_modes, ("Image",), tool="pick"),
         Slide(_staged(_TWO, kept), _separated, ("Separate modes",)),
     )
 

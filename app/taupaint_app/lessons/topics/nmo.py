@@ -189,7 +189,7 @@ def _kernels(knobs: Width) -> Findings:
         kernels = [scale * shape(scale * t) for scale in scales]
         areas += [np.trapezoid(kernel, t) for kernel in kernels]
         curves = tuple(
-            Curve(t[shown], kernel[shown], f"Width {1 / scale:.2g}", number)
+            Curve(t[shown], kernel[shown], "Width " * (not number) + f"{1 / scale:.2g}", number)
             for number, (scale, kernel) in enumerate(zip(scales, kernels, strict=True))
         )
         charts.append(Chart(title, "Time (samples)", "Weight", curves))
@@ -205,7 +205,7 @@ def _compared(knobs: Wavelet) -> Findings:
         shift = nmo_shift(gather.geometry, _VELOCITY, interpolant=name)
         lost = shift.undo(shift.apply(gather.samples), draft=True) - gather.samples
         errors[name] = relative(lost, gather.samples)
-        charts.append(traces(title, gather, lost, 0.05, remark="error after NMO and back"))
+        charts.append(traces(title, gather, lost, 0.05, remark="error, after NMO and back"))
     falling = list(errors.values()) == sorted(errors.values(), reverse=True)
     refined = relative(shift.undo(shift.apply(gather.samples)) - gather.samples, gather.samples)
     return Findings(falling and refined < 1e-3, {**errors, "refined": refined}, (tuple(charts),))

@@ -64,7 +64,7 @@ def _moveout(sea: Sea) -> Findings:
     x = np.linspace(0, _FAR, 50)
     late = np.sqrt(_TIME**2 + x**2 / squared) - np.hypot(_TIME, x / speed(_TIME))
     curves = (
-        Curve(x, 1e3 * late, "Peg-leg after primary"),
+        Curve(x, 1e3 * late, "Peg-leg"),
         Curve([0, _FAR], [1e3 * period] * 2, "One period", 1, "dash"),
     )
     charts = (

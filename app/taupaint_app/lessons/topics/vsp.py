@@ -102,7 +102,7 @@ def _wiggles(
 
 
 def _depths(title: str, values: Floats, high: float | None = 1.0) -> Chart:
-    return _wiggles(title, values, "Receiver (deeper to the right)", high)
+    return _wiggles(title, values, "Receiver, top to bottom", high)
 
 
 def _condition(transform: DiscreteRadon, label: str = "", colour: int = 0) -> Curve:
@@ -146,7 +146,7 @@ def _unstable(knobs: Noisy) -> Findings:
     charts = (
         _conditions(_condition(whole)),
         _depths("Profile", profile.samples),
-        _depths("Inverse of the noisy transform", back, None),
+        _depths("Inverse, with noise", back, None),
     )
     return Findings(whole.condition[1] > 1e6 * whole.condition[9], numbers, (charts,))
 

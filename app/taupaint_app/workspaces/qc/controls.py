@@ -5,12 +5,13 @@ from functools import partial
 from typing import Annotated
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QSizePolicy, QToolButton
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton
 
 from taupaint.settings import Control, Settings
 from taupaint_app.controls.form import Form
 from taupaint_app.controls.section import Section
-from taupaint_app.controls.widgets import Note, plain_label
+from taupaint_app.controls.widgets import Note
 from taupaint_app.document.document import Document
 from taupaint_app.workspaces.qc.page import Page
 
@@ -35,6 +36,19 @@ class Choices(Settings, frozen=True):
     ] = None
 
 
+class _Question(QLabel):
+    """Shown whole or not at all: the tab's tip has it too."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", "heading")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.sizeHint().width() <= self.width():
+            super().paintEvent(event)
+
+
 class Tabs(QFrame):
     """A button for each page, and the question that the one on show answers."""
 
@@ -42,8 +56,7 @@ class Tabs(QFrame):
         super().__init__()
         self.setProperty("role", "section")
         self.buttons: dict[str, QToolButton] = {}
-        self._question = plain_label(role="heading")
-        self._question.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._question = _Question()
         layout, group = QHBoxLayout(self), QButtonGroup(self)
         layout.setContentsMargins(6, 3, 6, 3)
         layout.setSpacing(2)

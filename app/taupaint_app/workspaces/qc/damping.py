@@ -44,7 +44,7 @@ class LCurveChart(Chart):
         super().__init__("L-curve", "Misfit (%)", "Norm of the panel", log="xy")
         self.found: tradeoff.LCurve | None = None
         self.labels: list[pg.TextItem] = []
-        self.trials = self.add("Damping, as labelled", 0, symbol="o", size=7)
+        self.trials = self.add("Damping", 0, symbol="o", size=7)
         self.corner = self.add("Corner", 2, line=False, symbol="d", size=17)
         self.present = self.add("In use", 1, line=False, symbol="o", size=11)
 
@@ -89,7 +89,9 @@ class LCurveChart(Chart):
         for damping, point in zip(self.found.dampings, points, strict=True):
             whole = abs(np.log10(damping) - round(np.log10(damping))) < 1e-6
             if whole and np.abs((point - last) / size).max() > _LABEL_ROOM:
-                self.labels.append(pg.TextItem(power_text(damping), anchor=(-0.1, 0.9)))
+                at_edge = point[0] > self.xs.whole[1] - 0.15 * size[0]
+                anchor = (1.1, 0.4) if at_edge else (-0.1, 0.9)
+                self.labels.append(pg.TextItem(power_text(damping), anchor=anchor))
                 self.labels[-1].setPos(*point)
                 self.box.addItem(self.labels[-1], ignoreBounds=True)
                 last = point

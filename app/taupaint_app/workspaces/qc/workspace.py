@@ -62,6 +62,7 @@ class QcWorkspace(Workspace):
         self.finding = plain_label()
         self.finding.setContentsMargins(10, 3, 10, 5)
         self.finding.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.finding.setWordWrap(True)
         column(stage := QWidget(), self.tabs, self._stack, self.finding, growing=self._stack)
         sections = self.reading, self.transform, self.inversion, StepsSection(self.document)
         # Gathers here always have the gain and NMO that the transform saw.
