@@ -268,3 +268,15 @@ def test_ticks():
     assert [text for _, text in log_ticks(-0.1, 1.1, 6)] == ["1", "2", "5", "10"]
     assert log_ticks(-0.5, 15.5, 4) == [(0, "1"), (4, "10⁴"), (8, "10⁸"), (12, "10¹²")]
     assert [text for _, text in log_ticks(np.log10(41), np.log10(52), 3)] == ["45", "50"]
+
+
+def test_a_later_pass_is_judged_on_its_own_input_and_share(ui):
+    recipe = tp.Recipe([tp.Mute([(0, 0.45)]), STEP], view=View(step=1, whole=True, workspace="QC"))
+    ui.window.opener.start(Source(scene=SCENE), recipe)
+    ui.settle()
+    assert ui.window.workspace.page.data.heading.title == "Input to step 2"
+    turn_to(ui, "Spectra")
+    result = recipe.apply(SCENE.gather())
+    assert abs(result.removed_share - result.steps[1].removed_share) > 0.01
+    said = float(ui.window.workspace.finding.text().split()[3])
+    assert said == pytest.approx(100 * result.steps[1].removed_share, abs=0.1)

@@ -85,7 +85,9 @@ class AmplitudesPage(Page):
 
     def _draw_input(self, subject: Subject, picture: Picture) -> None:
         self.gather.show_gather(picture, subject.unit, subject.display)
-        self.gather.heading.put(remark=preparation(subject.done.prepared))
+        self.gather.heading.put(
+            title=subject.input_title, remark=preparation(subject.done.prepared)
+        )
         self.gather.show_path(self._times)
 
     def _draw(self, subject: Subject, event: Event) -> str:

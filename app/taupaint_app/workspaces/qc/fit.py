@@ -95,7 +95,7 @@ class FitPage(Page):
     def _draw(self, subject: Subject, fit: Fit) -> str:
         misfit, unit, display = fit.misfit, subject.unit, subject.display
         self.data.show_gather(fit.data, unit, display)
-        self.data.heading.put(remark=preparation(subject.done.prepared))
+        self.data.heading.put(title=subject.input_title, remark=preparation(subject.done.prepared))
         self.residual.show_gather(fit.residual, unit, display, leads=False)
         self.residual.heading.put(remark=f"misfit {percent(misfit.total)}")
         order = np.argsort(misfit.offsets, kind="stable")

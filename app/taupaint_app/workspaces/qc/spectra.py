@@ -10,6 +10,7 @@ from taupaint.recipe import PassResult
 from taupaint.spectrum import bandwidth
 from taupaint_app.controls.number import percent
 from taupaint_app.document.pictures import Picture
+from taupaint_app.theme import ROLES
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.span import Span
@@ -18,8 +19,6 @@ from taupaint_app.workspaces.base import SharedState
 from taupaint_app.workspaces.qc.page import Measure, Page
 from taupaint_app.workspaces.qc.subject import Subject, as_transformed, preparation
 
-_NAMES = "Input", "Filtered", "Removed"
-_COLOURS: tuple[str | int, ...] = "dim", 0, 1
 # How far below the input's peak the pictures reach, in decibels.
 _DEPTH = 60.0
 _FK_DEPTH = 50.0
@@ -70,10 +69,10 @@ class SpectraPage(Page):
     def __init__(self, shared: SharedState) -> None:
         super().__init__(shared)
         self.chart = Chart("Amplitude spectra", "Frequency (Hz)", "Amplitude (dB)")
-        for name, colour in zip(_NAMES, _COLOURS, strict=True):
+        for name, colour in ROLES.items():
             self.chart.add(name, colour)
         wavenumbers, frequencies = Span(self), Span(self)
-        self.fk = [Plot(f"{name}, f-k", wavenumbers, frequencies, down=False) for name in _NAMES]
+        self.fk = [Plot(f"{name}, f-k", wavenumbers, frequencies, down=False) for name in ROLES]
         for plot in self.fk:
             plot.y_axis.describe("Frequency (Hz)")
             plot.number_y(plot is self.fk[0])
@@ -94,7 +93,7 @@ class SpectraPage(Page):
         chart.xs.cover(0, highest)
         chart.ys.cover(-_DEPTH, max(float(np.max(levels)), 0) + 3)
         chart.heading.put(remark=preparation(subject.done.prepared))
-        share = subject.frame.removed_share
+        share = subject.done.removed_share
         return (
             f"The pass removes {percent(share)} of the energy, most of it near "
             f"{frequencies[levels[2].argmax()]:.3g} Hz."

@@ -65,6 +65,13 @@ class Subject:
         return self.frame.request.gather.unit
 
     @property
+    def input_title(self) -> str:
+        """A later pass is judged on what the steps before it leave, and not on the file's data."""
+        request = self.frame.request
+        later = any(step.enabled for step in request.recipe.steps[: request.index])
+        return f"Input to step {request.index + 1}" if later else "Input"
+
+    @property
     def panel(self) -> Panel:
         return self.done.panels[self.part]
 
