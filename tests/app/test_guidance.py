@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 import taupaint as tp
 from taupaint.synthetic import cases
+from taupaint_app.dialogs.export_dialog import ExportDialog
 from taupaint_app.document import jobs, reasons
 from taupaint_app.document.frames import Framer
 from taupaint_app.views.axes import Ruler
@@ -112,3 +113,24 @@ def test_a_narrow_axis_has_two_numbers_so_that_its_scale_can_be_read(qapp, ends)
     for width in (110, 130, 160):
         ((_, values),) = Ruler("bottom").tickValues(*ends, width)
         assert len(values) > 1 and all(ends[0] <= value <= ends[1] for value in values)
+
+
+def test_the_numbers_of_a_narrow_axis_are_not_all_at_its_ends_where_they_would_be_hidden(qapp):
+    ((_, values),) = Ruler("bottom").tickValues(-505, 505, 150)
+    assert sum(abs(value) < 450 for value in values) > 1
+
+
+def test_gathers_that_need_no_velocities_are_not_told_to_get_some(example):
+    example.command("Survey")
+    survey = example.window.workspace
+    assert "had NMO already" in survey.line.notices[survey.line.velocity].text
+    assert survey.stacking.warning.isHidden()
+    example.command("example_section")
+    example.command("Velocity")
+    assert "no stacking velocities" in example.window.workspace.caution.message.text()
+
+
+def test_an_export_that_would_change_nothing_says_so(example):
+    assert "equal the input" in ExportDialog(example.window, example.document, None).warning.text()
+    example.command("invert")
+    assert not ExportDialog(example.window, example.document, None).warning.text()

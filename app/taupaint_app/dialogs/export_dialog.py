@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from taupaint import TaupaintError, batch, files
+from taupaint import Pass, TaupaintError, batch, files
 from taupaint.io.export import SUFFIXES, ByteOrder, has_extra_headers, usual_su_order
 from taupaint.wording import counted
 from taupaint_app.controls.number import DialogNumber
@@ -63,6 +63,21 @@ class ExportRequest:
         """The keywords that `batch.run` and `batch.can_resume` share."""
         names = (*_BESIDE, "gathers", "su_byte_order", "keep_extra_headers")
         return {name: getattr(self, name) for name in names}
+
+
+def _nothing_to_do(document: Document) -> str:
+    """A warning, if the recipe would leave every gather as it is."""
+    recipe = document.committed
+    if recipe.regrid is not None or any(
+        not isinstance(step, Pass) or step.painted or step.mode != "remove" or step.fills_dead
+        for step in recipe.steps
+        if step.enabled
+    ):
+        return ""
+    curve = " For the dispersion curve, cancel and press Export the curve."
+    return "Nothing is filtered yet, so the output will equal the input." + curve * (
+        document.view.workspace == "Dispersion"
+    )
 
 
 class ExportDialog(QDialog):
@@ -134,6 +149,9 @@ class ExportDialog(QDialog):
                 "In the input's own format, the headers and the trace order are kept."
             )
         )
+        self.warning = Note(_nothing_to_do(document), "warning")
+        if self.warning.text():
+            form.addRow(self.warning)
         form.addRow(self._error)
         form.addRow(buttons)
         self.name.selectAll()

@@ -20,13 +20,17 @@ from taupaint_app.document.analysis import (
 from taupaint_app.theme import CURVE, MASK
 from taupaint_app.tools.picks import SNAP, PickMarks, PickTool
 from taupaint_app.views import raster
-from taupaint_app.views.gather_view import GatherView
+from taupaint_app.views.gather_view import GatherView, is_offset
 from taupaint_app.views.image import Wash
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.views.semblance_view import SemblanceView
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import SharedState, Workspace
+
+_NO_VELOCITIES = (
+    "A record section has no stacking velocities. Its phases are measured under Filter."
+)
 
 
 class VelocityWorkspace(Workspace):
@@ -66,6 +70,8 @@ class VelocityWorkspace(Workspace):
         return False
 
     def warnings(self) -> tuple[str, ...]:
+        if not is_offset(self.document.gather.unit):
+            return (_NO_VELOCITIES,)
         spectrum = self.scan.spectrum if self.scan else None
         return (*(spectrum.warnings if spectrum else ()), *self.semblance.doubts)
 

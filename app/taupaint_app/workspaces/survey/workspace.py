@@ -5,17 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from taupaint import Gain, Recipe, VelocityField
+from taupaint import Gain, Gather, Recipe, VelocityField
 from taupaint.batch import Stacked
+from taupaint.qc.proof_semblance import has_moveout
 from taupaint.recipe import Display
 from taupaint.velocity import autopick_line
 from taupaint.velocity.line import usual_step
+from taupaint.velocity.spectra import is_corrected
 from taupaint.wording import counted
 from taupaint_app.controls.display import STACKS, DisplaySection
 from taupaint_app.controls.section import Sidebar
 from taupaint_app.controls.widgets import disable_if
 from taupaint_app.document.pictures import Picture
 from taupaint_app.views import raster
+from taupaint_app.views.gather_view import is_offset
 from taupaint_app.views.plot import Plot
 from taupaint_app.views.pointer import Pointer
 from taupaint_app.workspaces.base import SharedState, Workspace
@@ -136,6 +139,7 @@ class SurveyWorkspace(Workspace):
         self.stacks: Stacks | None = None
         self._stacker = None
         self._pictures_asked = self._field_asked = None
+        self._lacks_picks = False
         self._left_out: tuple[VelocityField, str] | None = None
         self.line.show_sections((), Display())
         self.line.show_figures(None)
@@ -190,12 +194,13 @@ class SurveyWorkspace(Workspace):
         asked = data, recipe.picks, velocities, times
         if asked == self._field_asked:
             return
-        self._field_asked = asked
+        self._field_asked, gather = asked, self.document.gather
 
-        def job() -> Iterator[tuple[Picture | None, Recipe]]:
+        def job() -> Iterator[tuple[Picture | None, Recipe, str]]:
             raster.warm()
             moving = recipe.picks or "picks" not in velocities
-            yield field_picture(recipe, data, times) if moving else None, recipe
+            picture = field_picture(recipe, data, times) if moving else None
+            yield picture, recipe, "" if picture else _why_no_field(gather, data.kind)
 
         self._sampling.submit(job)
 
@@ -210,11 +215,13 @@ class SurveyWorkspace(Workspace):
             self.line.before.heading.put(remark="with gain" * (gain != Gain()))
             self.catch_up()
 
-    def _draw_field(self, picture: Picture | None, recipe: Recipe) -> None:
+    def _draw_field(self, picture: Picture | None, recipe: Recipe, why: str) -> None:
         self.line.show_field(picture, recipe.picks, self.document.gather.unit)
-        self.line.notices[self.line.velocity].say("" if picture else _NO_PICKS)
+        self.line.notices[self.line.velocity].say(why)
         if picture is None:
             self.line.velocity.heading.put(remark="")
+        self._lacks_picks = why == _NO_PICKS
+        self.catch_up()
 
     def _adopt(self, picks: VelocityField) -> None:
         more = f" So were {len(picks.notes) - 1} more." * (len(picks.notes) > 1)
@@ -250,7 +257,7 @@ class SurveyWorkspace(Workspace):
             )
         reason = "The stack is up to date." if finished and not self._running else ""
         disable_if(section.start, reason if data.complete else "The file is still being indexed.")
-        flat = not self.document.recipe.picks and self.line.velocity.image.picture is None
+        flat = not self.document.recipe.picks and self._lacks_picks
         section.warning.say(
             "The stack is out of date."
             if self.stale and not self._running
@@ -267,6 +274,14 @@ class SurveyWorkspace(Workspace):
         """A gather clicked on the velocity field is opened for picking."""
         workspace = "Velocity" if plot is self.line.velocity else "Filter"
         self.document.look(gather=index, workspace=workspace)
+
+
+def _why_no_field(gather: Gather, kind: str) -> str:
+    if not is_offset(gather.unit):
+        return "A record section is stacked as it is."
+    if kind == "cmp" and gather.times[-1] > 0 and has_moveout(gather) and is_corrected(gather):
+        return "The gathers have had NMO already, and are stacked as they are."
+    return _NO_PICKS
 
 
 def _account(stacks: Stacks) -> str:
