@@ -44,6 +44,9 @@ def test_the_proof_waits_to_be_asked_follows_the_whole_recipe_and_flips(marine, 
     ui.key("F")
     assert strip.semblances[0].image.picture is after and len(threads) == 2
     assert [plot.heading.title for plot in strip.correlations] == ["After", "Before"]
+    ui.window.shared.times.show((late := 0.7 * wanted.before.times[-1], wanted.before.times[-1]))
+    swings, times = strip.traces[0].getData()  # Flipped, Before is the second trace.
+    assert np.abs(swings[times >= late] - 1).max() >= 0.45
     ui.window.resize(1280, 720)
     ui.settle()
     assert (ui.window.width(), ui.window.height()) == (1280, 720)

@@ -9,7 +9,7 @@ from taupaint import Gather, Result, qc
 from taupaint.arrays import Floats
 from taupaint.recipe import Pipeline
 from taupaint_app.document.frames import Frame
-from taupaint_app.document.pictures import Picture, clip_level
+from taupaint_app.document.pictures import Picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Prover:
                 replace(each, y0=0.0, low=-lags.limit, high=lags.limit)
                 for each in _pair(gather, lags.before, lags.after, gather.offsets)
             ),
-            np.clip(traces / clip_level(traces[0], 99.8), -1.1, 1.1),
+            traces,
         )
 
     def _result(self, frame: Frame) -> Result:

@@ -99,7 +99,8 @@ class PanelView(Plot):
 
 def _text(axis: Axis, p: float) -> str:
     if axis.reciprocal:
-        return f"{axis.scale / p:.4g} {axis.unit}" if p else f"∞ {axis.unit}"
+        speed = f"{float(f'{axis.scale / p:.4g}'):.7g}" if p else "∞"  # 15630, not 1.563e+04.
+        return f"{speed} {axis.unit}"
     return f"{axis.scale * p:.4g} {axis.unit}"
 
 

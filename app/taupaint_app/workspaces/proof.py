@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from taupaint_app.controls.widgets import button, column, plain_label
+from taupaint_app.document.pictures import clip_level
 from taupaint_app.document.proving import ProofPictures, Prover
-from taupaint_app.theme import PICK, theme
+from taupaint_app.theme import PICK, ROLES, theme
 from taupaint_app.views.axes import Ticks, named
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.gather_view import offset_caption
@@ -20,8 +21,6 @@ from taupaint_app.views.splitting import stacked
 from taupaint_app.workspaces.base import Workspace
 
 _WHEN = ("Before", "After")
-# The same in the stack and in the spectrum, whose legend then serves both.
-_COLOURS: tuple[str | int, ...] = ("dim", 0, 1)
 
 
 class ProofStrip(QWidget):
@@ -42,9 +41,9 @@ class ProofStrip(QWidget):
         self.correlations = [Plot(when, offsets, lags, bar=False) for when in _WHEN]
         self.stack = Plot("", y=times, bar=False)
         self.spectrum = Chart("Spectrum", "Frequency (Hz)", "dB")
-        for name, colour in zip(("Input", "Filtered", "Removed"), _COLOURS, strict=True):
+        for name, colour in ROLES.items():
             self.spectrum.add(name, colour)
-        self.traces = [self.stack.curve(colour, 1.0) for colour in _COLOURS]
+        self.traces = [self.stack.curve(colour, 1.0) for colour in ROLES.values()]
         self._picks = [plot.curve(PICK, 1, Qt.PenStyle.DashLine) for plot in self.semblances]
         self.semblances[0].y_axis.describe("Time (s)")
         self.correlations[0].y_axis.describe("Lag (s)")
@@ -69,6 +68,7 @@ class ProofStrip(QWidget):
         for action in (self._action, workspace.shared.commands["fill"]):
             action.toggled.connect(workspace.catch_up)
         workspace.document.opened.connect(self._forget)
+        times.changed.connect(self._draw_stack)
         theme.changed.connect(self._restyle)
         self._restyle()
         self.hide()
@@ -131,8 +131,7 @@ class ProofStrip(QWidget):
             plot.y_axis.measure(picture, "Lag")
             plot.cover_x(picture)
             plot.ys.cover(*picture.y_range)
-        for line, trace, place in zip(self.traces, pictures.stack, (*order, 2), strict=True):
-            line.setData(place + 0.45 * trace, times)
+        self._draw_stack()
         remark = proof.stack.remark
         self.stack.x_axis.describe(remark[:1].upper() + remark[1:], _no_ticks)
         names = *(_WHEN[which] for which in order), "Removed"
@@ -144,6 +143,17 @@ class ProofStrip(QWidget):
             self._titles, (f"Semblance{top}", "Stack", f"Autocorrelation, ±{limit}"), strict=True
         ):
             label.setText(text)
+
+    def _draw_stack(self) -> None:
+        """On the scale of the times on show, or a weak phase would be flat beside a strong one."""
+        if (pictures := self.pictures) is None:
+            return
+        times, (first, last) = pictures.proof.before.times, self.stack.ys.visible
+        shown = pictures.stack[0, (times >= first) & (times <= last)]
+        level = clip_level(shown if shown.any() else pictures.stack[0], 99.8)
+        places = (1, 0, 2) if self._flipped else (0, 1, 2)
+        for line, trace, place in zip(self.traces, pictures.stack, places, strict=True):
+            line.setData(place + 0.45 * np.clip(trace / level, -1.1, 1.1), times)
 
     def _draw_spectrum(self, pictures: ProofPictures) -> None:
         chart, spectra = self.spectrum, pictures.proof.spectrum

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from taupaint.steps import Curves, Exhibit, Image, Traces
 from taupaint_app.document.frames import Frame
 from taupaint_app.document.pictures import Picture
+from taupaint_app.theme import ROLES
 from taupaint_app.tools.lines import HandleTool
 from taupaint_app.views.chart import Chart
 from taupaint_app.views.gather_view import GatherView
@@ -74,7 +75,7 @@ class StepPlots(QWidget):
     def _new_chart(self, exhibit: Curves) -> Chart:
         chart = Chart(exhibit.title, exhibit.x_label, exhibit.y_label)
         for number, name in enumerate(exhibit.curves):
-            chart.add(name, number)
+            chart.add(name, ROLES[name] if exhibit.curves.keys() <= ROLES.keys() else number)
         if exhibit.handles:
             chart.use(HandleTool(chart, self._workspace.document, exhibit.handles))
         return chart

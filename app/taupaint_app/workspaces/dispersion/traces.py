@@ -8,6 +8,7 @@ from taupaint import Gather, Step
 from taupaint.wording import counted
 from taupaint_app.views.gather_view import GatherView
 from taupaint_app.views.image import Wash, rasterise
+from taupaint_app.views.notice import Notice
 from taupaint_app.views.span import Span
 from taupaint_app.workspaces.base import Workspace
 from taupaint_app.workspaces.dispersion.imaging import Imaged, Painted, Painter, PaintRequest
@@ -44,7 +45,9 @@ class PaintedTraces(QSplitter):
         ]
         for plot in self._plots:
             self.addWidget(plot)
+        self.notices = [Notice(plot) for plot in self._plots]
         self._worker = workspace.add_worker(self._take)
+        self._worker.failed.connect(self._fail)
         self.forget()
 
     def forget(self) -> None:
@@ -61,6 +64,15 @@ class PaintedTraces(QSplitter):
             self._worker.submit(lambda: painter.frames(request), other)
             for plot in self._plots if other else ():
                 plot.mark_stale(True)
+            self._say("Computing…")
+
+    def _say(self, empty: str) -> None:
+        """Words for the plots that have no picture."""
+        for plot, notice in zip(self._plots, self.notices, strict=True):
+            notice.say(empty * (plot.image.picture is None))
+
+    def _fail(self) -> None:
+        self._say("No result.")
 
     def _take(self, painted: Painted) -> None:
         self.painted, request = painted, painted.request
@@ -68,6 +80,7 @@ class PaintedTraces(QSplitter):
         for plot, picture in zip(self._plots, (painted.filtered, painted.removed), strict=True):
             plot.show_gather(picture, request.gather.unit, request.display, leads=False)
             plot.mark_stale(stale)
+        self._say("")
         rasterise([plot.image for plot in self._plots])
         if not request.draft:
             after = self._workspace.document.committed.steps[len(request.recipe.steps) + 1 :]

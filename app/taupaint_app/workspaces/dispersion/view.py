@@ -43,6 +43,7 @@ class DispersionView(Plot):
         for span in (self.xs, self.ys):
             span.changed.connect(self._show_limits)
             span.changed.connect(self._name_curves)
+        self.box.sigResized.connect(self._name_curves)
         self.x_axis.describe("Frequency (Hz)")
         self.y_axis.describe("Phase velocity")
 
@@ -169,13 +170,15 @@ class DispersionView(Plot):
     def _name_curves(self) -> None:
         """Each name stands past the right end of its curve, or above it if there is no room."""
         left, right = self.xs.visible
+        per_pixel = (right - left) / max(self.box.width(), 1)
         for line, name in zip(self._curves, self.names, strict=True):
             x, y = line.getData()
             seen = self._in_sight(x, y)
             name.setVisible(len(seen) > 0)
             if len(seen):
                 end = seen[x[seen].argmax()]
-                name.setAnchor((-0.1, 0.5) if x[end] < left + 0.72 * (right - left) else (1, 1.4))
+                fits = x[end] + 1.1 * name.boundingRect().width() * per_pixel < right
+                name.setAnchor((-0.1, 0.5) if fits else (1, 1.4))
                 name.setPos(x[end], y[end])
 
     def _show_limits(self) -> None:
@@ -194,8 +197,8 @@ class DispersionView(Plot):
             # Each corner of a dashed line costs time at every move of the brush.
             line.setData(x[::20], y[::20])
             if len(seen := self._in_sight(x, y)):
-                # At the line's fast end, and towards the middle of the plot.
-                end = seen[-1]
+                # At the end of the line that is far from the curves, and towards the middle.
+                end = seen[-1 if name == "Spread" else 0]
                 high = y[end] > (bottom + top) / 2
                 label.setAnchor((float(x[end] > (left + right) / 2), float(not high)))
                 label.setText(f"λ = {name.lower()}, {length:.4g} {image.gather.unit}")
