@@ -72,3 +72,15 @@ def test_a_line_on_which_nothing_matches_goes_without_the_prediction(data_folder
     for gather in line:
         assert tp.pick_confidence(gather, recipe.picks.at(gather.key))[1:-1].min() > 0.25
     assert 0.05 < recipe.apply(line[1]).removed_share < 0.4
+
+
+def test_the_prediction_makes_no_band_louder_on_a_shot_with_a_low_cut(data_folder):
+    shot = opened(data_folder, "yilmaz_shot16.su")[0].replace(offsets=1408 - 25 * np.arange(48))
+    before, after = (
+        np.add.reduceat(
+            np.abs(np.fft.rfft(each.samples * shot.times**2)) ** 2, range(0, 660, 26), 1
+        )
+        for each in (shot, tp.SurfaceMultiples().apply(shot))
+    )
+    change = 10 * np.log10(after.sum(axis=0) / before.sum(axis=0))
+    assert change.max() < 0.5 and change.min() < -2

@@ -97,18 +97,18 @@ class Spread:
         traces = np.pad(traces[:, max(self._before, 0) :], ((0, 0), (max(-self._before, 0), 0)))
         return traces[:, : self._length]
 
-    def after_first_multiple(self, x: Floats) -> Floats:
+    def after_first_multiple(self, x: Floats, times: Floats | None = None) -> Floats:
         """1 from where a multiple can arrive, were it even to run along a fast sea floor."""
-        return self._after(2 * self.floor, x / 1.6)
+        return self._after(2 * self.floor, x / 1.6, self.times if times is None else times)
 
     def after_sea_floor(self, x: Floats) -> Floats:
         """1 from the first reflection, or the refraction that overtakes it."""
-        return self._after(self.floor, x / 1.8)
+        return self._after(self.floor, x / 1.8, self.times)
 
-    def _after(self, time: float, x: Floats) -> Floats:
+    def _after(self, time: float, x: Floats, times: Floats) -> Floats:
         early = min(2.5, 0.7 * self.floor / self.period + 0.5)
         starts = (np.hypot(time, x) / self.period - early).astype(np.float32)
-        return ramp((self.times / self.period).astype(np.float32) - starts[:, None])
+        return ramp((times / self.period).astype(np.float32) - starts[:, None])
 
 
 def _whole(least: int) -> RealFft:

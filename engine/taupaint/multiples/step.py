@@ -11,12 +11,13 @@ import scipy.fft
 
 from taupaint import blemishes, papers, progress
 from taupaint.arrays import Floats
+from taupaint.cores import serial_blas
 from taupaint.gather import Gather
 from taupaint.multiples.findings import fold
 from taupaint.multiples.interpolation import elsewhere
 from taupaint.multiples.prediction import Prediction
 from taupaint.multiples.spread import Spread
-from taupaint.multiples.subtraction import GOOD_MATCH, matched
+from taupaint.multiples.subtraction import GOOD_MATCH, harmless, matched
 from taupaint.prepare.gain import Gain
 from taupaint.registry import register
 from taupaint.settings import Control
@@ -220,21 +221,26 @@ class SurfaceMultiples(Step, frozen=True, tag="surface_multiples"):
         x = np.abs(gather.offsets) / spread.water
         distances, places = np.unique(np.concatenate([spread.x, x]), return_inverse=True)
         both = prediction.multiples(distances)[places]
-        local = matched(prediction.slopes, both[: len(spread.x)], self.adaptation)
+        with serial_blas:
+            local = matched(prediction.slopes, both[: len(spread.x)], self.adaptation)
         correction = elsewhere(prediction.slopes, local.correction, x)
         recorded = blemishes.unmuted(gather.live_samples) & gather.live[:, None]
-        scale = np.abs(clean).max() * recorded
-        predicted = spread.restored(both[len(spread.x) :]) * scale
+        peak = np.abs(clean).max()
+        predicted = spread.restored(both[len(spread.x) :]) * recorded
         match = local.match * prediction.belief
         trust = float(np.interp(match, (_NO_MATCH, _SOME_MATCH), (0, 1)))
-        taken = trust * (predicted + spread.restored(correction) * scale)
+        taken: Floats = predicted + spread.restored(correction) * recorded
+        if trust:
+            zone = spread.after_first_multiple(x, gather.times) * recorded
+            gain = zone * np.square(gather.times / gather.times[-1], dtype=np.float32)
+            taken = harmless(clean / peak, taken, gain, spread.period / gather.dt) * (zone > 0)
         dip = math.degrees(prediction.earth.dip)
         doubts = (UNMATCHED,) if trust < 0.5 else (PARTLY_MATCHED,) * (match < GOOD_MATCH)
         return SurfaceResult(
             self,
             gather,
-            gather.with_live(gather.live_samples - taken),
-            predicted,
+            gather.with_live(gather.live_samples - trust * peak * taken),
+            peak * predicted,
             match,
             doubts,
             final=self._is_final(prediction),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.fft
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
@@ -18,6 +19,9 @@ _BAND = 0.3
 # How many times more a gain scatters than if all cells were independent. What a good prediction
 # leaves is primaries, which are coherent, so then it takes more to believe in a gain.
 _SCATTER = (2.5, 14.0)
+# Subtracting adds energy where the data holds under half of the prediction. Between these shares a
+# band fades out, and its width over the dominant frequency is the last.
+_HELD, _HARM_BAND = (0.25, 0.5), 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,26 @@ def matched(slopes: Slopes, multiples: Floats, freedom: float) -> Matched:
         variance = np.clip(excess / (total + 1e-30), 0, 1)
         extra = pull * variance / (hold * variance + scatter)
     return Matched(tiles.traces(extra * model) / gain * zone, match)
+
+
+def harmless(samples: Floats, taken: Floats, gain: Floats, period: float) -> Floats:
+    """`taken` without the ends of its band, where subtracting it would make `samples` louder.
+
+    Beyond the source's band its inverse is a guess, and can predict far more than was recorded.
+    The `period` is in samples.
+    """
+    length = samples.shape[1]
+    size = scipy.fft.next_fast_len(2 * length, real=True)
+    data, model = (scipy.fft.rfft(each * gain, size) for each in (samples, taken))
+    shared, own = (
+        gaussian_filter1d(each.sum(axis=0, dtype=np.float64), _HARM_BAND * size / period)
+        for each in ((data * model.conj()).real, power(model))
+    )
+    kept = np.interp(shared / (own + 1e-30), _HELD, (0, 1))
+    # Within the band, multiples rightly cancel primaries at the notches of the water layer.
+    kept = np.minimum(np.maximum.accumulate(kept), np.maximum.accumulate(kept[::-1])[::-1])
+    dropped = scipy.fft.irfft(scipy.fft.rfft(taken, size) * (1 - kept).astype(np.float32), size)
+    return np.asarray(taken - dropped[:, :length])
 
 
 def _match(model: Complexes, left: Complexes) -> float:
