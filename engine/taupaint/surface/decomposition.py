@@ -6,6 +6,7 @@ import numpy as np
 
 from taupaint.arrays import Complexes, Floats, Integers
 from taupaint.blemishes import unmuted
+from taupaint.cores import serial_blas
 from taupaint.errors import TaupaintError
 from taupaint.gather import Gather
 from taupaint.mask import Grid, Mask
@@ -68,8 +69,10 @@ class Decomposition:
                 f"{band[1]:g} Hz to follow a mode. Widen the band."
             )
         self.sides = [Separation(each, band, 1 / fastest, 1 / slowest) for each in spreads]
-        for side in self.sides:
-            side.run()
+        # On matrices this small BLAS's threads only wait, for ten times as long if a core is busy.
+        with serial_blas:
+            for side in self.sides:
+                side.run()
         self._speeds = [[mode.velocities for mode in side.modes] for side in self.sides]
 
     def painted(self, mask: Mask, rest: bool, window: int | None) -> Floats:
