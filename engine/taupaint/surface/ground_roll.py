@@ -32,6 +32,7 @@ _SLOWEST_SOIL = 150.0
 _FASTEST_ROLL = 2800.0
 # A clear mode is the strongest wave for most of an octave.
 _CLEAR_MODE = 0.6
+_DISPERSIVE = 1.15
 _SHOTS_TRIED = 5
 
 
@@ -96,11 +97,18 @@ def _cut_and_modes(spreads: list[Spread], longest: Spread) -> tuple[float, list[
                 cut = max(cut, 1.15 * _slowness(ridge))
             elif ridge.lead > 0.3:
                 modes.append(ridge)
-    if clear := [ridge for ridge in modes if ridge.lead > _CLEAR_MODE and _slowness(ridge) > body]:
+    at_sea = sea_floor(longest.gather) is not None
+    clear = [
+        ridge
+        for ridge in modes
+        if ridge.lead > _CLEAR_MODE
+        and (_slowness(ridge) > body or (_disperses(ridge) and not at_sea))
+    ]
+    if clear:
         # A fast higher mode can pass for signal, but P waves far outrun the fundamental.
         fundamental = max(clear, key=_slowness)
         cut = min(cut, 1 / (1.5 * float(np.quantile(fundamental.velocities, 0.9))))
-    elif sea_floor(longest.gather) is not None:
+    elif at_sea:
         cut = max(cut, body)  # At sea, the waves that the water guides are reflections.
     cut = max(cut, least)
     return cut, [ridge for ridge in modes if _slowness(ridge) > cut]
@@ -108,6 +116,12 @@ def _cut_and_modes(spreads: list[Spread], longest: Spread) -> tuple[float, list[
 
 def _slowness(ridge: Ridge) -> float:
     return float(np.median(1 / ridge.velocities))
+
+
+def _disperses(ridge: Ridge) -> bool:
+    """Whether it slows with frequency as no body wave does. That holds in any unit."""
+    low, _, high = (np.median(part) for part in np.array_split(ridge.velocities, 3))
+    return bool(low > _DISPERSIVE * high)
 
 
 def suggest_ground_roll(gather: Gather) -> Recipe:

@@ -44,6 +44,12 @@ def test_fast_ground_roll_is_not_taken_for_signal():
     assert score(signal, tp.suggest_ground_roll(shot).apply(shot).filtered.samples) > 18
 
 
+def test_a_mode_is_known_by_its_dispersion_where_feet_are_called_metres():
+    x, signal, noise = land_shot(100)
+    shot = tp.Gather(signal + noise, 0.004, x / 0.3048)
+    assert score(signal, tp.suggest_ground_roll(shot).apply(shot).filtered.samples) > 18
+
+
 def test_too_few_traces_are_refused():
     x, signal, noise = land_shot(11)
     for shot in (tp.Gather(noise[:6], 0.004, x[:6]), tp.Gather(0 * signal, 0.004, x)):
