@@ -379,3 +379,12 @@ def test_bins_stay_midpoints_in_an_array_file(tmp_path):
     data = surveyed(tmp_path, grid(iline=[7], xline=[1, 2], offset=X) | {"cdp": 0})
     exported(data, tmp_path / "bins.npz")
     assert (io.open(tmp_path / "bins.npz").kind, data.key_name) == ("cmp", "Bin")
+
+
+@pytest.mark.parametrize(("step", "kind"), [(0, "shot"), (20, "section")])
+def test_traces_with_no_key_are_a_shot_if_they_share_their_source(tmp_path, step, kind):
+    n = np.arange(12)
+    words = {"cdp": 0, "fldr": 0, "sx": 5 + step * n, "gx": 100 + 20 * n, "offset": 95 + 20 * n}
+    (tmp_path / "one.su").write_bytes(made.traces(np.ones((12, 50)), **words))
+    data = tp.open(tmp_path / "one.su")
+    assert (len(data), data.kind) == (1, kind)

@@ -90,6 +90,13 @@ def check(columns: Columns, key: Key, found: Findings) -> None:
         )
 
 
+def is_one_shot(columns: Columns) -> bool:
+    """Whether the coordinates put all traces at one source, and at more than one receiver."""
+    sx, sy, gx, gy = (np.ptp(columns[WORDS[name]]) for name in ("sx", "sy", "gx", "gy"))
+    placed = columns[WORDS["sx"]].any() or columns[WORDS["sy"]].any()
+    return bool(placed and not (sx or sy) and (gx or gy))
+
+
 def check_sources(columns: Columns, key: Key, live: Flags, found: Findings) -> None:
     """Question gathers that hold several shots, as when the record numbers start again."""
     gathers = numbers(columns, key)[live]

@@ -133,6 +133,8 @@ class SegyDataset(Dataset):
         key = self.key_words
         self.keys, self._bounds, self._order = keys.group(keys.numbers(columns, key, self.notes))
         self.key_name, self.kind = keys.named(key)
+        if not key and keys.is_one_shot(columns):
+            self.kind = "shot"
         self.compound = len(key) > 1
         if key != (WORDS["cdp"],) and columns[WORDS["cdp"]].any():
             self.trace_cdps = columns[WORDS["cdp"]]
