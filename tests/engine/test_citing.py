@@ -11,7 +11,9 @@ def authors(*steps, **more):
 
 
 def test_the_list_follows_the_settings():
-    assert authors(tp.Bandpass(3, 6, 60, 80), tp.SurfaceMultiples(enabled=False)) == ["TauPaint"]
+    assert authors(tp.Bandpass(3, 6, 60, 80), tp.SurfaceMultiples(enabled=False)) == [
+        "The TauPaint developers"
+    ]
     assert authors(tp.Pass(PARABOLAS), tp.Pass(PARABOLAS))[1:] == ["Beylkin", "Hampson"]
     step = tp.Pass(PARABOLAS, tp.L1(dealias=True), velocity="picks")
     picks = tp.VelocityField([(1, tp.Velocity([1], [1500]))])

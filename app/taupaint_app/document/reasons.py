@@ -39,7 +39,7 @@ def for_ground_roll(suggestion: Recipe, gather: Gather) -> list[str]:
     if radon.band is not None:
         said.append(f"The pass stops at {radon.band[1]:.3g} Hz, above most of the slow waves.")
     said.append(
-        "They form clear modes, which the step Modes takes first."
+        "They form clear modes, which the step Surface-wave modes takes first."
         if len(suggestion.steps) > 1
         else "They form no clear mode, so the pass works alone."
     )

@@ -33,7 +33,9 @@ def cite(recipe: Plan | None = None) -> tuple[Reference, ...]:
             found.add(papers.FOMEL_2009 if recipe.semblance.kind == "ab" else papers.NEIDELL_1971)
         if recipe.curves:
             found.add(papers.PARK_1998)
-    ours = Reference("TauPaint", None, TITLE, f"Software, version {taupaint.__version__}")
+    ours = Reference(
+        "The TauPaint developers", None, TITLE, f"Software, version {taupaint.__version__}"
+    )
     return ours, *sorted(found, key=str)
 
 

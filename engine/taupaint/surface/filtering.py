@@ -107,7 +107,7 @@ class ModeFilter(Step, frozen=True, tag="modes"):
 
     @property
     def summary(self) -> str:
-        return f"Modes: {self.mode}"
+        return f"{self.label}: {self.mode}"
 
     def idle(self, gather: Gather) -> bool:
         return self.mode == "remove" and not self.mask.shapes
