@@ -36,7 +36,10 @@ def bandwidth(gather: Gather) -> Bandwidth:
         return Bandwidth(0.0, nyquist / 4, nyquist)
     power = (power[totals > 0] / totals[totals > 0, None]).mean(axis=0)
     # White noise would stretch the band to the Nyquist frequency, so take off its floor.
-    above_floor = np.maximum(power - 1.5 * np.quantile(power, 0.15), 0.0)
+    # On few traces it still rises over that here and there, but not on average.
+    floor, width = 1.5 * np.quantile(power, 0.15), len(power) // 32 | 1
+    clear = np.convolve(power - floor, np.ones(width), "same") > 0
+    above_floor = np.maximum(power - floor, 0.0) * clear
     if above_floor.sum() > 0.05 * power.sum():
         power = above_floor
     share = np.cumsum(power) / power.sum()

@@ -82,9 +82,12 @@ class Spread:
     @cached_property
     def group_slowness(self) -> float:
         """The slope of the line along which most energy arrives. Envelopes do not alias."""
-        # Differences leave out the slow drift of far traces, which has no moveout.
+        # Differences leave out the slow drift of far traces, which has no moveout. Taken over
+        # a part of a period, they do not favour white noise.
         every = -(-len(self.rows) // 48)
-        power = np.diff(self.balanced[::every], axis=1, prepend=0) ** 2
+        lag = max(int(0.125 / (self.spectrum.dominant * self.gather.dt)), 1)
+        padded = np.pad(self.balanced[::every], ((0, 0), (lag, 0)))
+        power = (padded[:, lag:] - padded[:, :-lag]) ** 2
         x = self.distances[::every] - self.distances[0]
         length = power.shape[1]
         width = int(np.clip(0.5 / (self.spectrum.dominant * self.gather.dt), 1, length / 8 + 1))

@@ -153,3 +153,11 @@ def test_components_are_not_taken_for_repeated_blows(tmp_path):
     (tmp_path / "two.su").write_bytes(made.traces(samples, trid=np.repeat([13, 12], 12), **words))
     data = tp.open(tmp_path / "two.su")
     assert [blows_of(data, index) for index in range(len(data))] == [range(1), range(1, 2)]
+
+
+@pytest.mark.parametrize("noise", [1, 2])
+def test_white_noise_misleads_neither_the_band_nor_the_velocities(noise):
+    shot, _ = two_modes(6 + 2.0 * np.arange(24), higher=0, noise=noise)
+    image, at = tp.dispersion(shot), np.arange(15, 40.0)
+    assert image.band[1] < 130 and image.velocities[0] < 140 < 400 < image.velocities[-1]
+    assert tp.pick_dispersion(image)(at) == pytest.approx(layered(*SITE, 0)(at), rel=0.04)
