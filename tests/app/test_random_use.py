@@ -31,7 +31,8 @@ ACTIONS = int(os.environ.get("TAUPAINT_ACTIONS", 300))
 KEEP_CACHES = bool(os.environ.get("TAUPAINT_KEEP_CACHES"))  # For the benchmark of memory.
 ROUND, PATIENCE = 300, 4
 # These leave the work, or open another window.
-LEAVING = {"close", "quit", "example", "example_line", "shortcuts"}
+LEAVING = {"close", "quit", "shortcuts"}
+LEAVING |= {"example", "example_line", "example_shot", "example_section"}
 TYPED = ("0", "1", "-1", "2", "0.3", "12", "40", "1e30", "-1e30", "1e-30", "", "x", "nan", "p*x/f")
 
 
